@@ -1,0 +1,22 @@
+import type { Contender } from '../src/measure/race.js';
+
+/** Two ways to do the same work, raced in one run. The ratio is the subject's speed over the baseline's. */
+export interface Comparison {
+  work: string;
+  against: string;
+  /** The least ratio that we want, if there is a target. */
+  target?: number;
+  /** Builds the inputs. It runs just before the race, so that one comparison's arrays live at a time. */
+  prepare(): Promise<Match> | Match;
+}
+
+export interface Match {
+  subject: Contender;
+  baseline: Contender;
+  /** Points a run. */
+  count: number;
+  /** The baseline's points a run, where they differ. */
+  baselineCount?: number;
+  rounds?: number;
+  dispose?(): void;
+}

@@ -1,0 +1,91 @@
+import { checkChoice, checkInteger, isList, show } from './checks.js';
+import { referenceIndex, referencePoint } from './reference.js';
+import {
+  type CurveShape,
+  checkCell,
+  isCompact,
+  MAX_BITS,
+  MAX_DIMS,
+  VARIANTS,
+  type Variant,
+} from './shape.js';
+
+export interface CurveOptions {
+  /** 1 to 32. Needed when `bits` is one number. */
+  dims?: number;
+  /** 1 to 32: one number for all axes, or one for each. Unequal widths give a compact index. */
+  bits: number | ArrayLike<number>;
+  /** Default `'hamilton'`. */
+  variant?: Variant;
+}
+
+/** An immutable description of a curve. It owns no GPU resource. */
+export class Curve implements CurveShape {
+  readonly dims: number;
+  readonly bits: readonly number[];
+  readonly variant: Variant;
+  readonly keyBits: number;
+  readonly keyWords: number;
+
+  constructor(bits: number[], variant: Variant) {
+    this.dims = bits.length;
+    this.bits = Object.freeze(bits);
+    this.variant = variant;
+    this.keyBits = bits.reduce((sum, width) => sum + width);
+    this.keyWords = Math.ceil(this.keyBits / 32);
+    Object.freeze(this);
+  }
+
+  /** The key of one cell. Exact and slow: use `encodeSync` or an engine for many. */
+  index(cell: ArrayLike<number>): bigint {
+    return referenceIndex(this, checkCell(this, 'cell', cell));
+  }
+
+  /** The cell of one key. A `number` must be a safe integer. */
+  point(key: bigint | number): number[] {
+    if (typeof key !== 'bigint' && !Number.isSafeInteger(key)) {
+      const Fault = typeof key === 'number' ? RangeError : TypeError;
+      throw new Fault(`key must be a bigint or a safe integer, got ${show(key)}`);
+    }
+    if (key < 0 || BigInt(key) >> BigInt(this.keyBits)) {
+      throw new RangeError(`key must be from 0 to 2^${this.keyBits} - 1, got ${key}`);
+    }
+    return referencePoint(this, BigInt(key));
+  }
+}
+
+function widthsOf({ dims, bits }: CurveOptions): number[] {
+  if (!isList(bits)) {
+    const width = checkInteger('bits', bits, 1, MAX_BITS);
+    return new Array<number>(checkInteger('dims', dims, 1, MAX_DIMS)).fill(width);
+  }
+  checkInteger('the number of axes in bits', bits.length, 1, MAX_DIMS);
+  if (dims !== undefined && dims !== bits.length) {
+    throw new RangeError(`dims is ${show(dims)}, but bits has ${bits.length} axes`);
+  }
+  return Array.from(bits, (width, axis) => checkInteger(`bits[${axis}]`, width, 1, MAX_BITS));
+}
+
+/** Describes a curve. It also takes a curve's structured clone, as a worker receives it. */
+export function createCurve(options: CurveOptions): Curve {
+  if (typeof options !== 'object' || options === null) {
+    throw new TypeError(`createCurve takes options such as { dims: 3, bits: 10 }, got ${show(options)}`);
+  }
+  const curve = new Curve(widthsOf(options), checkChoice('variant', options.variant, VARIANTS));
+  if (curve.variant === 'skilling' && isCompact(curve)) {
+    throw new RangeError(`the skilling variant needs equal bits on every axis, got [${curve.bits}]`);
+  }
+  return curve;
+}
+
+export function checkCurve(curve: unknown): void {
+  // By its shape, not `instanceof`: two copies of the library may meet in one program.
+  if (typeof (curve as Curve | undefined)?.point !== 'function') {
+    throw new TypeError(`curve must come from createCurve or fitCurve, got ${show(curve)}`);
+  }
+}
+
+/** The Z-order curve over the same grid. */
+export function mortonOf(curve: CurveShape): Curve {
+  return new Curve([...curve.bits], 'morton');
+}

@@ -1,0 +1,32 @@
+import { type BoundsLike, checkBounds, zoomedExtents } from './box.js';
+import { checkInteger } from './checks.js';
+import { type Curve, createCurve } from './curve.js';
+import { MAX_BITS, MAX_DIMS, type Variant } from './shape.js';
+
+export interface FitOptions {
+  /** The bits to share out. Default 64. An axis gets at least 1 and at most 32. */
+  keyBits?: number;
+  variant?: Variant;
+}
+
+/** A curve whose grid has the proportions of `bounds`, so that no key bit is spent on empty space. */
+export function fitCurve(bounds: BoundsLike, options: FitOptions = {}): Curve {
+  const { extents } = zoomedExtents(checkBounds(bounds));
+  const dims = extents.length;
+  const asked = checkInteger('keyBits', options.keyBits ?? 64, dims, MAX_DIMS * MAX_BITS);
+  const keyBits = Math.min(asked, dims * MAX_BITS);
+  const { variant } = options;
+  if (variant === 'skilling') return createCurve({ dims, bits: Math.floor(keyBits / dims), variant });
+
+  // Each bit halves the longest side of a cell. Stored keys depend on the tie rule: fewest bits, lowest axis.
+  const bits = extents.map(() => 1);
+  const side = (axis: number): number => (bits[axis] < MAX_BITS ? extents[axis] / 2 ** bits[axis] : -1);
+  for (let spent = dims; spent < keyBits; spent++) {
+    let longest = 0;
+    for (let axis = 1; axis < dims; axis++) {
+      if ((side(axis) - side(longest) || bits[longest] - bits[axis]) > 0) longest = axis;
+    }
+    bits[longest]++;
+  }
+  return createCurve({ bits, variant });
+}

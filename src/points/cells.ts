@@ -1,0 +1,88 @@
+// Coordinates to cells in plain TypeScript: the definition that the shaders and the CPU path must equal.
+import type { CurveShape } from '../curve/shape.js';
+import type { NumberArray } from './arrays.js';
+import { type Axis32, type Axis64, type Grid, timesPowerOfTwo } from './grid.js';
+import type { PointView } from './layout.js';
+
+/** Points, and how they map to a curve's cells. */
+export interface CellSource {
+  curve: CurveShape;
+  view: PointView;
+  grid: Grid;
+}
+
+/** One axis of a run of points, and where its cells go. */
+interface Lane {
+  array: NumberArray;
+  from: number;
+  stride: number;
+  count: number;
+  top: number;
+  cells: Uint32Array;
+  to: number;
+  dims: number;
+  invalid: Uint8Array;
+}
+
+function copyCells({ array, from, stride, count, top, cells, to, dims, invalid }: Lane): void {
+  for (let i = 0; i < count; i++) {
+    const value = array[from + i * stride];
+    if (value < 0 || value > top) invalid[i] = 1;
+    cells[to + i * dims] = value;
+  }
+}
+
+// The clamps are ternaries: Math.min and Math.max pay for NaN and -0 on every call.
+function quantise64(lane: Lane, { zoom, origin, scale }: Axis64): void {
+  const { array, from, stride, count, top, cells, to, dims, invalid } = lane;
+  for (let i = 0; i < count; i++) {
+    const value = array[from + i * stride];
+    if (!Number.isFinite(value)) invalid[i] = 1;
+    const cell = (value * zoom - origin) * scale;
+    cells[to + i * dims] = cell > 0 ? (cell < top ? cell : top) : 0;
+  }
+}
+
+function quantise32(lane: Lane, { exponent, high, low, scale }: Axis32): void {
+  const { array, from, stride, count, top, cells, to, dims, invalid } = lane;
+  // Past 2^400 every f32 but 0 is off the grid, so the cap changes no cell.
+  const zoom = timesPowerOfTwo(1, Math.min(exponent, 400));
+  for (let i = 0; i < count; i++) {
+    const value = array[from + i * stride];
+    if (!Number.isFinite(value)) invalid[i] = 1;
+    const cell = Math.fround(Math.fround(Math.fround(value * zoom - high) - low) * scale);
+    cells[to + i * dims] = cell > 0 ? (cell < top ? cell : top) : 0;
+  }
+}
+
+/**
+ * Writes the interleaved cells of `count` points, from point `start` on, to the front of `cells`. Sets
+ * `invalid[i]` to 1 where the i-th of them has no cell (what is written for it means nothing), else to 0.
+ */
+export function readCells(
+  { curve, view, grid }: CellSource,
+  start: number,
+  count: number,
+  cells: Uint32Array,
+  invalid: Uint8Array,
+): void {
+  const { stride, dims } = view;
+  invalid.fill(0, 0, count);
+  view.arrays.forEach((array, axis) => {
+    const from = view.offsets[axis] + start * stride;
+    const lane: Lane = {
+      array,
+      from,
+      stride,
+      count,
+      top: 2 ** curve.bits[axis] - 1,
+      cells,
+      to: axis,
+      dims,
+      invalid,
+    };
+    if (grid.kind === 'cells') copyCells(lane);
+    else if (grid.kind === 'f64') quantise64(lane, grid.axes[axis]);
+    else quantise32(lane, grid.axes[axis]);
+  });
+}

@@ -1,0 +1,22 @@
+// The errors for bad data. Backends only find the index, so that their messages cannot differ.
+import type { CurveShape } from '../curve/shape.js';
+import type { CellSource } from './cells.js';
+import { readKey } from './keys.js';
+import { coordinate } from './layout.js';
+
+export function invalidPoint({ curve, view, grid }: CellSource, index: number): RangeError {
+  const values = curve.bits.map((_, axis) => coordinate(view, index, axis));
+  const isCells = grid.kind === 'cells';
+  const axis = values.findIndex((value, i) =>
+    isCells ? value < 0 || value >= 2 ** curve.bits[i] : !Number.isFinite(value),
+  );
+  const expected = isCells ? `a cell from 0 to ${2 ** curve.bits[axis] - 1}` : 'a finite position';
+  return new RangeError(
+    `point ${index}, axis ${axis}: got ${values[axis]}, expected ${expected} (invalid: 'last' accepts such points)`,
+  );
+}
+
+export function invalidKey(curve: CurveShape, keys: Uint32Array, index: number): RangeError {
+  const key = readKey(curve.keyWords, keys, index);
+  return new RangeError(`key ${index}: got ${key}, expected a key from 0 to 2^${curve.keyBits} - 1`);
+}

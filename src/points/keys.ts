@@ -1,0 +1,25 @@
+import { checkInteger } from '../curve/checks.js';
+import { type Curve, checkCurve } from '../curve/curve.js';
+import type { CurveShape } from '../curve/shape.js';
+import { checkWords } from './arrays.js';
+
+/** The number of keys in `keys`, which must hold whole ones. */
+export function countKeys(curve: CurveShape, keys: unknown): number {
+  const { length } = checkWords('keys', keys);
+  if (length % curve.keyWords === 0) return length / curve.keyWords;
+  throw new RangeError(
+    `keys has length ${length}, which is no multiple of the ${curve.keyWords} words of a key`,
+  );
+}
+
+export function readKey(keyWords: number, keys: Uint32Array, index: number): bigint {
+  let key = 0n;
+  for (let word = keyWords - 1; word >= 0; word--) key = (key << 32n) | BigInt(keys[index * keyWords + word]);
+  return key;
+}
+
+/** Key number `index` of a batch, as a bigint. */
+export function keyAt(curve: Curve, keys: Uint32Array, index: number): bigint {
+  checkCurve(curve);
+  return readKey(curve.keyWords, keys, checkInteger('index', index, 0, countKeys(curve, keys) - 1));
+}

@@ -1,0 +1,26 @@
+import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
+
+function project(
+  name: string,
+  folder: string,
+  env: Record<string, string> = {},
+): TestProjectInlineConfiguration {
+  return { extends: true, test: { name, include: [`test/${folder}/**/*.test.ts`], env } };
+}
+
+// The software drivers exist on Linux only; elsewhere the GPU tests take the machine's own adapter.
+const gpuProjects =
+  process.platform === 'linux'
+    ? ['swiftshader', 'llvmpipe'].map((driver) => project(driver, 'gpu', { HILBERT_GPU_DRIVER: driver }))
+    : [project('gpu', 'gpu')];
+
+export default defineConfig({
+  test: {
+    // Dawn's binding crashes in worker threads.
+    pool: 'forks',
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+    setupFiles: ['test/support/seed.ts'],
+    projects: [project('unit', 'unit'), ...gpuProjects, project('e2e', 'e2e')],
+  },
+});
