@@ -1,4 +1,5 @@
 import { checkChoice, checkInteger, isList, show } from './checks.js';
+import { boxRanges, type RangeOptions } from './ranges/ranges.js';
 import { referenceIndex, referencePoint } from './reference.js';
 import {
   type CurveShape,
@@ -51,6 +52,18 @@ export class Curve implements CurveShape {
       throw new RangeError(`key must be from 0 to 2^${this.keyBits} - 1, got ${key}`);
     }
     return referencePoint(this, BigInt(key));
+  }
+
+  /**
+   * The sorted, merged ranges of the keys in a box of cells, all ends included. They are exact unless the box
+   * needs more than `maxRanges`; then they are a tight superset.
+   */
+  ranges(
+    minCell: ArrayLike<number>,
+    maxCell: ArrayLike<number>,
+    options: RangeOptions = {},
+  ): [bigint, bigint][] {
+    return boxRanges(this, minCell, maxCell, options);
   }
 }
 
