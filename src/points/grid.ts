@@ -66,9 +66,23 @@ function wide(value: number, exponent: number): Wide {
   return { fraction: fraction / 2 ** carry, exponent: exponent + guess + carry };
 }
 
+function splitMin(min: number, exponent: number): { high: number; low: number } {
+  const origin = timesPowerOfTwo(min, exponent);
+  const high = Math.fround(origin);
+  return { high, low: Math.fround(origin - high) };
+}
+
+function extentOf(min: number, max: number): Wide {
+  const extent = max - min < Infinity ? wide(max - min, 0) : wide(max / 2 - min / 2, 1);
+  if (Math.fround(max) !== max) return extent;
+  // A position can be at `max`, so measure as its steps will: with a `low`, they may round a little short.
+  const { high, low } = splitMin(min, -extent.exponent);
+  return wide(Math.fround(timesPowerOfTwo(max, -extent.exponent) - high) - low, extent.exponent);
+}
+
 /** `2^bits / (max - min)`, rounded up so that a position at `max` reaches the top cell. */
 function scaleOf(min: number, max: number, bits: number): Wide {
-  const extent = max - min < Infinity ? wide(max - min, 0) : wide(max / 2 - min / 2, 1);
+  const extent = extentOf(min, max);
   return wide(Math.ceil(2 ** 24 / extent.fraction), bits - extent.exponent - 24);
 }
 
@@ -84,12 +98,9 @@ export function axes32(curve: CurveShape, { min, max }: Bounds, fit: Fit): Axis3
     const scale = fit === 'uniform' ? smallest : own;
     const toUnitSpan = scale.exponent - curve.bits[axis];
     const exponent = Math.abs(toUnitSpan) > PLAIN_EXPONENT ? toUnitSpan : 0;
-    const origin = timesPowerOfTwo(min[axis], exponent);
-    const high = Math.fround(origin);
     return {
       exponent,
-      high,
-      low: Math.fround(origin - high),
+      ...splitMin(min[axis], exponent),
       scale: scale.fraction * 2 ** (scale.exponent - exponent),
     };
   });
