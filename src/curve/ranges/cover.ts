@@ -18,9 +18,11 @@ interface Piece {
   right: Gap;
 }
 
-/** The pieces at which to stop. Each holds the end of a range, so an exact answer that fits is never cut short. */
+const MAX_RUNNERS_UP = 1024;
+
+/** The pieces at which to stop. Each holds the end of a range, so two for each range are the least that will do. */
 function budgetFor(maxRanges: number): number {
-  return Math.max(512, 2 * maxRanges + Math.min(6 * maxRanges, 2 ** 16));
+  return Math.max(512, 2 * maxRanges + Math.min(14 * maxRanges, 2 ** 16));
 }
 
 /** All the gaps between the box's ranges, or else at least `maxRanges - 1` large ones. */
@@ -73,7 +75,7 @@ export function coverRanges(root: Block, maxRanges: number): KeyRange[] {
   const ends = findGaps(root, maxRanges)
     .sort((a, b) => b.size - a.size)
     // A gap reaches into the blocks beside it, so the runners-up are measured too.
-    .slice(0, 2 * (maxRanges - 1))
+    .slice(0, maxRanges - 1 + Math.min(maxRanges - 1, MAX_RUNNERS_UP))
     .map(({ before, after }) => {
       const last = endKey(before, 1);
       const first = endKey(after, 0);

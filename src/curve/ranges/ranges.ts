@@ -9,8 +9,10 @@ export interface RangeOptions {
   maxRanges?: number;
 }
 
-/** An answer has at most this many ranges, divided by the words of a key: time and memory grow with both. */
-const MAX_RANGE_WORDS = 2 ** 19;
+/** The most ranges in an answer. Time and memory grow with the key's width, so wide keys get fewer. */
+function limitOf({ keyWords }: CurveShape): number {
+  return Math.floor(2 ** 18 / (keyWords > 2 ? keyWords : 1));
+}
 
 export function boxRanges(
   curve: CurveShape,
@@ -22,13 +24,12 @@ export function boxRanges(
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`options must be an object such as { maxRanges: 64 }, got ${show(options)}`);
   }
-  const { maxRanges } = options;
-  const limit = Math.floor(MAX_RANGE_WORDS / curve.keyWords);
-  if (maxRanges !== undefined && checkInteger('maxRanges', maxRanges, 1) <= limit) {
-    return coverRanges(root, maxRanges);
-  }
-  const ranges = exactRanges(root, limit);
+  const maxRanges =
+    options.maxRanges === undefined ? Infinity : checkInteger('maxRanges', options.maxRanges, 1);
+  const limit = limitOf(curve);
+  const ranges = exactRanges(root, Math.min(maxRanges, limit));
   if (ranges) return ranges;
+  if (maxRanges <= limit) return coverRanges(root, maxRanges);
   throw new RangeError(
     `this box has more than ${limit} ranges, the limit for ${curve.keyBits}-bit keys; ` +
       `pass a maxRanges of ${limit} or less, such as { maxRanges: 64 }, for a superset`,
