@@ -1,5 +1,5 @@
 import { type BoundsLike, checkBounds, zoomedExtents } from './box.js';
-import { checkInteger } from './checks.js';
+import { checkInteger, show } from './checks.js';
 import { type Curve, createCurve } from './curve.js';
 import { MAX_BITS, MAX_DIMS, type Variant } from './shape.js';
 
@@ -12,6 +12,9 @@ export interface FitOptions {
 /** A curve whose grid has the proportions of `bounds`, so that no key bit is spent on empty space. */
 export function fitCurve(bounds: BoundsLike, options: FitOptions = {}): Curve {
   const { extents } = zoomedExtents(checkBounds(bounds));
+  if (typeof options !== 'object' || options === null) {
+    throw new TypeError(`options must be an object such as { keyBits: 32 }, got ${show(options)}`);
+  }
   const dims = extents.length;
   const asked = checkInteger('keyBits', options.keyBits ?? 64, dims, MAX_DIMS * MAX_BITS);
   const keyBits = Math.min(asked, dims * MAX_BITS);
