@@ -1,0 +1,84 @@
+// Which columns, or properties, hold the coordinates.
+import { quote } from './error.js';
+import type { ReadOptions } from './scan.js';
+import type { Source } from './source.js';
+
+type Wanted = ReadOptions['columns'];
+
+/** The usual names of the axes, best first. A third is optional; a height is no third axis for degrees. */
+const USUAL = [
+  [['x'], ['y'], ['z']],
+  [
+    ['longitude', 'lon', 'lng', 'long'],
+    ['latitude', 'lat'],
+  ],
+  [['easting'], ['northing'], ['elevation', 'height', 'z']],
+];
+
+/** Without case, and without a unit as in `X (m)`. */
+function plain(name: string): string {
+  return name
+    .replace(/[([][^()[\]]*[)\]]$/, '')
+    .trim()
+    .toLowerCase();
+}
+
+function indicesOf(names: readonly string[], matches: (name: string) => boolean): number[] {
+  return names.flatMap((name, index) => (matches(name) ? [index] : []));
+}
+
+function candidates(names: readonly string[], column: string | number): number[] {
+  if (typeof column === 'number') return column <= names.length ? [column - 1] : [];
+  const tries = [
+    indicesOf(names, (name) => name === column),
+    indicesOf(names, (name) => name.toLowerCase() === column.toLowerCase()),
+    indicesOf(names, (name) => plain(name) === column.toLowerCase()),
+  ];
+  return tries.find((found) => found.length > 0) ?? [];
+}
+
+/** For each axis, the columns that could hold it; or nothing, if an axis has none. */
+export function matchColumns(names: readonly string[], wanted: Wanted): number[][] | undefined {
+  if (wanted) {
+    const found = wanted.map((column) => candidates(names, column));
+    return found.every((indices) => indices.length > 0) ? found : undefined;
+  }
+  const plainNames = names.map(plain);
+  for (const axes of USUAL) {
+    const found = axes.map((aliases) => {
+      const alias = aliases.find((name) => plainNames.includes(name));
+      return indicesOf(plainNames, (name) => name === alias);
+    });
+    if (found[0].length > 0 && found[1].length > 0) return found.filter((indices) => indices.length > 0);
+  }
+  return undefined;
+}
+
+/** The index in `names` of each axis. `place` is where the names stand in the file. */
+export function pickColumns(
+  source: Source,
+  place: string | undefined,
+  names: readonly string[],
+  wanted: Wanted,
+): number[] {
+  const found = matchColumns(names, wanted);
+  if (!found) {
+    const missing = wanted?.find((column) => candidates(names, column).length === 0);
+    const listed = names.slice(0, 20).map(quote).join(', ') + (names.length > 20 ? ', ...' : '');
+    throw source.fault(
+      place,
+      missing === undefined
+        ? `no x and y, or longitude and latitude, among ${listed}; name the coordinates with the \`columns\` option`
+        : `no column ${typeof missing === 'number' ? missing : quote(missing)} among ${listed}`,
+    );
+  }
+  const twins = found.find((indices) => indices.length > 1);
+  if (twins) {
+    const [first, second] = twins;
+    throw source.fault(
+      place,
+      `columns ${first + 1} and ${second + 1} are both named ${quote(names[first])}; choose by number with the \`columns\` option`,
+    );
+  }
+  return found.map(([index]) => index);
+}

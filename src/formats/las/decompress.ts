@@ -1,0 +1,197 @@
+// Feeds LASzip's chunks to laz-perf, which trusts its input: every count and length is checked here first.
+import type { FormatError } from '../error.js';
+import { recordsPerBatch } from '../records.js';
+import { type Source, viewOf, WINDOW_BYTES } from '../source.js';
+import {
+  AT,
+  getUint64,
+  type LasHeader,
+  promisedPoints,
+  RECORD_LENGTHS,
+  VLR_HEADER,
+  type Vlr,
+} from './header.js';
+import type { Decoder, LazPerf } from './laz-perf.js';
+
+const POINTWISE = 2;
+const LAYERED = 3;
+/** The compressor that laz-perf has for each point format. Its items carry the same number as their version. */
+const COMPRESSORS: Record<number, number> = {
+  0: POINTWISE,
+  1: POINTWISE,
+  2: POINTWISE,
+  3: POINTWISE,
+  6: LAYERED,
+  7: LAYERED,
+  8: LAYERED,
+};
+/** The layers of a chunk of each point format. Every extra byte adds one. */
+const LAYERS: Record<number, number> = { 6: 9, 7: 10, 8: 11 };
+const VARIABLE_CHUNKS = 2 ** 32 - 1;
+/** Where the fields of the compression VLR stand, after its header. */
+const ZIP = { compressor: 0, chunkSize: 12, itemCount: 32, items: 34 };
+const ITEM_BYTES = 6;
+const POINTER_BYTES = 8;
+const TABLE_HEADER = 8;
+/** laz-perf's heap ends at 2 GiB. */
+const MAX_PACKED_BYTES = 2 ** 31 - 2 ** 26;
+
+interface Job {
+  source: Source;
+  header: LasHeader;
+  laz: LazPerf;
+  /** Where the chunk table starts, or Infinity if the writer could not go back to say so. */
+  tableStart: number;
+}
+
+export function isCompressionVlr({ user, id }: Vlr): boolean {
+  return user === 'laszip encoded' && id === 22204;
+}
+
+function checkCompression(source: Source, { pointFormat }: LasHeader, vlr: Vlr, zip: DataView): void {
+  const itemCount = zip.byteLength >= ZIP.items ? zip.getUint16(ZIP.itemCount, true) : 0;
+  if (itemCount === 0 || zip.byteLength < ZIP.items + itemCount * ITEM_BYTES) {
+    throw source.fault(`byte ${vlr.start}`, 'the compression record is damaged');
+  }
+  const expected = COMPRESSORS[pointFormat];
+  const versions = Array.from({ length: itemCount }, (_, i) =>
+    zip.getUint16(ZIP.items + i * ITEM_BYTES + 4, true),
+  );
+  if ([zip.getUint16(ZIP.compressor, true), ...versions].every((version) => version === expected)) return;
+  const what = expected
+    ? 'this version of LASzip compression'
+    : `point format ${pointFormat}, which has waveforms`;
+  throw source.fault(
+    `byte ${vlr.start}`,
+    `laz-perf cannot unpack ${what}; convert the file to LAS with laszip or PDAL`,
+  );
+}
+
+function* unpack(
+  { source, header }: Job,
+  open: () => Decoder,
+  count: number,
+  start: number,
+): Generator<Uint8Array> {
+  const step = recordsPerBatch(header.length);
+  let decoder: Decoder | undefined;
+  try {
+    decoder = open();
+    for (let done = 0; done < count; done += step) yield decoder.read(Math.min(step, count - done));
+  } catch {
+    // What WebAssembly throws says nothing about the file.
+    const problem = `the compressed points are damaged, or fewer than ${promisedPoints(header)}`;
+    throw source.fault(`byte ${start}`, problem);
+  } finally {
+    decoder?.close();
+  }
+}
+
+function wrongCount({ source, header }: Job, at: number, held: string): FormatError {
+  return source.fault(`byte ${at}`, `the header claims ${header.count} points, but the chunks hold ${held}`);
+}
+
+/** LAS 1.4 formats. A chunk tells its own count and length, so chunks are read one by one. */
+async function* layeredChunks(job: Job): AsyncGenerator<Uint8Array> {
+  const { source, header, laz, tableStart } = job;
+  const { pointFormat, length, count } = header;
+  const layers = LAYERS[pointFormat] + length - RECORD_LENGTHS[pointFormat];
+  // A chunk starts with one plain record, its count and the length of each layer.
+  const prefixLength = length + 4 + 4 * layers;
+  for (let done = 0; done < count; ) {
+    const start = source.offset;
+    if (start + prefixLength > tableStart) throw wrongCount(job, start, `${done}`);
+    const prefix = viewOf(await source.peek(prefixLength, promisedPoints(header)));
+    const points = prefix.getUint32(length, true);
+    let size = prefixLength;
+    for (let at = length + 4; at < prefixLength; at += 4) size += prefix.getUint32(at, true);
+    if (points === 0 || size > MAX_PACKED_BYTES || start + size > tableStart) {
+      throw source.fault(`byte ${start}`, 'a chunk of compressed points is damaged');
+    }
+    if (done + points > count) throw wrongCount(job, start, 'more');
+    const chunk = await source.peek(size, promisedPoints(header));
+    yield* unpack(job, () => laz.openChunk(chunk, pointFormat, length), points, start);
+    source.pass(size);
+    done += points;
+  }
+  if (tableStart === Infinity) return;
+  if (source.offset + prefixLength <= tableStart) throw wrongCount(job, source.offset, 'more');
+  await source.skipTo(tableStart);
+  await source.peek(TABLE_HEADER, 'its chunk table');
+}
+
+/** Older formats. Only the table at the end tells where a chunk stops, so the compressed file is held whole. */
+async function* pointwiseChunks(job: Job, head: Uint8Array, chunkSize: number): AsyncGenerator<Uint8Array> {
+  const { source, header, laz } = job;
+  const start = source.offset;
+  if ((source.size ?? 0) > MAX_PACKED_BYTES || (await source.fetch(MAX_PACKED_BYTES))) {
+    throw source.fault(
+      undefined,
+      `laz-perf reads LAZ of point format ${header.pointFormat} up to 1.9 GiB; convert the file to LAS`,
+    );
+  }
+  const rest = source.bytes;
+  const isAtEnd = job.tableStart === Infinity && rest.length >= POINTER_BYTES;
+  const packedLength =
+    (isAtEnd ? getUint64(viewOf(rest), rest.length - POINTER_BYTES) : job.tableStart) - start;
+  if (packedLength < 0 || packedLength + TABLE_HEADER > rest.length)
+    throw source.truncated('its chunk table');
+  const table = rest.subarray(packedLength, packedLength + 16 * WINDOW_BYTES);
+  const chunks = viewOf(table).getUint32(4, true);
+  if (chunks * header.length > packedLength)
+    throw source.fault(`byte ${start + packedLength}`, 'the chunk table is damaged');
+  if (chunkSize !== VARIABLE_CHUNKS && chunks !== Math.ceil(header.count / chunkSize)) {
+    throw wrongCount(
+      job,
+      start + packedLength,
+      `${Math.max(0, (chunks - 1) * chunkSize + 1)} to ${chunks * chunkSize}`,
+    );
+  }
+
+  // With the table moved to the front, a decoder that is asked for too many points meets the end of the
+  // file and fails, where it would have made points out of the table.
+  const moved = head.slice();
+  viewOf(moved).setUint32(AT.pointStart, head.length + table.length, true);
+  if (moved[AT.version + 1] === 4) {
+    viewOf(moved).setUint32(AT.evlrCount, 0, true);
+    viewOf(moved).setBigUint64(AT.count, BigInt(header.count), true);
+  }
+  const pointer = new Uint8Array(POINTER_BYTES);
+  viewOf(pointer).setUint32(0, head.length, true);
+  const pieces = [moved, table, pointer, rest.subarray(0, packedLength)];
+  yield* unpack(job, () => laz.openFile(pieces, header.length), header.count, start);
+  source.pass(packedLength);
+}
+
+/** The plain records, in runs whose memory is reused. `source` stands just past `head`, which ends with the VLRs. */
+export async function* decompress(
+  source: Source,
+  header: LasHeader,
+  head: Uint8Array,
+  vlrs: Vlr[],
+): AsyncGenerator<Uint8Array> {
+  const vlr = vlrs.find(isCompressionVlr);
+  if (!vlr)
+    throw source.fault(
+      `byte ${AT.pointFormat}`,
+      'the points are marked as compressed, but no record says how',
+    );
+  if (header.count === 0) return;
+  const zip = viewOf(head.subarray(vlr.start + VLR_HEADER, vlr.end));
+  checkCompression(source, header, vlr, zip);
+
+  const pointer = viewOf(await source.peek(POINTER_BYTES, promisedPoints(header))).getBigInt64(0, true);
+  source.pass(POINTER_BYTES);
+  const tableStart = pointer < source.offset ? Infinity : Number(pointer);
+  if (tableStart < Infinity) source.expect(tableStart + TABLE_HEADER, promisedPoints(header));
+  const { loadLazPerf } = await import('./laz-perf.js');
+  const job = { source, header, tableStart, laz: await loadLazPerf() };
+  if (COMPRESSORS[header.pointFormat] === LAYERED) yield* layeredChunks(job);
+  else yield* pointwiseChunks(job, head, zip.getUint32(ZIP.chunkSize, true));
+  if (header.evlrCount > 0 && header.evlrStart < source.offset) {
+    throw source.fault(
+      `byte ${header.evlrStart}`,
+      `the extended records start before the end of ${promisedPoints(header)}`,
+    );
+  }
+}

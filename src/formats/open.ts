@@ -1,0 +1,67 @@
+import { checkChoice, checkInteger, show } from '../curve/checks.js';
+import { MAX_DIMS } from '../curve/shape.js';
+import { ACCEPT_INVALID } from './error.js';
+import { openLas } from './las/las.js';
+import { openPly } from './ply/ply.js';
+import { type Batch, MAX_BYTES, pastLimit, type ReadOptions, type Scan, type ScanOptions } from './scan.js';
+import type { Source } from './source.js';
+import { openText } from './text/text.js';
+
+/** Files that are often taken for ones that can be read, by their first bytes. */
+const OTHER_FILES = [
+  ['\x1f\x8b', 'a gzip file; unpack it first'],
+  ['PK\x03\x04', 'a zip archive or a workbook; unpack it, or save it as CSV'],
+  ['ASTM-E57', 'an E57 file; convert it to LAS or PLY'],
+  ['# .PCD', 'a PCD file; convert it to PLY'],
+];
+
+export function checkReadOptions({ columns, invalid, delimiter, decimal }: ReadOptions): void {
+  checkChoice('invalid', invalid, ['throw', 'last']);
+  checkChoice('decimal', decimal, ['.', ',']);
+  if (delimiter !== undefined && !/^[\t !#-*,/:-@[-`{-~]$/.test(delimiter)) {
+    throw new RangeError(`delimiter must be a tab, a space or one punctuation mark, got ${show(delimiter)}`);
+  }
+  if (columns === undefined) return;
+  if (!Array.isArray(columns)) throw new TypeError(`columns must be an array, got ${show(columns)}`);
+  checkInteger('the number of columns', columns.length, 1, MAX_DIMS);
+  for (const column of columns) if (typeof column !== 'string') checkInteger('a column number', column, 1);
+}
+
+async function openFormat(source: Source, options: ScanOptions): Promise<Scan> {
+  await source.fetch(16);
+  const start = String.fromCharCode(...source.bytes.subarray(0, 16));
+  if (start.startsWith('LASF')) return openLas(source, options);
+  if (/^(\xef\xbb\xbf)?ply[ \t]*[\r\n]/i.test(start)) return openPly(source, options);
+  const other = OTHER_FILES.find(([magic]) => start.startsWith(magic));
+  if (other) throw source.fault(undefined, `this is ${other[1]}`);
+  const claimed = /\.(las|laz|ply)$/i.exec(source.name)?.[1].toUpperCase();
+  if (!claimed) return openText(source, options);
+  const problem = start ? `it does not start with '${claimed === 'PLY' ? 'ply' : 'LASF'}'` : 'it is empty';
+  throw source.fault('byte 0', `not a ${claimed} file: ${problem}`);
+}
+
+function firstNotFinite(positions: Float64Array): number {
+  for (let i = 0; i < positions.length; i++) if (!Number.isFinite(positions[i])) return i;
+  return -1;
+}
+
+async function* onlyFinite(source: Source, { axes, batches }: Scan): AsyncGenerator<Batch> {
+  for await (const batch of batches) {
+    const at = firstNotFinite(batch.positions);
+    if (at >= 0) {
+      const problem = `${axes[at % axes.length]} is ${batch.positions[at]}; ${ACCEPT_INVALID}`;
+      throw source.fault(batch.place(Math.floor(at / axes.length)), problem);
+    }
+    yield batch;
+  }
+}
+
+/** Tells the format from the first bytes, and reads and checks the header. */
+export async function openScan(source: Source, options: ScanOptions): Promise<Scan> {
+  checkReadOptions(options);
+  if (options.rewrite && (source.size ?? 0) > MAX_BYTES) {
+    throw source.fault(undefined, pastLimit(`it has ${source.size} bytes`));
+  }
+  const scan = await openFormat(source, options);
+  return options.invalid === 'last' ? scan : { ...scan, batches: onlyFinite(source, scan) };
+}

@@ -1,0 +1,65 @@
+import { show } from '../curve/checks.js';
+import { arrayType, checkWords } from '../points/arrays.js';
+import { invertOrder } from '../points/order.js';
+import { Growing } from './growing.js';
+import { openScan } from './open.js';
+import type { Format, ReadOptions, Scan } from './scan.js';
+import { Source } from './source.js';
+
+export interface PointFile {
+  readonly format: Format;
+  readonly count: number;
+  readonly dims: number;
+  /** The name of each axis, as the file has it. */
+  readonly axes: readonly string[];
+  /** Interleaved: `dims` numbers a point. */
+  readonly positions: Float64Array;
+  /** What is unusual about the file, in sentences for a user. */
+  readonly notes: readonly string[];
+  /**
+   * The same file with point `order[i]` in place `i`, in pieces: `new Blob(file.reorder(order))`. LAZ becomes LAS.
+   * Pieces may be views of the bytes that were read, which must not have changed.
+   */
+  reorder(order: Uint32Array): Uint8Array<ArrayBuffer>[];
+}
+
+export async function collectPositions({ count = 0, axes, batches }: Scan): Promise<Float64Array> {
+  const positions = new Growing<Float64Array>(Float64Array, count * axes.length);
+  for await (const batch of batches) positions.append(batch.positions);
+  return positions.view();
+}
+
+/** Anything but a permutation would lose points, and only a permutation can be inverted. */
+function checkOrder(order: Uint32Array, count: number): Uint32Array {
+  if (checkWords('order', order).length !== count) {
+    throw new RangeError(`order has length ${order.length}, expected ${count}`);
+  }
+  invertOrder(order);
+  return order;
+}
+
+/** Reads a PLY, LAS, LAZ or text file. `name` appears in errors, and its extension settles what the bytes leave open. */
+export async function readPoints(
+  data: Uint8Array | ArrayBuffer,
+  name: string,
+  options: ReadOptions = {},
+): Promise<PointFile> {
+  const bytes = (show(data) === 'ArrayBuffer' ? new Uint8Array(data) : data) as Uint8Array;
+  if (arrayType(bytes) !== 'Uint8Array') {
+    throw new TypeError(`data must be a Uint8Array or an ArrayBuffer, got ${show(data)}`);
+  }
+  if (typeof name !== 'string') throw new TypeError(`name must be the file's name, got ${show(name)}`);
+  const scan = await openScan(new Source(name, [bytes], bytes.length), { ...options, rewrite: true });
+  const positions = await collectPositions(scan);
+  const { format, axes, notes } = scan;
+  const count = positions.length / axes.length;
+  return {
+    format,
+    count,
+    dims: axes.length,
+    axes,
+    positions,
+    notes,
+    reorder: (order) => [...scan.rewrite(bytes, checkOrder(order, count))] as Uint8Array<ArrayBuffer>[],
+  };
+}
