@@ -1,33 +1,28 @@
 import { topWordMask } from '../curve/shape.js';
-import { readCells } from '../points/cells.js';
 import { invalidPoint } from '../points/faults.js';
 import type { EncodeJob } from '../points/jobs.js';
-import { loopCoder } from './loop.js';
+import { scalarEncode } from './scalar.js';
+import { simdEncode, simdTakes } from './simd.js';
+import { loadWasm } from './wasm.js';
 
-const BLOCK = 1024;
-
-/** Fills `job.out` for the points from `start` to `end`. */
+/** Fills `job.out` for the points from `start` to `end`. `onLast` hears of each invalid point that it accepts. */
 export function encodeRange(
   job: EncodeJob,
   start: number,
   end: number,
-  onInvalid?: (index: number) => void,
+  onLast?: (index: number) => void,
 ): void {
   const { curve, out } = job;
-  const { dims, keyWords } = curve;
-  const cells = new Uint32Array(BLOCK * dims);
-  const invalid = new Uint8Array(BLOCK);
-  const encode = loopCoder(curve, true);
-  for (let at = start; at < end; at += BLOCK) {
-    const count = Math.min(BLOCK, end - at);
-    readCells(job, at, count, cells, invalid);
-    encode(cells, out.subarray(at * keyWords), count);
-    for (let i = at; i < at + count; i++) {
-      if (!invalid[i - at]) continue;
-      if (job.invalid === 'throw') throw invalidPoint(job, i);
-      out.fill(0xffffffff, i * keyWords, (i + 1) * keyWords);
-      out[(i + 1) * keyWords - 1] = topWordMask(curve);
-      onInvalid?.(i);
+  const { keyWords } = curve;
+  const topWord = topWordMask(curve);
+  const onInvalid = (index: number): void => {
+    if (job.invalid === 'throw') throw invalidPoint(job, index);
+    for (let word = 1; word <= keyWords; word++) {
+      out[index * keyWords + word - 1] = word < keyWords ? 0xffffffff : topWord;
     }
-  }
+    onLast?.(index);
+  };
+  const wasm = simdTakes(job.grid) && loadWasm();
+  if (wasm) simdEncode(wasm, job, start, end, onInvalid);
+  else scalarEncode(job, start, end, onInvalid);
 }

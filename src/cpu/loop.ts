@@ -1,84 +1,124 @@
-// Any curve, one level at a time, in plain TypeScript.
+// Any curve, a level at a time: for the dimensions that have no table.
+import type { Direction } from '../curve/kernels.js';
 import { activeAxes, type CurveShape, levelsOf, startRotation } from '../curve/shape.js';
+import type { Coder } from './scalar.js';
 
-/** Turns `count` interleaved cells into keys, or the reverse, from the front of one array to the other. */
-export type Coder = (source: Uint32Array, target: Uint32Array, count: number) => void;
-
-function inverseGray(code: number): number {
-  let value = code ^ (code >>> 1);
-  value ^= value >>> 2;
-  value ^= value >>> 4;
-  value ^= value >>> 8;
-  return value ^ (value >>> 16);
+interface Walk {
+  dims: number;
+  keyBits: number;
+  /** By level: a mask of the axes that have it. */
+  active: Int32Array;
+  rotation: number;
+  /** One point's cell and key. The key starts as zeros when encoding, and the cell when decoding. */
+  cell: Int32Array;
+  key: Int32Array;
 }
 
 function rotateLeft(value: number, by: number, dims: number): number {
   return ((value << by) | (value >>> (dims - by))) & (-1 >>> (32 - dims));
 }
 
-/** Mirrors the low bits of axis 0 if `axis` has the bit at `level`, and else swaps them with that axis's. */
-function turnSkilling(cell: Int32Array, axis: number, level: number): void {
-  const below = ~(-1 << level);
-  const mirror = -((cell[axis] >>> level) & 1);
-  const swap = (cell[0] ^ cell[axis]) & below & ~mirror;
-  cell[0] ^= swap | (below & mirror);
-  cell[axis] ^= swap;
+function walkHamilton({ dims, keyBits, active, rotation: start, cell, key }: Walk, encodes: boolean): void {
+  let entry = 0;
+  let rotation = start;
+  let keyBit = keyBits;
+  for (let level = active.length - 1; level >= 0; level--) {
+    const axes = active[level];
+    let digit = 0;
+    for (let place = dims - 1; place >= 0; place--) {
+      const turned = place + rotation - dims;
+      const axis = turned + ((turned >> 31) & dims);
+      // What sets the digit's bit apart from the cell's: the entry, and the Gray code's carry.
+      const mirror = (entry >>> axis) ^ digit;
+      let bit = mirror & 1;
+      if ((axes >>> axis) & 1) {
+        keyBit--;
+        if (encodes) {
+          bit ^= (cell[axis] >>> level) & 1;
+          key[keyBit >> 5] |= bit << keyBit;
+        } else {
+          bit = (key[keyBit >> 5] >>> keyBit) & 1;
+          cell[axis] |= ((bit ^ mirror) & 1) << level;
+        }
+      }
+      digit = (digit << 1) | bit;
+    }
+    const code = digit ^ (digit >>> 1);
+    const low = code & ~(1 << (dims - 1));
+    if (digit) entry ^= rotateLeft(code ^ ((digit & -digit) | 1), rotation, dims);
+    rotation = (rotation + 33 - Math.clz32(low & -low)) % dims;
+  }
 }
 
-export function loopCoder(curve: CurveShape, encodes: boolean): Coder {
-  const { dims, keyWords, keyBits } = curve;
-  const levels = levelsOf(curve);
-  const active = Int32Array.from({ length: levels }, (_, level) => activeAxes(curve, level));
-  const isSkilling = curve.variant === 'skilling';
-  const turns = !isSkilling && curve.variant !== 'morton';
-  const start = turns ? startRotation(curve) : 0;
+/** Below `level`: mirrors axis 0 if `axis` has the level's bit, and else swaps the two. */
+function turnSkilling(cell: Int32Array, axis: number, level: number): void {
+  const below = ~(-1 << level);
+  const mirrors = -((cell[axis] >>> level) & 1);
+  const swaps = (cell[0] ^ cell[axis]) & below & ~mirrors;
+  cell[0] ^= swaps | (below & mirrors);
+  cell[axis] ^= swaps;
+}
+
+function walkSkilling({ dims, keyBits, active, cell, key }: Walk, encodes: boolean): void {
+  let keyBit = keyBits;
+  let parity = 0;
+  for (let level = active.length - 1; level >= 0; level--) {
+    for (let axis = 0; axis < dims; axis++) {
+      keyBit--;
+      if (encodes) {
+        turnSkilling(cell, axis, level);
+        parity ^= (cell[axis] >>> level) & 1;
+        key[keyBit >> 5] |= parity << keyBit;
+      } else {
+        const bit = (key[keyBit >> 5] >>> keyBit) & 1;
+        cell[axis] |= (bit ^ parity) << level;
+        parity = bit;
+      }
+    }
+  }
+  if (encodes) return;
+  for (let level = 1; level < active.length; level++) {
+    for (let axis = dims - 1; axis >= 0; axis--) turnSkilling(cell, axis, level);
+  }
+}
+
+function walkMorton({ dims, active, cell, key }: Walk, encodes: boolean): void {
+  for (let level = 0, keyBit = 0; level < active.length; level++) {
+    for (let axis = 0; axis < dims; axis++) {
+      if (!((active[level] >>> axis) & 1)) continue;
+      if (encodes) key[keyBit >> 5] |= ((cell[axis] >>> level) & 1) << keyBit;
+      else cell[axis] |= ((key[keyBit >> 5] >>> keyBit) & 1) << level;
+      keyBit++;
+    }
+  }
+}
+
+const WALKS = {
+  hamilton: walkHamilton,
+  composable: walkHamilton,
+  skilling: walkSkilling,
+  morton: walkMorton,
+};
+
+export function loopCoder(curve: CurveShape, direction: Direction): Coder {
+  const { dims, keyBits } = curve;
+  // In 1D a key is its cell.
+  if (dims === 1) return (source, target, count) => target.set(source.subarray(0, count));
   const cell = new Int32Array(dims);
+  const key = new Int32Array(curve.keyWords);
+  const active = Int32Array.from({ length: levelsOf(curve) }, (_, level) => activeAxes(curve, level));
+  const walk: Walk = { dims, keyBits, active, rotation: startRotation(curve), cell, key };
+  const walkPoint = WALKS[curve.variant];
+  const encodes = direction === 'encode';
+  const [from, to] = encodes ? [cell, key] : [key, cell];
   return (source, target, count) => {
-    const keys = encodes ? target : source;
-    if (encodes) target.fill(0, 0, count * keyWords);
     for (let i = 0; i < count; i++) {
-      for (let axis = 0; axis < dims; axis++) cell[axis] = encodes ? source[i * dims + axis] : 0;
-      if (isSkilling && encodes) {
-        for (let level = levels - 1; level > 0; level--) {
-          for (let axis = 0; axis < dims; axis++) turnSkilling(cell, axis, level);
-        }
+      for (let word = 0; word < from.length; word++) from[word] = source[i * from.length + word];
+      walkPoint(walk, encodes);
+      for (let word = 0; word < to.length; word++) {
+        target[i * to.length + word] = to[word];
+        to[word] = 0;
       }
-      let entry = 0;
-      let rotation = start;
-      let unread = keyBits;
-      let parity = 0;
-      for (let level = levels - 1; level >= 0; level--) {
-        const free = rotateLeft(active[level], dims - rotation, dims);
-        if (turns) parity = 0;
-        let code = 0;
-        for (let place = dims - 1; place >= 0; place--) {
-          const axis = isSkilling ? dims - 1 - place : (place + rotation) % dims;
-          const mirror = (entry >>> axis) & 1;
-          let bit = ((cell[axis] >>> level) & 1) ^ mirror;
-          if (!turns && !isSkilling) parity = 0;
-          if ((free >>> place) & 1) {
-            const word = i * keyWords + (--unread >>> 5);
-            if (encodes) keys[word] |= (bit ^ parity) << unread;
-            else {
-              bit = ((keys[word] >>> unread) & 1) ^ parity;
-              cell[axis] |= (bit ^ mirror) << level;
-            }
-          }
-          parity ^= bit;
-          code |= bit << place;
-        }
-        if (turns) {
-          const digit = inverseGray(code);
-          const low = code & ~(1 << (dims - 1));
-          if (digit) entry ^= rotateLeft(code ^ ((digit & -digit) | 1), rotation, dims);
-          rotation = (rotation + 33 - Math.clz32(low & -low)) % dims;
-        }
-      }
-      if (encodes) continue;
-      for (let level = 1; isSkilling && level < levels; level++) {
-        for (let axis = dims - 1; axis >= 0; axis--) turnSkilling(cell, axis, level);
-      }
-      for (let axis = 0; axis < dims; axis++) target[i * dims + axis] = cell[axis];
     }
   };
 }

@@ -1,4 +1,6 @@
+import { topWordMask } from '../curve/shape.js';
 import type { SortJob } from '../points/jobs.js';
+import { copyRecords, isBelow, type Records } from './records.js';
 
 /** Sorted entries of a job's output, of which the last `invalid` are invalid points. */
 export interface Run {
@@ -7,26 +9,83 @@ export interface Run {
   invalid: number;
 }
 
-export function sortEntries({ curve: { keyWords }, out }: SortJob, invalid: Uint8Array): void {
-  const order = out.order.slice();
-  const keys = out.keys.slice();
-  const places = order
-    .map((_, i) => i)
-    .sort((a, b) => {
-      let sign = invalid[a] - invalid[b];
-      for (let word = keyWords - 1; !sign && word >= 0; word--)
-        sign = keys[a * keyWords + word] - keys[b * keyWords + word];
-      return sign || a - b;
-    });
-  places.forEach((place, i) => {
-    out.order[i] = order[place];
-    for (let word = 0; word < keyWords; word++) out.keys[i * keyWords + word] = keys[place * keyWords + word];
-  });
+/** Two neighbouring runs, as far as they are not yet merged. */
+interface Pair {
+  left: number;
+  middle: number;
+  right: number;
+  end: number;
 }
 
-export function* mergeSteps(job: SortJob, runs: readonly Run[]): Generator<number, void> {
-  const invalid = new Uint8Array(job.count);
-  for (const run of runs) invalid.fill(1, run.end - run.invalid, run.end);
-  sortEntries(job, invalid);
-  if (job.count) yield job.count;
+/** Words moved between yields. */
+const SLICE_WORDS = 1 << 21;
+
+/** Moves up to `limit` records, the left one first on a tie, until a run is empty. No branch depends on a key. */
+function mergeSlice(source: Records, target: Records, pair: Pair, limit: number): void {
+  const { keyWords, keys, order } = source;
+  const { keys: toKeys, order: toOrder } = target;
+  const { middle, end } = pair;
+  let { left, right } = pair;
+  const first = left + right - middle;
+  for (let to = first; to < first + limit && left < middle && right < end; to++) {
+    const takesRight = +isBelow(keys, keyWords, right, left);
+    const from = left + takesRight * (right - left);
+    for (let word = 0; word < keyWords; word++) toKeys[to * keyWords + word] = keys[from * keyWords + word];
+    toOrder[to] = order[from];
+    left += 1 - takesRight;
+    right += takesRight;
+  }
+  pair.left = left;
+  pair.right = right;
+}
+
+/** Merges the consecutive sorted runs of `job.out`, which are in input order, two at a time. */
+export function* mergeSteps({ curve, count, out }: SortJob, runs: readonly Run[]): Generator<number, void> {
+  if (count === 0) return;
+  if (runs.length > 1) {
+    const { keyWords } = curve;
+    const result: Records = { keyWords, keys: out.keys, order: out.order };
+    const spare: Records = {
+      keyWords,
+      keys: new Uint32Array(out.keys.length),
+      order: new Uint32Array(count),
+    };
+    const passes = 32 - Math.clz32(runs.length - 1);
+    // Each pass changes sides, and the last must end in the result.
+    let [source, target] = passes % 2 ? [spare, result] : [result, spare];
+
+    // The invalid points take no part: they go straight to the end.
+    const valid = runs.reduce((rest, run) => rest - run.invalid, count);
+    let ends = [0];
+    let tail = valid;
+    for (const { start, end, invalid } of runs) {
+      const to = ends[ends.length - 1];
+      spare.order.set(out.order.subarray(end - invalid, end), tail);
+      tail += invalid;
+      if (source !== result || to !== start) copyRecords(result, start, end - invalid, source, to);
+      ends.push(to + end - invalid - start);
+      yield 0;
+    }
+    out.order.set(spare.order.subarray(valid), valid);
+    out.keys.fill(0xffffffff, valid * keyWords);
+    for (let i = valid; i < count; i++) out.keys[(i + 1) * keyWords - 1] = topWordMask(curve);
+
+    const slice = Math.floor(SLICE_WORDS / (keyWords + 1));
+    for (let pass = 0; pass < passes; pass++) {
+      for (let run = 0; run + 1 < ends.length; run += 2) {
+        const middle = ends[run + 1];
+        const end = ends[run + 2] ?? middle;
+        const pair: Pair = { left: ends[run], middle, right: middle, end };
+        while (pair.left < middle && pair.right < end) {
+          mergeSlice(source, target, pair, slice);
+          yield Math.floor((pass * valid + pair.left + pair.right - middle) / passes);
+        }
+        copyRecords(source, pair.left, middle, target, pair.left + pair.right - middle);
+        copyRecords(source, pair.right, end, target, pair.right);
+      }
+      ends = ends.filter((_, i, all) => i % 2 === 0 || i === all.length - 1);
+      [source, target] = [target, source];
+    }
+  }
+  yield count;
 }

@@ -1,35 +1,69 @@
+// Whole jobs in slices of some milliseconds. Each generator yields the points done so far, and keeps nothing
+// in shared scratch while it waits, so several may run in turns.
+import { type CurveShape, topWordMask } from '../curve/shape.js';
 import type { EncodeJob, KeyJob, SortJob } from '../points/jobs.js';
 import { decodeRange } from './decode.js';
 import { encodeRange } from './encode.js';
-import { sortEntries } from './merge.js';
+import { leafSize } from './leaf-sort.js';
+import { sortKeys } from './sort.js';
+import { loadWasm } from './wasm.js';
 
-const SLICE = 1 << 15;
+/** Time follows the bits of the full index, and a little for each axis. */
+function sliceSize({ dims, bits }: CurveShape): number {
+  const work = dims * (Math.max(...bits) + 8);
+  return 128 * Math.ceil((loadWasm() ? 2 ** 20 : 2 ** 16) / work);
+}
 
-export function* encodeSteps(job: EncodeJob, from: number = 0): Generator<number, void> {
-  for (let at = from; at < job.count; at += SLICE) {
-    const end = Math.min(at + SLICE, job.count);
-    encodeRange(job, at, end);
+function* slices(
+  { curve, count }: EncodeJob | KeyJob,
+  from: number,
+  run: (start: number, end: number) => void,
+): Generator<number, void> {
+  const size = sliceSize(curve);
+  for (let start = from; start < count; start += size) {
+    const end = Math.min(start + size, count);
+    run(start, end);
     yield end;
   }
 }
 
-export function* decodeSteps(job: KeyJob, from: number = 0): Generator<number, void> {
-  for (let at = from; at < job.count; at += SLICE) {
-    const end = Math.min(at + SLICE, job.count);
-    decodeRange(job, at, end);
-    yield end;
-  }
+export function encodeSteps(job: EncodeJob, from: number = 0): Generator<number, void> {
+  return slices(job, from, (start, end) => encodeRange(job, start, end));
+}
+
+export function decodeSteps(job: KeyJob, from: number = 0): Generator<number, void> {
+  return slices(job, from, (start, end) => decodeRange(job, start, end));
+}
+
+/** Invalid points share the largest key with any valid points in the last cell, and must follow those. */
+function putInvalidLast({ curve, count, out: { keys, order } }: SortJob, invalid: Uint8Array): void {
+  const { keyWords } = curve;
+  const topWord = topWordMask(curve);
+  let word = keys.length - 1;
+  while (word >= 0 && keys[word] === (word % keyWords === keyWords - 1 ? topWord : 0xffffffff)) word--;
+  let place = Math.floor(word / keyWords) + 1;
+  for (let i = place; i < count; i++) if (!invalid[order[i]]) order[place++] = order[i];
+  for (let i = 0; i < count; i++) if (invalid[i]) order[place++] = i;
 }
 
 export function* sortSteps(job: SortJob): Generator<number, void> {
-  const invalid = new Uint8Array(job.count);
-  for (let at = 0; at < job.count; at += SLICE) {
-    encodeRange({ ...job, out: job.out.keys }, at, Math.min(at + SLICE, job.count), (i) =>
-      invalid.fill(1, i, i + 1),
-    );
-    yield at >>> 1;
+  const { curve, count, out } = job;
+  if (count === 0) return;
+  const { keyWords } = curve;
+  const keys = count <= leafSize(keyWords) ? out.keys : new Uint32Array(out.keys.length);
+  const encoding: EncodeJob = { ...job, out: keys };
+  let invalid: Uint8Array | undefined;
+  const markInvalid = (index: number): void => {
+    invalid ??= new Uint8Array(count);
+    invalid[index] = 1;
+  };
+  // Encoding counts for the first quarter of the progress.
+  for (const done of slices(encoding, 0, (start, end) => encodeRange(encoding, start, end, markInvalid))) {
+    if (keys !== out.keys) yield Math.floor(done / 4);
   }
-  for (let i = 0; i < job.count; i++) job.out.order[i] = i;
-  sortEntries(job, invalid);
-  if (job.count) yield job.count;
+  for (const done of sortKeys(keys, curve.keyBits, { keyWords, keys: out.keys, order: out.order })) {
+    if (done < count) yield Math.floor((count + 3 * done) / 4);
+  }
+  if (invalid) putInvalidLast(job, invalid);
+  yield count;
 }

@@ -1,8 +1,8 @@
 // Coordinates to cells in plain TypeScript: the definition that the shaders and the CPU path must equal.
 import type { CurveShape } from '../curve/shape.js';
-import type { NumberArray } from './arrays.js';
 import { type Axis32, type Axis64, type Grid, timesPowerOfTwo } from './grid.js';
 import type { PointView } from './layout.js';
+import { planStaging, STAGING_LENGTH, stagePoints } from './staging.js';
 
 /** Points, and how they map to a curve's cells. */
 export interface CellSource {
@@ -11,9 +11,9 @@ export interface CellSource {
   grid: Grid;
 }
 
-/** One axis of a run of points, and where its cells go. */
+/** One axis of a staged block of points, and where its cells go. */
 interface Lane {
-  array: NumberArray;
+  array: Float64Array;
   from: number;
   stride: number;
   count: number;
@@ -23,6 +23,8 @@ interface Lane {
   dims: number;
   invalid: Uint8Array;
 }
+
+let staged: Float64Array | undefined;
 
 function copyCells({ array, from, stride, count, top, cells, to, dims, invalid }: Lane): void {
   for (let i = 0; i < count; i++) {
@@ -66,23 +68,28 @@ export function readCells(
   cells: Uint32Array,
   invalid: Uint8Array,
 ): void {
-  const { stride, dims } = view;
+  const { dims } = view;
+  const staging = planStaging(view, STAGING_LENGTH);
+  staged ??= new Float64Array(STAGING_LENGTH);
   invalid.fill(0, 0, count);
-  view.arrays.forEach((array, axis) => {
-    const from = view.offsets[axis] + start * stride;
-    const lane: Lane = {
-      array,
-      from,
-      stride,
-      count,
-      top: 2 ** curve.bits[axis] - 1,
-      cells,
-      to: axis,
-      dims,
-      invalid,
-    };
-    if (grid.kind === 'cells') copyCells(lane);
-    else if (grid.kind === 'f64') quantise64(lane, grid.axes[axis]);
-    else quantise32(lane, grid.axes[axis]);
-  });
+  for (let done = 0; done < count; done += staging.size) {
+    const size = Math.min(staging.size, count - done);
+    stagePoints(view, staging, start + done, size, staged);
+    for (let axis = 0; axis < dims; axis++) {
+      const lane: Lane = {
+        array: staged,
+        from: axis * staging.axisStep,
+        stride: staging.stride,
+        count: size,
+        top: 2 ** curve.bits[axis] - 1,
+        cells,
+        to: done * dims + axis,
+        dims,
+        invalid: invalid.subarray(done),
+      };
+      if (grid.kind === 'cells') copyCells(lane);
+      else if (grid.kind === 'f64') quantise64(lane, grid.axes[axis]);
+      else quantise32(lane, grid.axes[axis]);
+    }
+  }
 }

@@ -1,0 +1,127 @@
+// Hamilton's curve on planes, in any dimension and with unequal widths. docs/cpu.md derives the rules.
+import { bitsOf, cellPlane, dims, fullLevels, KEY_PLANES, keyBits, levels, PLANE } from './state';
+import { ENTRY, finish2, finish3, ROTATION } from './unrolled';
+
+/** By axis: the corner, seen from the entry. */
+const CODE: usize = memory.data(32 * 16, 16);
+/** By rank among the level's axes: the digit's bits. The second half is room for `rotate`. */
+const DIGIT: usize = memory.data(64 * 16, 16);
+const SPARE: usize = DIGIT + 32 * PLANE;
+/** By rank among the level's axes: set where that axis comes before the rotation's. */
+const BEFORE: usize = memory.data(32 * 16, 16);
+
+/** Fills BEFORE, and returns the number of axes that have this level. */
+function rankAxes(level: i32): i32 {
+  let before = i32x4.splat(-1);
+  let rank = 0;
+  for (let axis = 0; axis < dims; axis++) {
+    before = v128.andnot(before, v128.load(PLANE * axis, ROTATION));
+    v128.store(PLANE * rank, before, BEFORE);
+    rank += i32(bitsOf(axis) > level);
+  }
+  return rank;
+}
+
+/** A barrel shifter between the order of the axes and that of the key: each point has its own distance. */
+function rotate(source: usize, target: usize, width: i32, toKey: bool): void {
+  if (width === 1) v128.store(target, v128.load(source));
+  const size = PLANE * width;
+  const fullTurn = v128.load(BEFORE + size - PLANE);
+  let from = source;
+  for (let step = PLANE; step < size; step *= 2) {
+    // The distance is the number of planes set in BEFORE, so every step-th of them flips this bit of it.
+    let moves = i32x4.splat(0);
+    for (let at = step - PLANE; at < size; at += step) moves = v128.xor(moves, v128.load(at, BEFORE));
+    moves = v128.andnot(moves, fullTurn);
+    const to = step << 1 >= size ? target : from === SPARE ? CODE : SPARE;
+    let other = toKey ? step : size - step;
+    for (let at: usize = 0; at < size; at += PLANE) {
+      v128.store(to + at, v128.bitselect(v128.load(from + other), v128.load(from + at), moves));
+      other = other + PLANE === size ? 0 : other + PLANE;
+    }
+    from = to;
+  }
+}
+
+/** From the level's corner: fills DIGIT, and moves ENTRY and ROTATION on to the sub-cube. */
+function descend(level: i32): void {
+  const zero = i32x4.splat(0);
+  const size = PLANE * dims;
+  let parity = zero;
+  // The parity of the code from the rotation's axis up, and whether all of it is 0. Both wrap around, so a
+  // first lap finds the values with which the second starts.
+  let below = zero;
+  let seeking = zero;
+  for (let axis = 0; axis < dims; axis++) {
+    const at = PLANE * axis;
+    const corner = bitsOf(axis) > level ? v128.load(cellPlane(axis, level)) : zero;
+    const isFirst = v128.load(at, ROTATION);
+    const code = v128.xor(corner, v128.load(at, ENTRY));
+    v128.store(at, code, CODE);
+    v128.store(at, v128.xor(corner, isFirst), ENTRY);
+    parity = v128.xor(parity, code);
+    below = v128.xor(v128.andnot(below, isFirst), code);
+    seeking = v128.andnot(v128.or(seeking, isFirst), v128.or(code, v128.load(at, ROTATION + PLANE)));
+  }
+  // The code's lowest set bit, or else its top bit, one axis back and two axes back.
+  let lowest1 = zero;
+  let lowest2 = zero;
+  let rank = 0;
+  for (let axis = 0; axis < dims; axis++) {
+    const at = PLANE * axis;
+    const isFirst = v128.load(at, ROTATION);
+    const code = v128.load(at, CODE);
+    const stops = v128.or(code, v128.load(at, ROTATION + PLANE));
+    below = v128.andnot(below, isFirst);
+    v128.store(PLANE * rank, v128.xor(parity, below), DIGIT);
+    rank += i32(bitsOf(axis) > level);
+    below = v128.xor(below, code);
+    v128.store(at, v128.xor(v128.load(at, ENTRY), v128.andnot(lowest1, parity)), ENTRY);
+    v128.store(at, lowest2, ROTATION);
+    seeking = v128.or(seeking, isFirst);
+    lowest2 = lowest1;
+    lowest1 = v128.and(seeking, stops);
+    seeking = v128.andnot(seeking, stops);
+  }
+  v128.store(ENTRY, v128.xor(v128.load(ENTRY), v128.andnot(lowest1, parity)));
+  v128.store(ROTATION, lowest2);
+  v128.store(ROTATION, lowest1, PLANE);
+  v128.store(size, lowest2, ROTATION);
+}
+
+/** From DIGIT, the level's corner. An axis without this level stays in the lower half. */
+function placeCorner(level: i32, width: i32): void {
+  // The digit's next higher bit. It wraps around too: the second lap is the one that counts.
+  let above = i32x4.splat(0);
+  for (let lap = 0; lap < 2; lap++) {
+    let rank = width;
+    for (let axis = dims - 1; axis >= 0; axis--) {
+      const entry = v128.load(PLANE * axis, ENTRY);
+      const mirror = v128.xor(entry, v128.andnot(above, v128.load(PLANE * axis, ROTATION + PLANE)));
+      above = bitsOf(axis) > level ? v128.load(PLANE * --rank, DIGIT) : mirror;
+      v128.store(cellPlane(axis, level), v128.xor(above, mirror));
+    }
+  }
+}
+
+/** Cell planes to key planes, or the reverse, for two or more dimensions. */
+export function hamilton(startRotation: i32, encodes: bool): void {
+  for (let axis = 0; axis <= dims; axis++) {
+    v128.store(PLANE * axis, i32x4.splat(0), ENTRY);
+    v128.store(PLANE * axis, i32x4.splat(-i32((axis < dims ? axis : 0) === startRotation)), ROTATION);
+  }
+  const unrolledLevels = dims <= 3 ? fullLevels : 0;
+  let key = KEY_PLANES + PLANE * keyBits;
+  for (let level = levels - 1; level >= unrolledLevels; level--) {
+    const width = rankAxes(level);
+    key -= PLANE * width;
+    if (!encodes) {
+      rotate(key, DIGIT, width, false);
+      placeCorner(level, width);
+    }
+    descend(level);
+    if (encodes) rotate(DIGIT, key, width, true);
+  }
+  if (dims === 2) finish2(encodes);
+  if (dims === 3) finish3(encodes);
+}
