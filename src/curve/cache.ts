@@ -16,6 +16,10 @@ export class Cache<Value> {
     return value;
   }
 
+  peek(id: string): Value | undefined {
+    return this.#entries.get(id);
+  }
+
   delete(id: string): void {
     this.#entries.delete(id);
   }

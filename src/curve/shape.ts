@@ -59,3 +59,8 @@ export function checkCell(curve: CurveShape, name: string, cell: unknown): numbe
   }
   return curve.bits.map((bits, axis) => checkInteger(`${name}, axis ${axis},`, cell[axis], 0, 2 ** bits - 1));
 }
+
+/** The least significant word of the largest key. */
+export function lowWordMask(curve: CurveShape): number {
+  return curve.keyWords > 1 ? 0xffffffff : topWordMask(curve);
+}

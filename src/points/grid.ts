@@ -27,7 +27,7 @@ export interface Axis32 {
 export type Grid = { kind: 'cells' } | { kind: 'f64'; axes: Axis64[] } | { kind: 'f32'; axes: Axis32[] };
 
 /** While an axis spans between 2^-40 and 2^40, no f32 step overflows and no denormal matters. */
-const PLAIN_EXPONENT = 40;
+export const PLAIN_EXPONENT = 40;
 
 /** `value * 2^exponent` for exponents past the range of one f64. */
 export function timesPowerOfTwo(value: number, exponent: number): number {

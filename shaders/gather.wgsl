@@ -1,0 +1,14 @@
+// destination[i] = source[order[i]] for records of PIECES pieces. A thread moves one piece, so that
+// writes are coalesced and the threads of one record read neighbouring addresses.
+
+@group(0) @binding(1) var<storage> order: array<u32>;
+@group(0) @binding(2) var<storage> source: array<Piece>;
+@group(0) @binding(3) var<storage, read_write> destination: array<Piece>;
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+  let piece = threadOf(id, groups);
+  if (piece / PIECES < pointCount()) {
+    destination[piece] = source[order[piece / PIECES] * PIECES + piece % PIECES];
+  }
+}

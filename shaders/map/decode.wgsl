@@ -1,0 +1,5 @@
+alias Output = Cell;
+
+fn transform(key: Input) -> Output {
+  return decodeKey(withinWidth(key));
+}

@@ -1,0 +1,42 @@
+// f32 positions to cells, bit for bit as `quantise32` in src/points/cells.ts. A `min` or `clamp` stands
+// between any two roundings: they stop overflow, and they stop a compiler from fusing or reordering.
+
+alias Input = Cell;
+
+const FAR_ABOVE_ANY_ORIGIN = 0x1p100f;
+const FAR_ABOVE_ANY_SPAN = 0x1p42f;
+const LARGEST_F32_IN_U32 = 4294967040.0f;
+
+fn cellOf(point: Input) -> Cell {
+  var position: array<f32, DIMS>;
+  for (var axis = 0u; axis < DIMS; axis++) { // unroll
+    position[axis] = bitcast<f32>(point[axis]);
+  }
+  if (params.extreme != 0u) {
+    for (var axis = 0u; axis < DIMS; axis++) { // unroll
+      position[axis] = timesPowerOfTwo(point[axis], params.axes[axis].exponent);
+    }
+  }
+  var cell: Cell;
+  for (var axis = 0u; axis < DIMS; axis++) { // unroll
+    const top = 0xffffffffu >> (32u - BITS[axis]);
+    let grid = params.axes[axis];
+    let rough = min(position[axis] - grid.high, FAR_ABOVE_ANY_ORIGIN);
+    let scaled = clamp(rough - grid.low, 0.0, FAR_ABOVE_ANY_SPAN) * grid.scale;
+    if (BITS[axis] <= 24u) {
+      cell[axis] = u32(i32(min(scaled, f32(top))));
+    } else {
+      // Past 24 bits an f32 cannot hold `top`.
+      cell[axis] = select(u32(min(scaled, LARGEST_F32_IN_U32)), top, scaled >= f32(top / 2u + 1u) * 2.0);
+    }
+  }
+  return cell;
+}
+
+fn isInvalid(point: Input) -> bool {
+  var finite = true;
+  for (var axis = 0u; axis < DIMS; axis++) { // unroll
+    finite &= isFiniteBits(point[axis]);
+  }
+  return !finite;
+}

@@ -1,0 +1,68 @@
+import type { Curve } from '../curve/curve.js';
+import type { Kernel } from '../curve/kernels.js';
+import type { AdapterInfo } from '../gpu/adapter.js';
+import type {
+  Decoder,
+  DecoderOptions,
+  Encoder,
+  EncoderOptions,
+  Gather,
+  GatherOptions,
+  Sorter,
+  SorterOptions,
+} from '../gpu/resident/types.js';
+import type { DecodeOptions, EncodeOptions, SortOptions, SortResult } from '../points/jobs.js';
+import type { Points } from '../points/layout.js';
+
+export interface EngineOptions {
+  /**
+   * `'auto'` (default) takes a hardware adapter or else the CPU, and sends small calls to the CPU.
+   * `'gpu'` takes any adapter, software ones too, and never uses the CPU path.
+   */
+  backend?: 'auto' | 'gpu' | 'cpu';
+  /** A device to borrow. The engine never destroys it. */
+  device?: GPUDevice;
+}
+
+export interface EngineInfo {
+  /** One line that names the adapter, or the CPU. */
+  description: string;
+  /** While the backend is `'gpu'`. */
+  adapter?: AdapterInfo;
+  /** While the backend is `'cpu'`: why. */
+  reason?: string;
+}
+
+export interface Tuning {
+  /** What `kernel: 'auto'` takes. */
+  kernels: { encode: Kernel; decode: Kernel };
+  /** The least points for which an `'auto'` engine takes the GPU; `Infinity` where the CPU always won. */
+  crossover: { encode: number; decode: number; sort: number };
+}
+
+/** Keys are `curve.keyWords` words each, least significant first. Cells are interleaved, a word an axis. */
+export interface Engine extends Disposable {
+  /** An `'auto'` engine turns to `'cpu'` when its GPU fails. */
+  readonly backend: 'gpu' | 'cpu';
+  readonly info: EngineInfo;
+  /** The device, while the backend is `'gpu'`: make the buffers for `record` on it. */
+  readonly device: GPUDevice | undefined;
+
+  encode(curve: Curve, points: Points, options?: EncodeOptions): Promise<Uint32Array>;
+  decode(curve: Curve, keys: Uint32Array, options?: DecodeOptions): Promise<Uint32Array>;
+  /** From the keys of the `'morton'` variant over the same grid to those of `curve`. */
+  mortonToHilbert(curve: Curve, codes: Uint32Array, options?: DecodeOptions): Promise<Uint32Array>;
+  hilbertToMorton(curve: Curve, keys: Uint32Array, options?: DecodeOptions): Promise<Uint32Array>;
+  /** A stable sort along the curve. */
+  sort(curve: Curve, points: Points, options?: SortOptions): Promise<SortResult>;
+
+  createEncoder(curve: Curve, options: EncoderOptions): Promise<Encoder>;
+  createDecoder(curve: Curve, options: DecoderOptions): Promise<Decoder>;
+  createSorter(curve: Curve, options: SorterOptions): Promise<Sorter>;
+  createGather(options: GatherOptions): Promise<Gather>;
+
+  /** Times the kernels, and the GPU against the CPU, on this adapter. `'auto'` then follows the result. */
+  tune(curve: Curve, options?: { signal?: AbortSignal }): Promise<Tuning>;
+  /** Frees all that the engine made, and rejects its pending calls. */
+  destroy(): void;
+}

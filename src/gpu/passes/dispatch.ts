@@ -1,0 +1,59 @@
+import paramsStruct from '../../../shaders/params.wgsl?raw';
+import uniforms from '../../../shaders/uniforms.wgsl?raw';
+import { bindingLimit } from '../buffers.js';
+
+/** As in shaders/params.wgsl: the most that compatibility mode allows. */
+export const WORKGROUP_SIZE = 128;
+
+/** What every entry point starts with: `params` at binding 0. */
+export const PRELUDE = paramsStruct + uniforms;
+
+export type Resource = GPUBuffer | GPUBufferBinding;
+
+/** One dispatch with its buffers bound. It takes the number of threads to start. */
+export type Dispatch = (pass: GPUComputePassEncoder, threads: number) => void;
+
+/** `resources[n]` goes to binding n; a gap leaves one out. */
+export function bind(
+  device: GPUDevice,
+  pipeline: GPUComputePipeline,
+  resources: (Resource | undefined)[],
+): Dispatch {
+  const entries = resources.flatMap((resource, binding) => {
+    if (!resource) return [];
+    const {
+      buffer,
+      offset = 0,
+      size = buffer.size - offset,
+    } = 'buffer' in resource ? resource : { buffer: resource };
+    // A caller's buffer may be larger than a binding, or no whole number of words.
+    return { binding, resource: { buffer, offset, size: Math.min(size - (size % 4), bindingLimit(device)) } };
+  });
+  const bindGroup = device.createBindGroup({
+    label: pipeline.label,
+    layout: pipeline.getBindGroupLayout(0),
+    entries,
+  });
+  const rowLimit = device.limits.maxComputeWorkgroupsPerDimension;
+  return (pass, threads) => {
+    const groups = Math.ceil(threads / WORKGROUP_SIZE);
+    if (groups === 0) return;
+    const rows = Math.ceil(groups / rowLimit);
+    pass.setPipeline(pipeline);
+    pass.setBindGroup(0, bindGroup);
+    pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
+  };
+}
+
+export function computePass(
+  encoder: GPUCommandEncoder,
+  record: (pass: GPUComputePassEncoder) => void,
+  timestampWrites?: GPUComputePassTimestampWrites,
+): void {
+  const pass = encoder.beginComputePass({
+    label: 'hilbert-gpu',
+    ...(timestampWrites && { timestampWrites }),
+  });
+  record(pass);
+  pass.end();
+}

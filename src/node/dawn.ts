@@ -1,0 +1,62 @@
+// Finds an adapter under Node through the optional `webgpu` package.
+import { checkChoice } from '../curve/checks.js';
+import { type AdapterSearch, isSoftware, searchNavigator } from '../gpu/adapter.js';
+import { type Driver, hardwareDrivers, INSTALL_LINE, softwareDrivers } from './drivers.js';
+
+type Dawn = { create(flags: string[]): GPU };
+
+/** Kept for good: Dawn crashes if an instance is collected while one of its devices lives. */
+const instances = new Map<string, GPU>();
+
+function requestAdapter(dawn: Dawn, driver: Driver): Promise<GPUAdapter | null> {
+  const before = Object.keys(driver.env).map((name) => [name, process.env[name]] as const);
+  Object.assign(process.env, driver.env);
+  try {
+    const id = JSON.stringify(driver);
+    const gpu = instances.get(id) ?? dawn.create(driver.flags);
+    instances.set(id, gpu);
+    // Dawn loads the drivers before this returns, so the environment can be put back at once.
+    return gpu.requestAdapter({ powerPreference: 'high-performance', featureLevel: driver.featureLevel });
+  } finally {
+    for (const [name, value] of before) {
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+  }
+}
+
+async function loadDawn(): Promise<Dawn | string> {
+  try {
+    return await import('webgpu');
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === 'ERR_MODULE_NOT_FOUND')
+      return "Node needs the 'webgpu' package to use a GPU: npm install webgpu";
+    return `the 'webgpu' package did not load: ${message}`;
+  }
+}
+
+export const searchDawn: AdapterSearch = async (acceptSoftware) => {
+  if (globalThis.navigator?.gpu) return searchNavigator(acceptSoftware);
+  const dawn = await loadDawn();
+  if (typeof dawn === 'string') return dawn;
+
+  const software = softwareDrivers();
+  const named = process.env.HILBERT_GPU_DRIVER;
+  if (named) checkChoice('HILBERT_GPU_DRIVER', named, Object.keys(software));
+  let fallback: GPUAdapter | null = null;
+  for (const driver of named ? [] : hardwareDrivers()) {
+    const adapter = await requestAdapter(dawn, driver);
+    if (adapter && !isSoftware(adapter.info)) return adapter;
+    fallback ??= adapter;
+  }
+  if (!acceptSoftware) return 'no hardware adapter was found';
+  for (const driver of named ? [software[named]] : Object.values(software)) {
+    if (driver) fallback ??= await requestAdapter(dawn, driver);
+  }
+  const advice =
+    process.platform === 'linux'
+      ? `for software drivers on Debian: ${INSTALL_LINE}`
+      : 'update the graphics driver';
+  return fallback ?? `no ${named || 'WebGPU'} adapter was found; ${advice}`;
+};

@@ -1,0 +1,42 @@
+// `hilbert-gpu/wgsl`: a curve as WGSL functions, for a user's own shader.
+import cellIndex from '../shaders/curve/cell-index.wgsl?raw';
+import exported from '../shaders/curve/exported.wgsl?raw';
+import { show } from './curve/checks.js';
+import { type Curve, checkCurve } from './curve/curve.js';
+import { assemble, withPrefix } from './gpu/code/assemble.js';
+import { unboundCurveCode } from './gpu/code/curve-code.js';
+
+export interface WgslOptions {
+  /** Starts every name that the code declares. Default `'hilbert_'`. */
+  prefix?: string;
+}
+
+/** Inside, one word is an array of one, so that the kernels can index it; outside it is a `u32`. */
+function publicType(type: string, words: number): string {
+  const [outer, unwrap, wrap] =
+    words === 1 ? ['u32', 'value[0]', `${type}(value)`] : [type, 'value', 'value'];
+  return `alias Public${type} = ${outer};
+fn toPublic${type}(value: ${type}) -> ${outer} { return ${unwrap}; }
+fn fromPublic${type}(value: ${outer}) -> ${type} { return ${wrap}; }`;
+}
+
+/**
+ * WGSL with no bindings that declares, each after the prefix:
+ *
+ * - `encode(cell) -> key`
+ * - `decode(key) -> cell`
+ * - `cellIndex(key, level: u32) -> u32`, the key's entry in a sorter's cell table of that level
+ *
+ * A cell has one word an axis, and a key `curve.keyWords`, least significant first. One word is a `u32`,
+ * two to four are a vector, and more are an array.
+ */
+export function curveWgsl(curve: Curve, options: WgslOptions = {}): string {
+  checkCurve(curve);
+  const { prefix = 'hilbert_' } = options;
+  if (typeof prefix !== 'string' || !/^(?!__)[A-Za-z_]\w*$/.test(prefix)) {
+    throw new RangeError(`prefix must be able to start a WGSL name, such as 'hilbert_', got ${show(prefix)}`);
+  }
+  const { header, files } = unboundCurveCode(curve);
+  const types = [publicType('Cell', curve.dims), publicType('Key', curve.keyWords)];
+  return withPrefix(prefix, assemble(header, ...files, cellIndex, ...types, exported));
+}
