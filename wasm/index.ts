@@ -1,7 +1,9 @@
 // The CPU kernels. Each call takes one block of points from INPUT to OUTPUT; strides count bytes. Both ends
 // are used in whole groups, so the caller must leave room for the last one.
+import { BINS, BINS_BYTES, DIGITS, FILLS, MAX_PARTS, PART_OF } from './distribute';
 import { hamilton } from './hamilton';
 import { listInvalid } from './invalid';
+import { LEAF, LEAF_BYTES } from './leaf-sort';
 import { morton } from './morton';
 import { fromPlanes, toPlanes } from './planes';
 import { COLUMN, quantise32, quantise64 } from './quantise';
@@ -26,12 +28,25 @@ import {
 } from './state';
 
 export { bound } from './bounds';
+export { distribute, numberRecords } from './distribute';
+export { sortLeaf } from './leaf-sort';
 export { setBits, setGrid, setLayout } from './state';
 
-export const bufferBytes: i32 = BUFFER_BYTES;
+// The regions of memory that the host reads and writes.
 export const input: usize = INPUT;
+export const inputBytes: i32 = BUFFER_BYTES;
 export const output: usize = OUTPUT;
+export const outputBytes: i32 = BUFFER_BYTES;
 export const invalid: usize = INVALID;
+export const invalidBytes: i32 = BUFFER_BYTES;
+export const leaf: usize = LEAF;
+export const leafBytes: i32 = LEAF_BYTES;
+export const partOf: usize = PART_OF;
+export const partOfBytes: i32 = 2 * DIGITS;
+export const fills: usize = FILLS;
+export const fillsBytes: i32 = 4 * MAX_PARTS;
+export const bins: usize = BINS;
+export const binsBytes: i32 = BINS_BYTES;
 
 function transform(variant: Variant, encodes: bool): void {
   // All variants agree in 1D, and Skilling's curve is Hamilton's in 2D.

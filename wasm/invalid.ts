@@ -2,7 +2,7 @@ import { Format, forbiddenOf, INVALID, startOf } from './state';
 
 function isInvalid(at: usize, format: Format, axis: i32): bool {
   if (format === Format.Words) return (load<u32>(at) & forbiddenOf(axis)) !== 0;
-  return !isFinite<f64>(format === Format.Float32 ? load<f32>(at) : load<f64>(at));
+  return !Number.isFinite(format === Format.Float32 ? load<f32>(at) : load<f64>(at));
 }
 
 /** Appends the invalid points from `start` to `end` to the `found` in INVALID, and returns the new number. */

@@ -7,7 +7,7 @@ export const PLANE: usize = 16;
 /** Bytes in the planes of one 32-bit word. */
 export const WORD_PLANES: usize = 32 * PLANE;
 
-export const BUFFER_BYTES: i32 = 1 << 17;
+export const BUFFER_BYTES: i32 = 1 << 16;
 export const INPUT: usize = memory.data(BUFFER_BYTES, 64);
 export const OUTPUT: usize = memory.data(BUFFER_BYTES, 64);
 /** The block's invalid points, as 32-bit indices. */

@@ -1,6 +1,6 @@
 import { topWordMask } from '../curve/shape.js';
 import type { SortJob } from '../points/jobs.js';
-import { copyRecords, isBelow, type Records } from './records.js';
+import { copyRecords, createRecords, isBelow, type Records } from './records.js';
 
 /** Sorted entries of a job's output, of which the last `invalid` are invalid points. */
 export interface Run {
@@ -45,11 +45,7 @@ export function* mergeSteps({ curve, count, out }: SortJob, runs: readonly Run[]
   if (runs.length > 1) {
     const { keyWords } = curve;
     const result: Records = { keyWords, keys: out.keys, order: out.order };
-    const spare: Records = {
-      keyWords,
-      keys: new Uint32Array(out.keys.length),
-      order: new Uint32Array(count),
-    };
+    const spare = createRecords(keyWords, count);
     const passes = 32 - Math.clz32(runs.length - 1);
     // Each pass changes sides, and the last must end in the result.
     let [source, target] = passes % 2 ? [spare, result] : [result, spare];

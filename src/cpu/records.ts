@@ -12,6 +12,20 @@ export interface Span {
   high: number;
 }
 
+export function createRecords(keyWords: number, count: number): Records {
+  return { keyWords, keys: new Uint32Array(count * keyWords), order: new Uint32Array(count) };
+}
+
+export function moveRecords(
+  { keyWords, keys, order }: Records,
+  from: number,
+  count: number,
+  to: number,
+): void {
+  keys.copyWithin(to * keyWords, from * keyWords, (from + count) * keyWords);
+  order.copyWithin(to, from, from + count);
+}
+
 export function copyRecords(source: Records, start: number, end: number, target: Records, to: number): void {
   const { keyWords } = source;
   target.keys.set(source.keys.subarray(start * keyWords, end * keyWords), to * keyWords);

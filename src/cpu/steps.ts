@@ -4,8 +4,7 @@ import { type CurveShape, topWordMask } from '../curve/shape.js';
 import type { EncodeJob, KeyJob, SortJob } from '../points/jobs.js';
 import { decodeRange } from './decode.js';
 import { encodeRange } from './encode.js';
-import { leafSize } from './leaf-sort.js';
-import { sortKeys } from './sort.js';
+import { sortRecords } from './sort.js';
 import { loadWasm } from './wasm.js';
 
 /** Time follows the bits of the full index, and a little for each axis. */
@@ -50,8 +49,7 @@ export function* sortSteps(job: SortJob): Generator<number, void> {
   const { curve, count, out } = job;
   if (count === 0) return;
   const { keyWords } = curve;
-  const keys = count <= leafSize(keyWords) ? out.keys : new Uint32Array(out.keys.length);
-  const encoding: EncodeJob = { ...job, out: keys };
+  const encoding: EncodeJob = { ...job, out: out.keys };
   let invalid: Uint8Array | undefined;
   const markInvalid = (index: number): void => {
     invalid ??= new Uint8Array(count);
@@ -59,9 +57,9 @@ export function* sortSteps(job: SortJob): Generator<number, void> {
   };
   // Encoding counts for the first quarter of the progress.
   for (const done of slices(encoding, 0, (start, end) => encodeRange(encoding, start, end, markInvalid))) {
-    if (keys !== out.keys) yield Math.floor(done / 4);
+    yield Math.floor(done / 4);
   }
-  for (const done of sortKeys(keys, curve.keyBits, { keyWords, keys: out.keys, order: out.order })) {
+  for (const done of sortRecords({ keyWords, keys: out.keys, order: out.order }, curve.keyBits)) {
     if (done < count) yield Math.floor((count + 3 * done) / 4);
   }
   if (invalid) putInvalidLast(job, invalid);

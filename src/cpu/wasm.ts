@@ -1,12 +1,9 @@
 import { BINARY } from './binary.js';
+import type { SortKernels } from './sort-kernels.js';
 
 /** What wasm/index.ts exports. */
-interface Exports {
+interface Exports extends Pick<SortKernels, 'numberRecords' | 'sortLeaf' | 'distribute'> {
   memory: WebAssembly.Memory;
-  bufferBytes: WebAssembly.Global;
-  input: WebAssembly.Global;
-  output: WebAssembly.Global;
-  invalid: WebAssembly.Global;
   setBits(axis: number, bits: number): void;
   setLayout(axis: number, offset: number, forbidden: number): void;
   setGrid(axis: number, first: number, second: number, scale: number): void;
@@ -23,26 +20,41 @@ export interface Wasm {
   output: Uint32Array;
   extremes: Float64Array;
   invalid: Uint32Array;
+  sort: SortKernels;
+}
+
+interface ViewType<T> {
+  new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
+  BYTES_PER_ELEMENT: number;
 }
 
 function instantiate(): Wasm {
-  const bytes = Uint8Array.from(atob(BINARY), (character) => character.charCodeAt(0));
-  const exports = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as Exports;
-  const { memory, bufferBytes, input, output, invalid } = exports;
-  const words = (start: WebAssembly.Global): Uint32Array =>
-    new Uint32Array(memory.buffer, start.value, bufferBytes.value / 4);
-  const doubles = (start: WebAssembly.Global): Float64Array =>
-    new Float64Array(memory.buffer, start.value, bufferBytes.value / 8);
+  const text = atob(BINARY);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  const imports = { distribute: { flush: (part: number) => sort.flush?.(part) } };
+  const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports);
+  const exports = instance.exports as unknown as Exports;
+  const global = (name: string): number => (instance.exports[name] as WebAssembly.Global).value;
+  const view = <T>(Type: ViewType<T>, region: string): T =>
+    new Type(exports.memory.buffer, global(region), global(`${region}Bytes`) / Type.BYTES_PER_ELEMENT);
+  const sort: SortKernels = {
+    leaf: view(Uint32Array, 'leaf'),
+    partOf: view(Uint16Array, 'partOf'),
+    fills: view(Uint32Array, 'fills'),
+    bins: view(Uint32Array, 'bins'),
+    numberRecords: exports.numberRecords,
+    sortLeaf: exports.sortLeaf,
+    distribute: exports.distribute,
+    flush: undefined,
+  };
   return {
     exports,
-    inputs: [
-      words(input),
-      new Float32Array(memory.buffer, input.value, bufferBytes.value / 4),
-      doubles(input),
-    ],
-    output: words(output),
-    extremes: doubles(output),
-    invalid: words(invalid),
+    inputs: [view(Uint32Array, 'input'), view(Float32Array, 'input'), view(Float64Array, 'input')],
+    output: view(Uint32Array, 'output'),
+    extremes: view(Float64Array, 'output'),
+    invalid: view(Uint32Array, 'invalid'),
+    sort,
   };
 }
 

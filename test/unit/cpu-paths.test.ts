@@ -85,7 +85,7 @@ function definedKeys(curve, points, options) {
 }
 
 describe.each(['WebAssembly', 'TypeScript'])('the %s path', (path) => {
-  let cpu;
+  let cpu = {};
 
   beforeAll(async () => {
     vi.resetModules();

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { findBounds } from '../../src/cpu/bounds.js';
-import { leafSize } from '../../src/cpu/leaf-sort.js';
 import { mergeSteps } from '../../src/cpu/merge.js';
 import { sortSteps } from '../../src/cpu/steps.js';
+import { loadWasm } from '../../src/cpu/wasm.js';
 import { createCurve } from '../../src/curve/curve.js';
 import { sortJob } from '../../src/points/jobs.js';
 import { decodeSync, encodeSync, sortSync } from '../../src/sync.js';
@@ -79,7 +79,7 @@ describe('sorting', () => {
       new Array(32).fill(32),
     ]) {
       const curve = createCurve({ bits });
-      const leaf = leafSize(curve.keyWords);
+      const leaf = Math.floor(loadWasm().sort.leaf.length / (curve.keyWords + 1));
       for (const count of [leaf, leaf + 1, 4 * leaf]) {
         const cells = shapes[shape](randomCells(curve, count), curve);
         checkSorted(curve, cells, sortSync(curve, cells));
@@ -109,7 +109,7 @@ describe('sorting', () => {
       [21, 21, 21],
     ].map((bits) => {
       const curve = createCurve({ bits });
-      const cells = randomCells(curve, 1_200_000).map((cell, i) => (i % 6 < 3 ? cell : cell >>> 6));
+      const cells = randomCells(curve, 4_400_000).map((cell, i) => (i % 6 < 3 ? cell : cell >>> 6));
       const job = sortJob(curve, cells, {}, findBounds);
       return { curve, cells, job, steps: sortSteps(job), yields: [] };
     });
