@@ -32,6 +32,12 @@ async function openFormat(source: Source, options: ScanOptions): Promise<Scan> {
   const start = String.fromCharCode(...source.bytes.subarray(0, 16));
   if (start.startsWith('LASF')) return openLas(source, options);
   if (/^(\xef\xbb\xbf)?ply[ \t]*[\r\n]/i.test(start)) return openPly(source, options);
+  if (/^(\xff\xfe|\xfe\xff)ply[\r\n]/.test(start.replaceAll('\0', ''))) {
+    throw source.fault(
+      'byte 0',
+      'the PLY file is saved as UTF-16, which the format forbids; save it as ASCII or UTF-8',
+    );
+  }
   const other = OTHER_FILES.find(([magic]) => start.startsWith(magic));
   if (other) throw source.fault(undefined, `this is ${other[1]}`);
   const claimed = /\.(las|laz|ply)$/i.exec(source.name)?.[1].toUpperCase();

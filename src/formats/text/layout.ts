@@ -19,6 +19,8 @@ export interface TextLayout extends Dialect {
   start: number;
   /** A line that holds only a number says how many rows follow, as in PTS. */
   isCounted: boolean;
+  /** With no header: the lines above the points that are neither blank nor remarks. */
+  titleLines: number;
   /** The first rows of points. */
   sample: Row[];
 }
@@ -38,8 +40,10 @@ interface Table extends Reading {
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
 const SAMPLE_ROWS = 1000;
 
+/** Missing values count: they show that a row is no title. */
 function countNumbers({ fields }: Row): number {
-  return fields.filter(isNumber).length;
+  return fields.filter((field) => isNumber(field) || /^\s*([+-]?(nan|inf)|#?n\/?a|null)\s*$/i.test(field))
+    .length;
 }
 
 export function isCount(fields: string[]): boolean {
@@ -63,10 +67,19 @@ function namedTable(reading: Reading, encoding: Encoding, wanted: ReadOptions['c
   let header: number | undefined;
   let columns: number[] = [];
   for (const [index, row] of reading.rows.entries()) {
+    const isNote = isRemark(row.fields) && countNumbers(row) < columns.length;
+    if (header !== undefined && !isNote && columns.some((column) => isNumber(row.fields[column] ?? ''))) {
+      if (isCount(row.fields) && columns.length > 1) continue;
+      // `# columns: x y z` names them, but not in their places.
+      const { fields } = reading.rows[header];
+      const isShifted =
+        Math.min(...columns) > 0 &&
+        namesOf(reading.rows[header], reading, encoding).length !== row.fields.length;
+      if (isRemark(fields) && isShifted) return undefined;
+      break;
+    }
     const found = matchColumns(namesOf(row, reading, encoding), wanted);
     if (found) [header, columns] = [index, found.flat()];
-    else if (isRemark(row.fields) && countNumbers(row) < columns.length) continue;
-    else if (columns.some((column) => isNumber(row.fields[column] ?? ''))) break;
     else if (header === undefined && row.fields.length > 1 && countNumbers(row) === row.fields.length) break;
   }
   return header === undefined ? undefined : { ...reading, header, first: header + 1 };
@@ -104,14 +117,24 @@ function unnamedTable(reading: Reading): Table | undefined {
     const isMostlyNumbers = 2 * numbers > row.fields.filter((field) => !isEmpty(field)).length;
     return isMostlyNumbers || (isAsWide && numbers >= Math.max(1, countNumbers(usual) - 1));
   });
-  const above = rows[first - 1]?.fields ?? [];
-  // Any title splits into words, so with spaces only the plainest names make a header.
-  const isHeader =
-    filledWidth(above) >= filledWidth(usual.fields) &&
-    above.length <= usual.fields.length &&
-    !isRemark(above) &&
-    (reading.delimiter !== ' ' || above.every((name) => /^[a-z_][\w()[\]]*\r?$/i.test(name)));
-  return { ...reading, header: isHeader ? first - 1 : undefined, first };
+  // Any title splits into words, so with spaces only plain names just above the points make a header.
+  const header = rows
+    .slice(0, first)
+    .findIndex(
+      ({ fields }, index) =>
+        filledWidth(fields) >= filledWidth(usual.fields) &&
+        filledWidth(fields) <= usual.fields.length &&
+        !isRemark(fields) &&
+        (reading.delimiter !== ' ' ||
+          (index === first - 1 && fields.every((name) => /^[a-z_][\w()[\]]*$/i.test(name)))),
+    );
+  return header < 0 ? { ...reading, first } : { ...reading, header, first: header + 1 };
+}
+
+/** A carriage return alone, as on classic Macs, or else a line feed. */
+function newlineOf(text: string): Dialect['newline'] {
+  const bareReturns = text.match(/\r(?![\r\n])/g)?.length ?? 0;
+  return bareReturns > countLines(text, '\n', text.length) ? '\r' : '\n';
 }
 
 function readingsOf(text: string, newline: Dialect['newline'], isFinal: boolean, given?: string): Reading[] {
@@ -174,11 +197,7 @@ export function detectLayout(
   encoding: Encoding,
   options: ReadOptions,
 ): TextLayout {
-  const newline =
-    countLines(text, '\r', text.length) > 2 * countLines(text, '\n', text.length) &&
-    /^[^\n]*\r[^\r\n]/.test(text)
-      ? '\r'
-      : '\n';
+  const newline = newlineOf(text);
   const readings = readingsOf(text, newline, isFinal, options.delimiter);
   const table = findTable(readings, source.name, encoding, options.columns);
   if (!table) {
@@ -227,6 +246,7 @@ export function detectLayout(
     width: model.length,
     start,
     isCounted,
+    titleLines: header ? 0 : rows.slice(0, first).filter(({ fields }) => !isRemark(fields)).length,
     sample,
   };
 }

@@ -1,0 +1,158 @@
+import { describe, expect, test } from 'vitest';
+import { readPoints } from '../../src/formats/index.js';
+import { assertSame } from '../support/expected.js';
+import { reverseFile } from '../support/point-files.js';
+
+const read = (text, name = 'points.csv', options = {}) => readPoints(Buffer.from(text), name, options);
+const positionsOf = async (...args) => [...(await read(...args)).positions];
+
+describe('the same two points', () => {
+  const POSITIONS = [1.5, -2, 3, 4.25, 5, 6];
+  // What stands before the rows, the two rows, what stands between them, and after.
+  const forms = {
+    'a clean file': ['x,y,z\n', '1.5,-2,3\n', '4.25,5,6\n'],
+    'CRLF and quotes': ['"X","Y","Z"\r\n', '"1.5","-2","3"\r\n', '"4.25","5","6"\r\n'],
+    'mixed line ends': ['x,y,z\n', '1.5,-2,3\r\n', '4.25,5,6\n'],
+    'CR alone': ['x,y,z\r', '1.5,-2,3\r', '4.25,5,6\r'],
+    'doubled CR': ['x,y,z\r\r\n', '1.5,-2,3\r\r\n', '4.25,5,6\r\r\n'],
+    'a byte-order mark': ['\ufeffx,y,z\n', '1.5,-2,3\n', '4.25,5,6\n'],
+    'a byte-order mark and no header': ['\ufeff', '1.5,-2,3\n', '4.25,5,6\n'],
+    'other columns, in another order': [
+      'id,Z,note,y,x\n',
+      '007,3,"a,\n""b""",-2,1.5\n',
+      '008,6,5" café \0,5,4.25\n',
+    ],
+    'units in the names': ['X (m),Y (m),Z [m]\n', '1.5,-2,3\n', '4.25,5,6\n'],
+    'survey names': ['Point,Northing,Easting,Elevation\n', '1,-2,1.5,3\n', '2,5,4.25,6\n'],
+    'decimal commas': ['x;y;z\n', '1,5;-2;3\n', '4,25;5;6\n'],
+    'decimal commas and no header': ['', '1,5;-2;3\n', '4,25;5;6\n'],
+    'decimal commas and spaces': ['', '1,5 -2 3\n', '4,25 5 6\n'],
+    'quoted decimal commas': ['x,y,z\n', '"1,5",-2,3\n', '"4,25",5,6\n'],
+    'a declared delimiter': ['sep=;\nx;y;z\n', '1.5;-2;3\n', '4.25;5;6\n'],
+    tabs: ['name\tx\ty\tz\n', 'Route 66, exit 5\t1.5\t-2\t3\n', '\t4.25\t5\t6\n'],
+    'spaces after commas': ['x, y, z\n', '1.5, -2, 3\n', '4.25, 5, 6\n'],
+    'trailing delimiters': ['x,y,z\n', '1.5,-2,3,\n', '4.25,5,6,\n'],
+    'other spellings of numbers': ['x,y,z\n', '15e-1,\u22122,+3.\n', '04.250,\u00a05,.6E1\n'],
+    'blank rows': ['\nx,y,z\n\n', '1.5,-2,3\n', '4.25,5,6\n', ',,\n \n', '\n\x1a'],
+    'a title': ['Survey of x, y, z,,\nDate,2024\n\nx,y,z\n', '1.5,-2,3\n', '4.25,5,6\n'],
+    'a title and no header': ['Survey 2024\n', '1.5 -2 3\n', '4.25 5 6\n'],
+    remarks: ['# scan 1\n# x y z\n', '1.5 -2 3 9\n', '4.25 5 6 9\n', '# 1 2 3\n'],
+    'a remark that is no header': ['# columns: x y z\n', '1.5 -2 3 7 8 9\n', '4.25 5 6 7 8 9\n'],
+    'labels that start like remarks': ['colour,x,y,z\n', '#ff0000,1.5,-2,3\n', '#1,4.25,5,6\n'],
+    "CloudCompare's header and count": ['//X Y Z R\n2\n', '1.5 -2 3 9\n', '4.25 5 6 9\n'],
+    'PTS, aligned': ['2\n', '  1.5   -2\t3 0 1 2 3\n', '  4.25   5\t6 0 1 2 3\n'],
+    'a row of totals': ['id,x,y,z\n', 'a,1.5,-2,3\n', 'Total,4.25,5,6\n', '', 'Total,5.75,3,9\n'],
+  };
+  const encodings = {
+    'UTF-8': (text) => Buffer.from(text),
+    'UTF-16LE': (text) => Buffer.from(`\ufeff${text.replace('\ufeff', '')}`, 'utf16le'),
+    'UTF-16BE with no mark': (text) => Buffer.from(text.replace('\ufeff', ''), 'utf16le').swap16(),
+    'a code page': (text) => Buffer.from(text.replace('\ufeff', '').replace('\u2212', '-'), 'latin1'),
+  };
+
+  test.each(Object.entries(forms))('%s', async (_name, [head, first, second, gap = '', tail = '']) => {
+    for (const encode of Object.values(encodings)) {
+      const file = await read(encode(head + first + gap + second + tail), 'stdin');
+      expect([...file.positions]).toEqual(POSITIONS);
+      expect(reverseFile(file)).toEqual(encode(head + second + gap + first + tail));
+    }
+  });
+});
+
+test('a last row with no line end does not run into the next', async () => {
+  expect(reverseFile(await read('x,y\r\n1,2\r\n3,"4"')).toString()).toBe('x,y\r\n3,"4"\r\n1,2');
+});
+
+test('longitude is x, and a height is no third axis beside degrees', async () => {
+  expect(await positionsOf('LATITUDE,Longitude,z\n40,-72,9\n')).toEqual([-72, 40]);
+  expect(await positionsOf('lat,lng\n40,-72\n')).toEqual([-72, 40]);
+});
+
+test('columns are picked by name or number', async () => {
+  const text = 'a,b,Größe\n1,a,3\n';
+  expect(await positionsOf(text, 'a.csv', { columns: ['größe', 1] })).toEqual([3, 1]);
+  expect(await positionsOf(Buffer.from(text, 'latin1'), 'a.csv', { columns: ['Größe'] })).toEqual([3]);
+  expect(await positionsOf(text, 'a.csv', { columns: ['a'] })).toEqual([1]);
+  expect(await positionsOf(text, 'a.csv', { columns: [3] })).toEqual([3]);
+  const numbers = Array.from({ length: 32 }, (_, i) => i + 1);
+  expect(await positionsOf(numbers.join(), 'a.csv', { columns: numbers.toReversed() })).toEqual(
+    numbers.toReversed(),
+  );
+  await expect(read(text, 'a.csv', { columns: [...numbers, 33] })).rejects.toThrow(/1 to 32, got 33/);
+});
+
+test('thousands are read where the file or the caller settles the mark', async () => {
+  expect(await positionsOf('x;y\n1.234,5;1.234\n')).toEqual([1234.5, 1234]);
+  expect(await positionsOf('x,y\n"1,234.5","1,234"\n')).toEqual([1234.5, 1234]);
+  expect(await positionsOf('x\ty\n1,234\t0,5\n')).toEqual([1.234, 0.5]);
+  expect(await positionsOf('x\ty\n1,234\t5\n', 'a.tsv', { decimal: '.' })).toEqual([1234, 5]);
+  expect(await positionsOf('x\ty\n1,234\t5\n', 'a.tsv', { decimal: ',' })).toEqual([1.234, 5]);
+});
+
+test('an invalid coordinate is NaN, never 0, and its row is never taken for a title', async () => {
+  const { NaN: NONE } = Number;
+  const last = { invalid: 'last' };
+  expect(await positionsOf('x,y\n,1\n2, \nNA,0x10\n#N/A,1\n', 'a.csv', last)).toEqual([
+    NONE,
+    1,
+    2,
+    NONE,
+    NONE,
+    NONE,
+    NONE,
+    1,
+  ]);
+  expect(await positionsOf('nan nan\n1 2\n', 'a.xyz', last)).toEqual([NONE, NONE, 1, 2]);
+  expect(await positionsOf('n,a,b\np,,\nq,1,2\n', 'a.csv', { ...last, columns: [2, 3] })).toEqual([
+    NONE,
+    NONE,
+    1,
+    2,
+  ]);
+});
+
+test('a header alone, or a count of 0, is a file of no points', async () => {
+  expect(await read('x,y\n')).toMatchObject({ count: 0, dims: 2 });
+  expect(await read('0\n', 'a.pts')).toMatchObject({ count: 0, dims: 3 });
+});
+
+test('a PTS file of several scans keeps its counts in place', async () => {
+  const file = await read('1\n1 1 1\n2\n2 2 2\n3 3 3\n', 'a.pts');
+  expect(reverseFile(file).toString()).toBe('1\n3 3 3\n2\n2 2 2\n1 1 1\n');
+  expect(file.notes[0]).toMatch(/2 scans/);
+});
+
+test('rows with quoted line ends cross windows, and lines are still counted', async () => {
+  const rows = Array.from({ length: 60_000 }, (_, i) => `${i},"é\r\n${'""'.repeat(i % 30)}",${-i - 1}\r\n`);
+  const text = `x,note,y\r\n${rows.join('')}`;
+  const file = await read(text);
+  assertSame(
+    file.positions,
+    rows.flatMap((_, i) => [i, -i - 1]),
+  );
+  expect(reverseFile(file).toString() === `x,note,y\r\n${rows.reverse().join('')}`).toBe(true);
+  await expect(read(`${text}1,,\r\n`)).rejects.toThrow('line 120002: y is empty');
+});
+
+test.each([
+  ['x,y\n1,2\n3,\n', /^points.csv: line 3: y is empty/],
+  ['x,y\n1,2\n\nabc,4\n', /line 4: x is 'abc', not a number/],
+  ['x,y\n1e999,2\n', /line 2: x is Infinity/],
+  ['1,abc,3\n4,5,6\n', /line 1: column 2 is 'abc'/],
+  ['x,y,z\n1,2,3\n4,5', /line 3: got 2 fields, but the header has 3/],
+  ['x,y\n1,5,2,5\n', /line 2: got 4 fields, but the header has 2/],
+  ['x,y,n\n1,2,"a\n3,4,b\n', /line 2: a quote is never closed/],
+  ['x\ty\n1,234\t5\n', /line 2: x is '1,234', which could be a fraction or thousands/],
+  ['x;y\n1,5;2\n1.234;2\n', /line 3: x is '1.234', which does not fit the decimal mark ','/],
+  ['a,b\n1,2\n', /line 1: no x and y.*'a', 'b'.*`columns`/],
+  ['x,y,X\n1,2,3\n', /columns 1 and 3 are both named 'x'/],
+  ['501,40.9,-72.6,Holtsville\n', /no header, and 4 columns/],
+  ['3\n1 2 3\n4 5 6\n', /line 1: the file claims 3 points here, but has 2/],
+  ['', /empty/],
+  ['just words\n', /no rows of numbers/],
+  [[0x1f, 0x8b, 8, 0], /gzip/],
+  [[0xff, 0xfe, 0, 0, 49, 0, 0, 0], /UTF-32/],
+  [[1, 2, 3, 4, 0, 0, 5, 200], /binary data/],
+])('refuses %j', async (text, message) => {
+  await expect(read(text)).rejects.toThrow(message);
+});
