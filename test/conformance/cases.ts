@@ -1,0 +1,9 @@
+// What every WebGPU host must get right. A case is `{ name, run(engine) }`, and uses no test runner's API.
+import '../support/seed.js';
+import { exportedCases } from './exported.js';
+import { kernelCases } from './kernels.js';
+import { layoutCases } from './layouts.js';
+import { positionCases } from './positions.js';
+import { sortCases } from './sorting.js';
+
+export const cases = [...kernelCases, ...positionCases, ...layoutCases, ...sortCases, ...exportedCases];
