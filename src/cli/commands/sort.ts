@@ -1,0 +1,114 @@
+// The file is read twice: streamed for its positions, then whole for its records. So the two are never in
+// memory together.
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { collectPositions } from '../../formats/read.js';
+import { BATCH_POINTS, type NewColumn } from '../../formats/scan.js';
+import type { Engine } from '../../node.js';
+import { withEngine } from '../engine.js';
+import { UsageError } from '../errors.js';
+import { checkExtension, refuseLaz } from '../extensions.js';
+import { type Flags, requireFile } from '../flags.js';
+import { withInput } from '../input.js';
+import { keyPrinter } from '../key-text.js';
+import { type Keying, keyingOf, reproducingFlags } from '../keying.js';
+import { checkOutput, isStdout, writeOutput } from '../output.js';
+import { type Pass, startPass } from '../points.js';
+import { showProgress } from '../progress.js';
+import { counted, elapsed, notesOf, rounded, summarize } from '../summary.js';
+import { Survey } from '../survey.js';
+
+interface Sorted {
+  keying: Keying;
+  order: Uint32Array;
+  column?: NewColumn;
+  meanStep: number;
+  backend: string;
+}
+
+/** Below this, what the collector leaves behind does not matter. */
+const MANY_POINTS = 500_000;
+
+function meanStepAlong(positions: Float64Array, dims: number, order: Uint32Array): number {
+  const survey = new Survey(dims);
+  const batch = new Float64Array(Math.min(BATCH_POINTS, order.length) * dims);
+  for (let done = 0; done < order.length; done += BATCH_POINTS) {
+    const count = Math.min(BATCH_POINTS, order.length - done);
+    for (let i = 0; i < count; i++) {
+      const from = order[done + i] * dims;
+      for (let axis = 0; axis < dims; axis++) batch[i * dims + axis] = positions[from + axis];
+    }
+    survey.add(batch.subarray(0, count * dims));
+    showProgress('measuring', done, order.length);
+  }
+  return survey.meanStep;
+}
+
+async function sortPoints(engine: Engine, pass: Pass, flags: Flags): Promise<Sorted> {
+  const positions = await collectPositions(pass);
+  const keying = keyingOf(flags, pass.dims, pass.survey.bounds);
+  const { order, keys } = await engine.sort(keying.curve, positions, {
+    ...keying.options,
+    onProgress: (done, total) => showProgress('sorting', done, total),
+  });
+  const { keyColumn: name, keyFormat } = flags;
+  return {
+    keying,
+    order,
+    column: name === undefined ? undefined : { name, value: keyPrinter(keying.curve, keys, keyFormat) },
+    meanStep: meanStepAlong(positions, pass.dims, order),
+    backend: engine.info.description,
+  };
+}
+
+/** JavaScript cannot free an array, and the collector would not do so before the next large one is filled. */
+function collectGarbage(): void {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('globalThis.gc');
+  // The second run waits for the first to release what it found.
+  collect?.();
+  collect?.();
+}
+
+function* withProgress(pieces: Iterable<Uint8Array>, total: number | undefined): Generator<Uint8Array> {
+  let done = 0;
+  for (const piece of pieces) {
+    yield piece;
+    done += piece.length;
+    showProgress('writing', done, total);
+  }
+}
+
+export async function sort(flags: Flags): Promise<void> {
+  const file = requireFile(flags);
+  const { output, keyColumn, keyFormat } = flags;
+  if (output === undefined) throw new UsageError('sort needs -o OUT; - stands for stdout');
+  if (keyFormat === 'hex' && keyColumn === undefined)
+    throw new UsageError('sort writes keys only with --key-column');
+  refuseLaz(output);
+  checkOutput(output);
+  await withInput(file, async (input) => {
+    await input.hold();
+    const pass = await startPass(input, flags, 'reading', true);
+    const { format, survey } = pass;
+    checkExtension(output, format === 'laz' ? 'las' : format);
+    const { keying, order, column, meanStep, backend } = await withEngine(flags.backend, (engine) =>
+      sortPoints(engine, pass, flags),
+    );
+    if (order.length >= MANY_POINTS) collectGarbage();
+    const bytes = await input.bytes();
+    const size = format === 'laz' || column ? undefined : bytes.length;
+    await writeOutput(output, withProgress(pass.rewrite(bytes, order, column), size));
+    const target = `${isStdout(output) ? 'stdout' : output}${format === 'laz' ? ' as LAS' : ''}`;
+    summarize(
+      flags,
+      [
+        `sorted ${counted(survey.count, 'point')} by ${pass.axes.join(', ')} into ${target} in ${elapsed()}`,
+        `backend: ${backend}`,
+        `mean step: ${rounded(survey.meanStep)} before, ${rounded(meanStep)} after`,
+        `same keys: ${reproducingFlags(flags, keying)}`,
+      ],
+      notesOf(pass),
+    );
+  });
+}

@@ -1,0 +1,123 @@
+import type { Stats } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import { FormatError } from '../formats/error.js';
+import { MAX_BYTES, pastLimit } from '../formats/scan.js';
+import { Source, WINDOW_BYTES } from '../formats/source.js';
+import { fileError } from './errors.js';
+import { showProgress } from './progress.js';
+
+/** One read takes less than 2 GiB; less still lets progress show. */
+const READ_BYTES = 64 * WINDOW_BYTES;
+
+/** A file or a pipe to read from. */
+export class Input {
+  /** What a pipe gave, once it is held. */
+  private held?: Uint8Array[];
+  private size?: number;
+
+  /** Without a handle it is stdin. `stats` are given for a regular file, which can be read again. */
+  constructor(
+    readonly name: string,
+    private readonly handle?: FileHandle,
+    private readonly stats?: Stats,
+  ) {
+    this.size = stats?.size;
+  }
+
+  private async *read(): AsyncGenerator<Uint8Array> {
+    try {
+      if (!this.handle) return yield* process.stdin;
+      const buffer = new Uint8Array(WINDOW_BYTES);
+      for (let at = 0; ; ) {
+        const { bytesRead } = await this.handle.read(buffer, 0, buffer.length, this.stats ? at : null);
+        if (bytesRead === 0) return;
+        at += bytesRead;
+        yield buffer.subarray(0, bytesRead);
+      }
+    } catch (error) {
+      throw fileError('read', this.name, error);
+    }
+  }
+
+  private async *chunks(stage: string): AsyncGenerator<Uint8Array> {
+    let done = 0;
+    for await (const chunk of this.held ?? this.read()) {
+      yield chunk;
+      done += chunk.length;
+      showProgress(stage, done, this.size);
+    }
+  }
+
+  /** One pass over the input. A pipe allows only one, unless it is held. */
+  source(stage: string): Source {
+    return new Source(this.name, this.chunks(stage), this.size);
+  }
+
+  /** Keeps a pipe's bytes in memory, so that they can be read again. */
+  async hold(): Promise<void> {
+    if (this.size !== undefined) return;
+    const held: Uint8Array[] = [];
+    let size = 0;
+    for await (const chunk of this.chunks('reading')) {
+      size += chunk.length;
+      if (size > MAX_BYTES) throw new FormatError(`${this.name}: ${pastLimit('the pipe gave more bytes')}`);
+      held.push(this.handle ? chunk.slice() : chunk);
+    }
+    this.held = held;
+    this.size = size;
+  }
+
+  /** All of a regular file or a held pipe. It is the last reading. */
+  async bytes(): Promise<Uint8Array> {
+    const bytes = new Uint8Array(this.size ?? 0);
+    let at = 0;
+    for (const chunk of this.held?.splice(0) ?? []) {
+      bytes.set(chunk, at);
+      at += chunk.length;
+    }
+    while (this.handle && at < bytes.length) {
+      const piece = bytes.subarray(at, at + READ_BYTES);
+      const { bytesRead } = await this.handle.read(piece, 0, piece.length, at).catch((error) => {
+        throw fileError('read', this.name, error);
+      });
+      if (bytesRead === 0) break;
+      at += bytesRead;
+      showProgress('loading', at, bytes.length);
+    }
+    await this.checkUnchanged();
+    return bytes;
+  }
+
+  /** What one pass found must still hold in the next. */
+  async checkUnchanged(): Promise<void> {
+    const now = this.stats && (await this.handle?.stat());
+    if (now?.size !== this.stats?.size || now?.mtimeMs !== this.stats?.mtimeMs) {
+      throw new FormatError(`${this.name}: the file changed while it was being read`);
+    }
+  }
+
+  async close(): Promise<void> {
+    if (this.handle) await this.handle.close();
+    else process.stdin.destroy();
+  }
+}
+
+async function openInput(path: string): Promise<Input> {
+  if (path === '-') return new Input('stdin');
+  try {
+    const handle = await open(path);
+    const stats = await handle.stat();
+    return new Input(path, handle, stats.isFile() ? stats : undefined);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+export async function withInput<T>(path: string, use: (input: Input) => Promise<T>): Promise<T> {
+  const input = await openInput(path);
+  try {
+    return await use(input);
+  } finally {
+    await input.close();
+  }
+}

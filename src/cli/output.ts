@@ -1,0 +1,133 @@
+// A file is written whole or not at all.
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { fileError } from './errors.js';
+import { clearProgress } from './progress.js';
+
+export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+const STDOUT = 1;
+/** One write takes less than 2 GiB; less still lets Ctrl-C through. */
+const WRITE_BYTES = 2 ** 24;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+
+const write = promisify(fs.write);
+const fsync = promisify(fs.fsync);
+
+export function isStdout(path: string | undefined): path is undefined | '-' | '/dev/stdout' {
+  return path === undefined || path === '-' || path === '/dev/stdout';
+}
+
+async function pour(pieces: Pieces, writeSome: (bytes: Uint8Array) => Promise<number>): Promise<void> {
+  for await (const piece of pieces) {
+    for (let at = 0; at < piece.length; ) at += await writeSome(piece.subarray(at, at + WRITE_BYTES));
+  }
+}
+
+function pourInto(descriptor: number, pieces: Pieces): Promise<void> {
+  return pour(pieces, async (bytes) => (await write(descriptor, bytes)).bytesWritten);
+}
+
+function pourIntoStdout(pieces: Pieces): Promise<void> {
+  // For a file, Node's stream would not notice that a full disk took only part of a write.
+  if (fs.fstatSync(STDOUT).isFile()) return pourInto(STDOUT, pieces);
+  return pour(pieces, (bytes) => {
+    if (process.stdout.isTTY) clearProgress();
+    return new Promise((done, fail) =>
+      process.stdout.write(bytes, (error) => (error ? fail(error) : done(bytes.length))),
+    );
+  });
+}
+
+/** The file that a path leads to through symbolic links. It need not exist. */
+function follow(path: string): string {
+  if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  return follow(resolve(fs.realpathSync.native(dirname(path)), fs.readlinkSync(path)));
+}
+
+/** Checks that `path` can be written. Gives the file to replace, or nothing for a device or a pipe. */
+function targetOf(path: string): { target: string; old?: fs.Stats } | undefined {
+  const old = fs.statSync(path, { throwIfNoEntry: false });
+  if (old?.isDirectory() || /[\\/]$/.test(path)) throw new Error(`cannot write ${path}: it is a directory`);
+  if (old) fs.accessSync(path, fs.constants.W_OK);
+  if (old && (!old.isFile() || path.startsWith('/dev/fd/') || path === '/dev/stderr')) return undefined;
+  const target = follow(path);
+  fs.accessSync(dirname(target), fs.constants.W_OK);
+  return { target, old };
+}
+
+/** Fails before a long job, and not after it. */
+export function checkOutput(path: string | undefined): void {
+  try {
+    if (!isStdout(path)) targetOf(path);
+  } catch (error) {
+    throw fileError('write', path ?? 'stdout', error);
+  }
+}
+
+function inherit(descriptor: number, old: fs.Stats): void {
+  const steps = [
+    () => fs.fchownSync(descriptor, -1, old.gid),
+    () => fs.fchownSync(descriptor, old.uid, -1),
+    () => fs.fchmodSync(descriptor, old.mode),
+  ];
+  for (const step of steps) {
+    try {
+      step();
+    } catch {
+      // Only root may give a file away, and some file systems have no owners or modes.
+    }
+  }
+}
+
+async function replace(target: string, old: fs.Stats | undefined, pieces: Pieces): Promise<void> {
+  const temporary = join(
+    fs.realpathSync.native(dirname(target)),
+    `.hilbert-gpu-${randomBytes(6).toString('hex')}.tmp`,
+  );
+  const cleanUp = (): void => {
+    fs.rmSync(temporary, { force: true });
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+    process.off('exit', cleanUp);
+  };
+  // Dying of the signal itself tells a calling shell to stop too.
+  const interrupt = (signal: NodeJS.Signals): void => {
+    cleanUp();
+    clearProgress();
+    process.kill(process.pid, signal);
+  };
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+  process.on('exit', cleanUp);
+  try {
+    const descriptor = fs.openSync(temporary, 'wx', old ? old.mode & 0o700 : 0o666);
+    try {
+      await pourInto(descriptor, pieces);
+      if (old) inherit(descriptor, old);
+      await fsync(descriptor);
+    } finally {
+      fs.closeSync(descriptor);
+    }
+    fs.renameSync(temporary, target);
+  } finally {
+    cleanUp();
+  }
+}
+
+/** Writes to `path`, or to stdout without one. */
+export async function writeOutput(path: string | undefined, pieces: Pieces): Promise<void> {
+  try {
+    if (isStdout(path)) return await pourIntoStdout(pieces);
+    const file = targetOf(path);
+    if (file) return await replace(file.target, file.old, pieces);
+    const descriptor = fs.openSync(path, 'a');
+    await pourInto(descriptor, pieces).finally(() => fs.closeSync(descriptor));
+  } catch (error) {
+    throw fileError('write', isStdout(path) ? 'stdout' : path, error);
+  }
+}
+
+export function print(text: string): Promise<void> {
+  return writeOutput(undefined, [Buffer.from(`${text}\n`)]);
+}

@@ -1,0 +1,30 @@
+import type { Flags } from './flags.js';
+import type { Pass } from './points.js';
+import { clearProgress } from './progress.js';
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function rounded(value: number): number {
+  return Number(value.toPrecision(4));
+}
+
+export function elapsed(): string {
+  return `${(performance.now() / 1000).toFixed(2)} s`;
+}
+
+/** What a user might not expect of the points. */
+export function notesOf({ survey: { invalid, outside }, notes }: Pass): string[] {
+  const all = [...notes];
+  if (invalid > 0) all.push(`${counted(invalid, 'invalid point')} got the largest key`);
+  if (outside > 0) all.push(`${counted(outside, 'point')} outside --bounds got the key of the nearest cell`);
+  return all;
+}
+
+/** Notes are printed even with `--quiet`. */
+export function summarize({ quiet }: Flags, lines: string[], notes: string[] = []): void {
+  clearProgress();
+  for (const line of [...(quiet ? [] : lines), ...notes.map((note) => `note: ${note}`)])
+    process.stderr.write(`${line}\n`);
+}
