@@ -1,0 +1,117 @@
+// Time and peak memory of the command line on generated LAS files. After `npm run build`:
+//   node scripts/run.js bench/files.ts [--millions 2,20] [--format 0|1|2|3] [--backend auto|gpu|cpu]
+import { spawnSync } from 'node:child_process';
+import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { AT, RECORD_LENGTHS } from '../src/formats/las/header.js';
+
+const HEADER_BYTES = 227;
+const BLOCK_POINTS = 100_000;
+/** In millimetres. */
+const EXTENTS = [1_000_000, 1_000_000, 100_000];
+const BOUNDS = [0, 0, 0, ...EXTENTS.map((extent) => extent / 1000)].join();
+const RUNS = 3;
+/** Loaded before the command line, to report its peak resident memory, in KiB, on descriptor 3. */
+const PROBE =
+  'data:text/javascript,import{writeSync}from"node:fs";' +
+  'process.on("exit",()=>writeSync(3,String(process.resourceUsage().maxRSS)))';
+
+interface Cost {
+  seconds: number;
+  bytes: number;
+}
+
+/** LAS 1.2 with its points in random order, which is the worst for caches. */
+function writeLas(path: string, count: number, format: number): void {
+  const length = RECORD_LENGTHS[format];
+  const header = Buffer.alloc(HEADER_BYTES);
+  header.write('LASF');
+  header.set([1, 2], AT.version);
+  header.writeUInt16LE(HEADER_BYTES, AT.headerSize);
+  header.writeUInt32LE(HEADER_BYTES, AT.pointStart);
+  header.writeUInt8(format, AT.pointFormat);
+  header.writeUInt16LE(length, AT.recordLength);
+  header.writeUInt32LE(count, AT.legacyCount);
+  for (let axis = 0; axis < 3; axis++) header.writeDoubleLE(0.001, AT.scale + 8 * axis);
+
+  const file = openSync(path, 'w');
+  writeFileSync(file, header);
+  const block = Buffer.alloc(BLOCK_POINTS * length);
+  let state = 1;
+  for (let done = 0; done < count; done += BLOCK_POINTS) {
+    for (let i = 0; i < 3 * BLOCK_POINTS; i++) {
+      state ^= state << 13;
+      state ^= state >>> 17;
+      state ^= state << 5;
+      block.writeInt32LE((state >>> 0) % EXTENTS[i % 3], Math.floor(i / 3) * length + 4 * (i % 3));
+    }
+    writeFileSync(file, block.subarray(0, (count - done) * length));
+  }
+  closeSync(file);
+}
+
+/** The shortest time and the highest peak of a few runs, each from the start of the process to its end. */
+function measure(args: string[]): Cost {
+  const costs = Array.from({ length: RUNS }, (): Cost => {
+    const start = performance.now();
+    const { status, output } = spawnSync(process.execPath, ['--import', PROBE, 'dist/cli.js', ...args], {
+      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+    });
+    if (status !== 0) throw new Error(`hilbert-gpu ${args.join(' ')} failed: ${output[2]}`);
+    return { seconds: (performance.now() - start) / 1000, bytes: 1024 * Number(output[3]) };
+  });
+  return {
+    seconds: Math.min(...costs.map(({ seconds }) => seconds)),
+    bytes: Math.max(...costs.map(({ bytes }) => bytes)),
+  };
+}
+
+function printRow(...cells: (string | number)[]): void {
+  console.log(`| ${cells.join(' | ')} |`);
+}
+
+const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
+
+const { values } = parseArgs({
+  options: {
+    millions: { type: 'string', default: '2,20' },
+    format: { type: 'string', default: '3' },
+    backend: { type: 'string', default: 'auto' },
+  },
+});
+const folder = mkdtempSync(join(tmpdir(), 'hilbert-gpu-'));
+try {
+  const [input, output] = ['in.las', 'out.las'].map((name) => join(folder, name));
+  const commands = {
+    sort: ['sort', input, '-o', output],
+    'encode --bounds': ['encode', input, '--bounds', BOUNDS, '-o', join(folder, 'keys.txt')],
+  };
+  console.log(`LAS point format ${values.format}, --backend ${values.backend}\n`);
+  const titles = [
+    'Command',
+    'Million points',
+    'File, MB',
+    'Seconds',
+    'Million points/s',
+    'Peak, MB',
+    'Peak / file',
+  ];
+  printRow(...titles);
+  printRow(...titles.map((_, column) => (column === 0 ? '---' : '---:')));
+  // No points: what Node and the engine cost by themselves.
+  for (const millions of [0, ...values.millions.split(',').map(Number)]) {
+    writeLas(input, Math.round(millions * 1e6), Number(values.format));
+    const { size } = statSync(input);
+    for (const [name, args] of Object.entries(commands)) {
+      const { seconds, bytes } = measure([...args, '--backend', values.backend]);
+      const [rate, ratio] = [millions / seconds, bytes / size].map((value) =>
+        millions ? value.toFixed(2) : '',
+      );
+      printRow(`\`${name}\``, millions, megabytes(size), seconds.toFixed(2), rate, megabytes(bytes), ratio);
+    }
+  }
+} finally {
+  rmSync(folder, { recursive: true });
+}
