@@ -31,9 +31,10 @@ const { error, stderr } = await asc.main(
 );
 if (error) throw new Error(`${error.message}\n${stderr}`);
 
+// As JSON, since that parses quicker than base64 decodes in a cold engine, and compresses better.
 const source = `// Generated from wasm/ by scripts/build-wasm.js. Do not edit.
 export const BINARY: string =
-  '${Buffer.from(binary).toString('base64')}';
+  '[${binary}]';
 `;
 if (!process.argv.includes('--check')) writeFileSync(target, source);
 else if (readFileSync(target, 'utf8').replaceAll('\r', '') !== source) {

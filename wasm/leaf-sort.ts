@@ -162,7 +162,8 @@ function sortSpan(start: i32, end: i32, givenHigh: i32): void {
   }
   const high = differingBits(start, end, givenHigh);
   if (high === 0) return;
-  const widest = min(MAX_DIGIT_BITS, 31 - clz(end - start));
+  // About as many counters as records, so that time stays linear over many small spans.
+  const widest = min(MAX_DIGIT_BITS, 32 - clz(end - start));
   const passes = min(MAX_PASSES, (high + widest - 1) / widest);
   const bits = min(widest, (high + passes - 1) / passes);
   const low = max(0, high - passes * bits);

@@ -1,4 +1,4 @@
-// Feeds the WebAssembly kernels, in blocks that stay in the processor's nearest cache.
+// Feeds the WebAssembly kernels, in blocks that stay in the cache.
 import type { Bounds } from '../curve/box.js';
 import { type CurveShape, VARIANTS } from '../curve/shape.js';
 import { arrayType } from '../points/arrays.js';
@@ -9,7 +9,6 @@ import { blockSize, planStaging, type Staging, stagePoints } from '../points/sta
 import type { Wasm } from './wasm.js';
 
 const FORMATS = { cells: 0, f32: 1, f64: 2 } as const;
-const BLOCK_BYTES = 1 << 14;
 
 /** The f32 kernel has no zoom, which only huge or tiny extents need. */
 export function simdTakes(grid: Grid): boolean {
@@ -22,7 +21,7 @@ function setCurve({ exports }: Wasm, curve: CurveShape): void {
 
 function setLayout({ exports, inputs }: Wasm, view: PointView, format: number, curve?: CurveShape): Staging {
   const bytes = inputs[format].BYTES_PER_ELEMENT;
-  const staging = planStaging(view, BLOCK_BYTES / bytes);
+  const staging = planStaging(view, inputs[format].length);
   for (let axis = 0; axis < view.dims; axis++) {
     // A negative cell arrives with its top bit set.
     const widest = arrayType(view.arrays[axis])?.startsWith('Int') ? 31 : 32;
@@ -74,7 +73,7 @@ export function simdDecode(
 ): void {
   const { keyWords } = curve;
   const width = target ? keyWords : curve.dims;
-  const size = blockSize(BLOCK_BYTES / 4, width);
+  const size = blockSize(wasm.output.length, width);
   const variant = VARIANTS.indexOf(curve.variant);
   const targetVariant = target ? VARIANTS.indexOf(target.variant) : -1;
   setCurve(wasm, curve);

@@ -7,7 +7,7 @@ import { splitSpan } from './split.js';
 import { loadWasm } from './wasm.js';
 
 /** Words moved between yields. Sorting a leaf counts as moving it twice. */
-const SLICE_WORDS = 1 << 23;
+const SLICE_WORDS = 1 << 22;
 
 /**
  * Sorts `records.keys`, which are in input order, and fills `records.order`. Yields the number of records that

@@ -3,8 +3,11 @@
 import { copyRecords, createRecords, moveRecords, type Records, readDigit, type Span } from './records.js';
 import { loadLeaf, type SortKernels, unload } from './sort-kernels.js';
 
-/** The records that one call of `distribute` takes, and the most that a bin holds, in words. */
-const BLOCK_WORDS = 1 << 12;
+/** What one call of `distribute` takes. */
+const STEP_WORDS = 1 << 13;
+const MAX_BIN_WORDS = 1 << 11;
+/** Blocks that the last stage moves between yields. */
+const STEP_BLOCKS = 256;
 const SAMPLES_A_PART = 32;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
@@ -86,7 +89,7 @@ export function* splitSpan(
   const { keyWords } = records;
   const { bins, fills } = kernels;
   const { low, partOf, highs } = planParts(kernels, records, span, partSize);
-  const capacity = Math.floor(Math.min(BLOCK_WORDS / 2, bins.length / highs.length) / (keyWords + 1));
+  const capacity = Math.floor(Math.min(MAX_BIN_WORDS, bins.length / highs.length) / (keyWords + 1));
   const binWords = capacity * (keyWords + 1);
   kernels.partOf.set(partOf);
   fills.fill(0);
@@ -100,7 +103,7 @@ export function* splitSpan(
     blockCounts[part]++;
     blockParts[blocks++] = part;
   };
-  const step = Math.floor(BLOCK_WORDS / (keyWords + 1));
+  const step = Math.floor(STEP_WORDS / (keyWords + 1));
   for (let at = start; at < end; at += step) {
     const count = Math.min(step, end - at);
     loadLeaf(kernels, records, at, at + count, unnumbered);
@@ -125,7 +128,7 @@ export function* splitSpan(
     place -= fills[part];
     unload(bins, part * binWords, capacity, fills[part], records, place);
     for (let left = blockCounts[part]; left > 0; ) {
-      const moved = Math.min(left, 256);
+      const moved = Math.min(left, STEP_BLOCKS);
       left -= moved;
       blocks -= moved;
       place -= moved * capacity;

@@ -1,24 +1,26 @@
 // Whole jobs in slices of some milliseconds. Each generator yields the points done so far, and keeps nothing
 // in shared scratch while it waits, so several may run in turns.
-import { type CurveShape, topWordMask } from '../curve/shape.js';
+import { levelsOf, topWordMask } from '../curve/shape.js';
 import type { EncodeJob, KeyJob, SortJob } from '../points/jobs.js';
 import { decodeRange } from './decode.js';
 import { encodeRange } from './encode.js';
+import { simdTakes } from './simd.js';
 import { sortRecords } from './sort.js';
 import { loadWasm } from './wasm.js';
 
 /** Time follows the bits of the full index, and a little for each axis. */
-function sliceSize({ dims, bits }: CurveShape): number {
-  const work = dims * (Math.max(...bits) + 8);
-  return 128 * Math.ceil((loadWasm() ? 2 ** 20 : 2 ** 16) / work);
+function sliceSize(job: EncodeJob | KeyJob): number {
+  const isSimd = loadWasm() && !('grid' in job && !simdTakes(job.grid));
+  return 128 * Math.ceil((isSimd ? 2 ** 20 : 2 ** 17) / (job.curve.dims * (levelsOf(job.curve) + 8)));
 }
 
 function* slices(
-  { curve, count }: EncodeJob | KeyJob,
+  job: EncodeJob | KeyJob,
   from: number,
   run: (start: number, end: number) => void,
 ): Generator<number, void> {
-  const size = sliceSize(curve);
+  const { count } = job;
+  const size = sliceSize(job);
   for (let start = from; start < count; start += size) {
     const end = Math.min(start + size, count);
     run(start, end);

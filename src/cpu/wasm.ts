@@ -29,9 +29,7 @@ interface ViewType<T> {
 }
 
 function instantiate(): Wasm {
-  const text = atob(BINARY);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  const bytes = new Uint8Array(JSON.parse(BINARY));
   const imports = { distribute: { flush: (part: number) => sort.flush?.(part) } };
   const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports);
   const exports = instance.exports as unknown as Exports;

@@ -13,6 +13,8 @@ export interface ReorderOptions<T> {
   out?: T;
 }
 
+const BATCH = 256;
+
 function badEntry(order: ArrayLike<number>, i: number, count: number): RangeError {
   const expected = count ? `an index from 0 to ${count - 1}` : 'none, since there are no records';
   return new RangeError(`order[${i}] is ${show(order[i])}, expected ${expected}`);
@@ -53,9 +55,14 @@ function gatherBytes(source: TypedArray, target: TypedArray, order: Uint32Array,
   const from = new Units(source.buffer as ArrayBuffer, source.byteOffset, source.byteLength / size);
   const to = new Units(target.buffer as ArrayBuffer, target.byteOffset, target.byteLength / size);
   const stride = recordBytes / size;
-  for (let i = 0, at = 0; i < order.length; i++) {
-    const start = order[i] * stride;
-    for (let unit = 0; unit < stride; unit++) to[at++] = from[start + unit];
+  for (let start = 0; start < order.length; start += BATCH) {
+    const end = Math.min(start + BATCH, order.length);
+    // The first unit of each record goes ahead in a short loop, in which many cache misses overlap.
+    for (let i = start; i < end; i++) to[i * stride] = from[order[i] * stride];
+    for (let i = start; stride > 1 && i < end; i++) {
+      const record = order[i] * stride;
+      for (let unit = 1; unit < stride; unit++) to[i * stride + unit] = from[record + unit];
+    }
   }
 }
 

@@ -1,11 +1,12 @@
 import fc from 'fast-check';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { createCurve, mortonOf } from '../../src/curve/curve.js';
 import { VARIANTS } from '../../src/curve/shape.js';
 import { plainBounds } from '../../src/points/bounds.js';
 import { readCells } from '../../src/points/cells.js';
 import { encodeJob, keyJob } from '../../src/points/jobs.js';
 import { viewPoints } from '../../src/points/layout.js';
+import { describeCpuPaths } from '../support/cpu-paths.js';
 import { allCells, assertSame, expectedKeys, packKeys, referenceKeys } from '../support/expected.js';
 import { randomCells, randomPositions } from '../support/random.js';
 
@@ -84,30 +85,7 @@ function definedKeys(curve, points, options) {
   );
 }
 
-describe.each(['WebAssembly', 'TypeScript'])('the %s path', (path) => {
-  let cpu = {};
-
-  beforeAll(async () => {
-    vi.resetModules();
-    if (path === 'TypeScript') {
-      vi.stubGlobal('WebAssembly', {
-        Module: class {
-          constructor() {
-            throw new Error('refused by the Content Security Policy');
-          }
-        },
-      });
-    }
-    cpu = {
-      ...(await import('../../src/sync.js')),
-      ...(await import('../../src/cpu/wasm.js')),
-      ...(await import('../../src/cpu/encode.js')),
-      ...(await import('../../src/cpu/decode.js')),
-      ...(await import('../../src/cpu/steps.js')),
-    };
-  });
-  afterAll(() => vi.unstubAllGlobals());
-
+describeCpuPaths((cpu, path) => {
   function checkCells(curve, cells) {
     const name = `${curve.variant} [${curve.bits}]`;
     const keys = expectedKeys(curve, cells);
@@ -123,10 +101,6 @@ describe.each(['WebAssembly', 'TypeScript'])('the %s path', (path) => {
       assertSame(job.out, to, `${name} ${direction}d from keys`);
     }
   }
-
-  test('is the one in use', () => {
-    expect(cpu.loadWasm() !== null).toBe(path === 'WebAssembly');
-  });
 
   test('equals the reference on every cell of small grids', () => {
     for (const curve of SMALL.flatMap(curvesOf)) checkCells(curve, allCells(curve));
@@ -271,7 +245,7 @@ describe.each(['WebAssembly', 'TypeScript'])('the %s path', (path) => {
   test('runs jobs in turns, each from where it is told to start', () => {
     const jobs = [repeat(3, 32), [32, 32, 9, 32]].flatMap((bits) => {
       const curve = createCurve({ bits });
-      const cells = randomCells(curve, path === 'WebAssembly' ? 1_200_000 : 80_000);
+      const cells = randomCells(curve, path === 'WebAssembly' ? 1_200_000 : 160_000);
       const keys = cpu.encodeSync(curve, cells);
       const encoding = encodeJob(curve, cells, {}, plainBounds);
       const decoding = keyJob(curve, 'decode', keys, {});

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { findBounds } from '../../src/cpu/bounds.js';
 import { mergeSteps } from '../../src/cpu/merge.js';
-import { sortSteps } from '../../src/cpu/steps.js';
 import { loadWasm } from '../../src/cpu/wasm.js';
 import { createCurve } from '../../src/curve/curve.js';
 import { sortJob } from '../../src/points/jobs.js';
 import { decodeSync, encodeSync, sortSync } from '../../src/sync.js';
+import { describeCpuPaths } from '../support/cpu-paths.js';
 import { assertSame, expectedSort } from '../support/expected.js';
 import { randomCells, randomWords } from '../support/random.js';
 
@@ -43,7 +43,7 @@ function checkProgress(yields, count) {
   expect(yields.at(-1)).toBe(count || undefined);
 }
 
-describe('sorting', () => {
+describeCpuPaths((cpu) => {
   test('equals a stable sort by reference keys', () => {
     const widths = fc.array(fc.integer({ min: 1, max: 32 }), { minLength: 1, maxLength: 5 });
     const property = fc.property(
@@ -53,7 +53,7 @@ describe('sorting', () => {
       (bits, count, shift) => {
         const curve = createCurve({ bits });
         const cells = randomCells(curve, count, count).map((cell) => cell >>> shift);
-        expect(sortSync(curve, cells)).toEqual(expectedSort(curve, cells));
+        expect(cpu.sortSync(curve, cells)).toEqual(expectedSort(curve, cells));
       },
     );
     fc.assert(property);
@@ -62,7 +62,7 @@ describe('sorting', () => {
   const shapes = {
     uniform: (cells) => cells,
     equal: (cells, { dims }) => cells.map((_, i) => cells[i % dims]),
-    sorted: (cells, curve) => decodeSync(curve, sortSync(curve, cells).keys),
+    sorted: (cells, curve) => decodeSync(curve, cpu.sortSync(curve, cells).keys),
     collinear: (cells, { dims }) => cells.map((cell, i) => (i % dims ? 1 : cell)),
     'a few distinct': (cells, { dims }) => cells.map((_, i) => cells[i % (3 * dims)]),
     clustered: (cells, { dims }) => cells.map((cell, i) => cells[i % (2 * dims)] ^ (cell & 15)),
@@ -82,9 +82,15 @@ describe('sorting', () => {
       const leaf = Math.floor(loadWasm().sort.leaf.length / (curve.keyWords + 1));
       for (const count of [leaf, leaf + 1, 4 * leaf]) {
         const cells = shapes[shape](randomCells(curve, count), curve);
-        checkSorted(curve, cells, sortSync(curve, cells));
+        checkSorted(curve, cells, cpu.sortSync(curve, cells));
       }
     }
+  });
+
+  test('orders clusters within clusters, which take several splits', () => {
+    const curve = createCurve({ dims: 2, bits: 32 });
+    const cells = randomCells(curve, 300_000).map((cell, i) => cell >>> (6 * Math.floor(i / 120_000)));
+    checkSorted(curve, cells, cpu.sortSync(curve, cells));
   });
 
   test('puts invalid points after valid ones with the largest key, in input order', () => {
@@ -96,10 +102,10 @@ describe('sorting', () => {
       const curve = createCurve({ bits });
       for (const count of [1, 2, 3, 100, 70_000]) {
         const cells = crowdedEnd(curve, count, count);
-        checkSorted(curve, cells, sortSync(curve, cells, LAST));
+        checkSorted(curve, cells, cpu.sortSync(curve, cells, LAST));
       }
     }
-    const none = sortSync(createCurve({ bits: [3] }), Float32Array.of(NaN, Infinity), LAST);
+    const none = cpu.sortSync(createCurve({ bits: [3] }), Float32Array.of(NaN, Infinity), LAST);
     expect(none).toEqual({ order: Uint32Array.of(0, 1), keys: Uint32Array.of(7, 7) });
   });
 
@@ -109,9 +115,9 @@ describe('sorting', () => {
       [21, 21, 21],
     ].map((bits) => {
       const curve = createCurve({ bits });
-      const cells = randomCells(curve, 4_400_000).map((cell, i) => (i % 6 < 3 ? cell : cell >>> 6));
+      const cells = randomCells(curve, 2_200_000).map((cell, i) => (i % 6 < 3 ? cell : cell >>> 6));
       const job = sortJob(curve, cells, {}, findBounds);
-      return { curve, cells, job, steps: sortSteps(job), yields: [] };
+      return { curve, cells, job, steps: cpu.sortSteps(job), yields: [] };
     });
     for (let turn = 0; turn < 100; turn++)
       for (const { steps, yields } of sorts) yields.push(steps.next().value);

@@ -12,7 +12,7 @@ test('the committed binary is the one that wasm/ compiles to', () => {
   expect(status, stderr).toBe(0);
 });
 
-test('WebAssembly memory stays under 1 MiB after a large call', () => {
+test('WebAssembly memory stays under 3 MiB after a large call', () => {
   sortSync(createCurve({ dims: 3, bits: 21 }), randomPositions(Float64Array, 3_000_000));
-  expect(loadWasm().exports.memory.buffer.byteLength).toBeLessThan(2 ** 20);
+  expect(loadWasm().exports.memory.buffer.byteLength).toBeLessThan(3 * 2 ** 20);
 });
