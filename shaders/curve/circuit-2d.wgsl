@@ -36,7 +36,7 @@ fn encodeCell(cell: Cell) -> Key {
 fn decodeKey(key: Key) -> Cell {
   let digits = deinterleave(key);
   // Digits 0 and 3 swap the axes below them, and 3 flips them too.
-  let swap = xorOfLevelsAbove(~(digits.x ^ digits.y) & LEVEL_MASK);
+  let swap = xorOfLevelsAbove(~(digits.x ^ digits.y));
   let flip = xorOfLevelsAbove(digits.x & digits.y);
   var cell: Cell;
   cell[HIGH_AXIS] = digits.y ^ flip ^ (swap & digits.x);

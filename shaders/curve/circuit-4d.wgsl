@@ -13,7 +13,7 @@ fn decodeKey(key: Key) -> Cell {
   let code = digit ^ vec4u(digit.yzw, 0u);
 
   // The turn is 2, 3 or 0 where the code's lowest bit is 0, 1 or 2, and else 1. Sum the turns modulo 4.
-  let turnLow = ~code.x & (code.y | ~code.z) & LEVEL_MASK;
+  let turnLow = ~code.x & (code.y | ~code.z);
   let byOne = xorOfLevelsAbove(turnLow);
   let byTwo = xorOfLevelsAbove((code.x | code.y) ^ (turnLow & byOne));
 

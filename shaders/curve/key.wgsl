@@ -5,6 +5,15 @@ fn lowBits(width: u32) -> u32 {
   return 0xffffffffu >> (32u - width);
 }
 
+// Shifts a value so that its bit `source` lands on bit `destination`, for constant places. Going up is
+// written as a product: a GPU's compiler makes a shift of it, and SwiftShader multiplies six times faster.
+fn moved(value: u32, source: u32, destination: u32) -> u32 {
+  if (destination >= source) {
+    return value * (1u << (destination - source));
+  }
+  return value >> (source - destination);
+}
+
 // Shifts the key left by `width`, 1 to 32, and puts `field` in the gap. Moving the whole key keeps every
 // index constant, and so the key in registers.
 fn pushField(key: Key, field: u32, width: u32) -> Key {

@@ -1,5 +1,5 @@
 alias Output = Cell;
 
-fn transform(key: Input) -> Output {
+fn transform(key: Input, index: u32) -> Output {
   return decodeKey(withinWidth(key));
 }

@@ -4,9 +4,9 @@ struct Faults {
   invertedFirst: atomic<u32>,
 }
 
-@group(0) @binding(4) var<storage, read_write> faults: Faults;
+@group(0) @binding(3) var<storage, read_write> faults: Faults;
 
-fn reportFault(index: u32) {
-  atomicAdd(&faults.count, 1u);
-  atomicMax(&faults.invertedFirst, ~index);
+fn reportFaults(first: u32, count: u32) {
+  atomicAdd(&faults.count, count);
+  atomicMax(&faults.invertedFirst, ~first);
 }

@@ -2,6 +2,6 @@
 
 alias Output = Key;
 
-fn transform(code: Input) -> Output {
+fn transform(code: Input, index: u32) -> Output {
   return encodeCell(morton_decodeKey(withinWidth(code)));
 }

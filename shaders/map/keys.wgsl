@@ -8,13 +8,6 @@ fn withinWidth(key: Input) -> Input {
   return masked;
 }
 
-fn needsCare(key: Input, output: Output) -> bool {
-  return key[KEY_WORDS - 1u] > TOP_WORD_MASK;
-}
-
-fn takeCare(key: Input, output: Output, index: u32) -> Output {
-  if (needsCare(key, output)) {
-    reportFault(index);
-  }
-  return output;
+fn isInvalid(key: Input) -> bool {
+  return (key[KEY_WORDS - 1u] & ~TOP_WORD_MASK) != 0u;
 }

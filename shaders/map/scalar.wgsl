@@ -1,7 +1,7 @@
-// One record a thread, word by word: for wide records. `transform` turns an Input into an Output.
+// One record a thread, word by word: for wide records, and for a buffer that ends inside a vec4.
 
 @group(0) @binding(1) var<storage> inputWords: array<u32>;
-@group(0) @binding(3) var<storage, read_write> outputWords: array<u32>;
+@group(0) @binding(2) var<storage, read_write> outputWords: array<u32>;
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
@@ -13,10 +13,10 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
   for (var word = 0u; word < INPUT_WORDS; word++) { // unroll
     input[word] = inputWords[select(OFFSET + index * STRIDE + word, word * params.plane + index, PLANAR)];
   }
-  var output = transform(input);
-  if (needsCare(input, output)) {
-    output = takeCare(input, output, index);
+  if (isInvalid(input)) {
+    reportFaults(index, 1u);
   }
+  let output = transform(input, index);
   for (var word = 0u; word < OUTPUT_WORDS; word++) { // unroll
     outputWords[index * OUTPUT_WORDS + word] = output[word];
   }

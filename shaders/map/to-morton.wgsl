@@ -2,6 +2,6 @@
 
 alias Output = Key;
 
-fn transform(key: Input) -> Output {
+fn transform(key: Input, index: u32) -> Output {
   return morton_encodeCell(decodeKey(withinWidth(key)));
 }

@@ -1,48 +1,38 @@
 // Four records a thread, so that every load and store is a whole vec4 whatever a record's width.
-// `transform` turns an Input into an Output. The output buffer is padded to a multiple of four records.
+// The input is whole vec4s, and the output is padded to a multiple of four records.
 
-@group(0) @binding(1) var<storage> inputWords: array<u32>;
-@group(0) @binding(2) var<storage> inputVectors: array<vec4u>;
-@group(0) @binding(3) var<storage, read_write> outputVectors: array<vec4u>;
+@group(0) @binding(1) var<storage> inputVectors: array<vec4u>;
+@group(0) @binding(2) var<storage, read_write> outputVectors: array<vec4u>;
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
   let thread = threadOf(id, groups);
+  let first = 4u * thread;
   let count = pointCount();
-  if (4u * thread >= count) {
+  if (first >= count) {
     return;
   }
 
   var loaded: array<vec4u, LOADS>;
   for (var load = 0u; load < LOADS; load++) { // unroll
-    let at = select(OFFSET / 4u + thread * STRIDE + load, load * (params.plane / 4u) + thread, PLANAR);
-    loaded[load] = inputVectors[at];
-    if (RAGGED) {
-      // A caller's buffer may end inside a vec4, which only the view of single words reaches.
-      let end = arrayLength(&inputWords) & ~3u;
-      if (4u * at == end) {
-        loaded[load] = vec4u(inputWords[end], inputWords[end + 1u], inputWords[end + 2u], 0u);
-      }
-    }
+    loaded[load] = inputVectors[select(OFFSET / 4u + thread * STRIDE + load, load * (params.plane / 4u) + thread, PLANAR)];
   }
 
-  var inputs: array<Input, 4>;
   var outputs: array<Output, 4>;
-  var anyNeedsCare = false;
+  var invalid: vec4<bool>;
   for (var record = 0u; record < 4u; record++) { // unroll
+    var input: Input;
     for (var word = 0u; word < INPUT_WORDS; word++) { // unroll
       const at = select(OFFSET % 4u + record * STRIDE + word, 4u * word + record, PLANAR);
-      inputs[record][word] = loaded[at / 4u][at % 4u];
+      input[word] = loaded[at / 4u][at % 4u];
     }
-    outputs[record] = transform(inputs[record]);
-    anyNeedsCare |= needsCare(inputs[record], outputs[record]);
+    invalid[record] = isInvalid(input);
+    outputs[record] = transform(input, first + record);
   }
-  if (anyNeedsCare) {
-    for (var record = 0u; record < 4u; record++) { // unroll
-      if (4u * thread + record < count) {
-        outputs[record] = takeCare(inputs[record], outputs[record], 4u * thread + record);
-      }
-    }
+  if (any(invalid)) {
+    let faulty = dot(vec4u(invalid & (first + vec4u(0, 1, 2, 3) < vec4u(count))), vec4u(1, 2, 4, 8));
+    // With none, the index is all ones, which reports nothing.
+    reportFaults(first | firstTrailingBit(faulty), countOneBits(faulty));
   }
 
   for (var store = 0u; store < OUTPUT_WORDS; store++) { // unroll

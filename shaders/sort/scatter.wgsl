@@ -31,7 +31,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
 
     // Places past the end go to the last bin, and so stay past the end.
     var words: array<u32, KEYS_PER_THREAD>;
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       let place = k * WORKGROUP_SIZE + thread;
       let index = tile + min(place, size - 1u);
       words[k] = wordsIn[index];
@@ -44,7 +44,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     // the run, cursor + place is the destination.
     var sorted: array<u32, KEYS_PER_THREAD>;
     var runEnds = 0u;
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       let place = k * WORKGROUP_SIZE + thread;
       sorted[k] = items[padded(place)];
       let bin = sorted[k] >> BIN_SHIFT;
@@ -59,13 +59,13 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
 
     // `items` is free now, and carries first the words and then the indices to their sorted places.
     var destinations: array<u32, KEYS_PER_THREAD>;
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       let place = k * WORKGROUP_SIZE + thread;
       destinations[k] = cursors[sorted[k] >> BIN_SHIFT] + place;
       items[place] = words[k];
     }
     workgroupBarrier();
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       if (k * WORKGROUP_SIZE + thread < size) {
         wordsOut[destinations[k]] = items[sorted[k] & PLACE_MASK];
       }
@@ -74,7 +74,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
       }
     }
     workgroupBarrier();
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       let place = k * WORKGROUP_SIZE + thread;
       var index = tile + place;
       if (passNumber > 0u && place < size) {
@@ -83,7 +83,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
       items[place] = index;
     }
     workgroupBarrier();
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       if (k * WORKGROUP_SIZE + thread < size) {
         indicesOut[destinations[k]] = items[sorted[k] & PLACE_MASK];
       }

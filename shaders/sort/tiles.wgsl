@@ -8,7 +8,7 @@ const TILE_SIZE = WORKGROUP_SIZE * KEYS_PER_THREAD;
 
 @group(0) @binding(1) var<uniform> passNumber: u32;
 @group(0) @binding(2) var<storage> wordsIn: array<u32>;
-// In the first pass indices are implied, and this holds the marks of map/encode.wgsl.
+// In the first pass indices are implied, and this holds the marks of map/keys-to-sort.wgsl.
 @group(0) @binding(3) var<storage> indicesIn: array<u32>;
 
 // The first key of a workgroup, and the one after its last.

@@ -44,7 +44,11 @@ export function softwareDrivers(): Record<string, Driver | undefined> {
   return {
     swiftshader: manifest
       ? {
-          flags: ['backend=vulkan'],
+          // SwiftShader takes seconds to compile its own way of zeroing workgroup memory; Dawn has another.
+          flags: [
+            'backend=vulkan',
+            'disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension',
+          ],
           env: { ...QUIET_VULKAN, VK_ICD_FILENAMES: manifest, VK_DRIVER_FILES: manifest },
           featureLevel: 'core',
         }

@@ -63,14 +63,16 @@ function circuitCode(curve: CurveShape): CurveCode {
   const { dims, variant } = curve;
   const planeBits = Math.min(Math.ceil(32 / dims), levelsOf(curve));
   const rungs = doublingsTo(planeBits);
-  const ladderMask = (_: unknown, rung: number): number => {
-    let mask = 0;
-    for (let bit = 0; bit < planeBits; bit++) mask |= 1 << (bit + (dims - 1) * ((bit >> rung) << rung));
-    return mask >>> 0;
-  };
+  const ladderMasks = (bitAt: (place: number) => number): number[] =>
+    Array.from({ length: rungs + 1 }, (_, rung) => {
+      let mask = 0;
+      for (let bit = 0; bit < planeBits; bit++) mask |= bitAt(bit + (dims - 1) * ((bit >> rung) << rung));
+      return mask >>> 0;
+    });
   const header: Header = {
     LADDER_RUNGS: rungs,
-    LADDER_MASKS: Array.from({ length: rungs + 1 }, ladderMask),
+    DEPOSIT_MASKS: ladderMasks((place) => 1 << place),
+    EXTRACT_MASKS: ladderMasks((place) => 1 << (31 - place)),
     LEVEL_DOUBLINGS: doublingsTo(levelsOf(curve)),
     // In 2D, Skilling's curve is Hamilton's.
     START_ROTATION: variant === 'composable' ? 0 : 1,
@@ -82,6 +84,7 @@ function circuitCode(curve: CurveShape): CurveCode {
 function tableCode(curve: CurveShape, direction: Direction): CurveCode {
   const { steps, entries } = planTable(curve, direction, tableBudget(curve));
   const header: Header = {
+    TABLE_SIZE: entries.length,
     STEPS: steps.length,
     STEP_BITS: steps.map((step) => step.bits),
     STEP_BASES: steps.map((step) => step.base),

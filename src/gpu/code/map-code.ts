@@ -6,6 +6,8 @@ import encode from '../../../shaders/map/encode.wgsl?raw';
 import faults from '../../../shaders/map/faults.wgsl?raw';
 import fromMortonFile from '../../../shaders/map/from-morton.wgsl?raw';
 import keys from '../../../shaders/map/keys.wgsl?raw';
+import keysOnly from '../../../shaders/map/keys-only.wgsl?raw';
+import keysToSort from '../../../shaders/map/keys-to-sort.wgsl?raw';
 import quantise from '../../../shaders/map/quantise.wgsl?raw';
 import scalar from '../../../shaders/map/scalar.wgsl?raw';
 import toMortonFile from '../../../shaders/map/to-morton.wgsl?raw';
@@ -33,8 +35,6 @@ export interface MapSpec {
   label: string;
   input: InputLayout;
   outputWords: number;
-  /** Whether the shader has a `marks` binding. */
-  hasMarks?: boolean;
   transform(): CurveCode;
 }
 
@@ -45,8 +45,8 @@ export function isVectorised({ input, outputWords }: Pick<MapSpec, 'input' | 'ou
   return Math.max(input.words, input.stride, outputWords) <= 4;
 }
 
-function extend(code: CurveCode, header: Header, ...files: string[]): CurveCode {
-  return { ...code, header: { ...code.header, ...header }, files: [...code.files, ...files] };
+function extend(code: CurveCode, ...files: string[]): CurveCode {
+  return { ...code, files: [...code.files, ...files] };
 }
 
 export interface EncodeInput {
@@ -62,8 +62,8 @@ export function encodeSpec(curve: CurveShape, kernel: Kernel, input: EncodeInput
     label: `encode ${curveId(curve)} ${kernel} ${input.positions ? 'f32' : 'u32'}${marks ? ' to sort' : ''}`,
     input: input.layout,
     outputWords: curve.keyWords,
-    hasMarks: true,
-    transform: () => extend(curveCode(curve, 'encode', kernel), { MARKS: marks }, reader, encode),
+    transform: () =>
+      extend(curveCode(curve, 'encode', kernel), reader, encode, marks ? keysToSort : keysOnly),
   };
 }
 
@@ -72,7 +72,7 @@ export function decodeSpec(curve: CurveShape, kernel: Kernel, input: InputLayout
     label: `decode ${curveId(curve)} ${kernel}`,
     input,
     outputWords: curve.dims,
-    transform: () => extend(curveCode(curve, 'decode', kernel), {}, keys, decode),
+    transform: () => extend(curveCode(curve, 'decode', kernel), keys, decode),
   };
 }
 
@@ -82,14 +82,17 @@ export function convertSpec(curve: CurveShape, kernel: Kernel, toMorton: boolean
     const morton = unboundCurveCode(mortonOf(curve));
     const mortonCode = withPrefix('morton_', assemble(morton.header, ...morton.files));
     const code = curveCode(curve, toMorton ? 'decode' : 'encode', kernel);
-    return extend(code, {}, mortonCode, keys, toMorton ? toMortonFile : fromMortonFile);
+    return extend(code, mortonCode, keys, toMorton ? toMortonFile : fromMortonFile);
   };
   const label = `${toMorton ? 'to' : 'from'} Morton ${curveId(curve)} ${kernel}`;
   return { label, input: packedLayout(curve.keyWords), outputWords: curve.keyWords, transform };
 }
 
-export function mapSource(spec: MapSpec): { code: string; table?: Uint32Array<ArrayBuffer> } {
-  const { words, stride, offset, planar = false, ragged = false } = spec.input;
+export function mapSource(
+  spec: MapSpec,
+  vectorised: boolean,
+): { code: string; table?: Uint32Array<ArrayBuffer> } {
+  const { words, stride, offset, planar = false } = spec.input;
   const { header, files, table } = spec.transform();
   const layout: Header = {
     INPUT_WORDS: words,
@@ -97,9 +100,10 @@ export function mapSource(spec: MapSpec): { code: string; table?: Uint32Array<Ar
     STRIDE: stride,
     OFFSET: offset,
     PLANAR: planar,
-    RAGGED: ragged,
     LOADS: planar ? words : Math.ceil(((offset % 4) + 3 * stride + words) / 4),
   };
-  const shell = isVectorised(spec) ? vector : scalar;
-  return { code: assemble({ ...header, ...layout }, PRELUDE, faults, ...files, shell), table };
+  return {
+    code: assemble({ ...header, ...layout }, PRELUDE, faults, ...files, vectorised ? vector : scalar),
+    table,
+  };
 }

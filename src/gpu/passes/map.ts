@@ -11,13 +11,24 @@ export const FAULTS_BYTES = 8;
 export const recordBytes = (count: number, words: number): number =>
   4 * words * roundUp(Math.max(count, 1), 4);
 
-export interface MapProgram extends Program {
+export interface MapProgram {
   spec: MapSpec;
+  /** At least one of the two. Both, if the input may end inside a vec4. */
+  vector?: Program;
+  scalar?: Program;
 }
 
 export async function compileMap(context: GpuContext, spec: MapSpec): Promise<MapProgram> {
-  const label = `${spec.label} ${JSON.stringify(spec.input)}`;
-  return { ...(await context.program(label, () => mapSource(spec))), spec };
+  const { ragged, ...layout } = spec.input;
+  const compile = (vectorised: boolean): Promise<Program> =>
+    context.program(`${spec.label} ${vectorised ? 'vector' : 'scalar'} ${JSON.stringify(layout)}`, () =>
+      mapSource(spec, vectorised),
+    );
+  const [vector, scalar] = await Promise.all([
+    isVectorised(spec) ? compile(true) : undefined,
+    ragged || !isVectorised(spec) ? compile(false) : undefined,
+  ]);
+  return { spec, vector, scalar };
 }
 
 /** A pass that turns each record into another, with the small buffers that it needs. */
@@ -28,28 +39,35 @@ export class MapPass {
   readonly #device: GPUDevice;
   readonly #program: MapProgram;
   readonly #table?: GPUBuffer;
-  readonly #unusedMarks?: GPUBuffer;
 
   constructor(device: GPUDevice, program: MapProgram, allocate: Allocate) {
     this.#device = device;
     this.#program = program;
     this.params = allocate('parameters', 'params', PARAMS_BYTES);
     this.faults = allocate('invalid count', 'data', FAULTS_BYTES);
-    if (program.spec.hasMarks) this.#unusedMarks = allocate('unused marks', 'data', 4);
-    if (program.table) {
-      this.#table = allocate('table', 'data', program.table.byteLength);
-      device.queue.writeBuffer(this.#table, 0, program.table);
+    const table = (program.vector ?? program.scalar)?.table;
+    if (table) {
+      this.#table = allocate('table', 'data', table.byteLength);
+      device.queue.writeBuffer(this.#table, 0, table);
     }
   }
 
-  /** The dispatch takes a number of records. */
-  bind(input: GPUBuffer, output: Resource, marks: Resource | undefined = this.#unusedMarks): Dispatch {
-    const { pipeline, spec } = this.#program;
-    const perThread = isVectorised(spec) ? 4 : 1;
-    // An input of less than one vec4 is read through its words alone; any buffer can stand in for it.
-    const vectors = perThread === 1 ? undefined : input.size < 16 ? this.params : input;
-    const resources = [this.params, input, vectors, output, this.faults, marks, undefined, this.#table];
-    const dispatch = bind(this.#device, pipeline, resources);
-    return (pass, count) => dispatch(pass, Math.ceil(count / perThread));
+  /** The dispatch takes a number of records. `marks` is for a pass that feeds a sort. */
+  bind(input: GPUBuffer, output: Resource, marks?: Resource): Dispatch {
+    const { spec, vector, scalar } = this.#program;
+    const { words, stride, offset } = spec.input;
+    const resources = [this.params, input, output, this.faults, this.#table, marks];
+    const wordsInVectors = 4 * Math.floor(input.size / 16);
+    let byVector: Dispatch | undefined;
+    let byWord: Dispatch | undefined;
+    return (pass, count) => {
+      if (scalar && (!vector || offset + (count - 1) * stride + words > wordsInVectors)) {
+        byWord ??= bind(this.#device, scalar.pipeline, resources);
+        byWord(pass, count);
+      } else if (vector) {
+        byVector ??= bind(this.#device, vector.pipeline, resources);
+        byVector(pass, Math.ceil(count / 4));
+      }
+    };
   }
 }

@@ -1,0 +1,3 @@
+fn transform(point: Input, index: u32) -> Output {
+  return keyOf(point);
+}
