@@ -15,7 +15,7 @@ import {
   sortSync,
 } from '../index.js';
 import { kernelContender, uploadWords, verifyWords } from './gpu-timing.js';
-import { type Contender, type RaceOptions, race } from './race.js';
+import { type Contender, type RaceOptions, race, timeRepeated } from './race.js';
 
 export type Work = 'encode' | 'decode' | 'sort';
 
@@ -68,7 +68,7 @@ function endToEnd(name: string, expected: Uint32Array[], run: (out: Uint32Array[
   const out = expected.map((array) => new Uint32Array(array.length));
   return {
     name,
-    run: () => run(out),
+    run: () => timeRepeated(() => run(out)),
     verify() {
       for (const [i, array] of expected.entries()) verifyWords(name, out[i], array);
     },

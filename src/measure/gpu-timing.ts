@@ -1,6 +1,6 @@
 // Times work that is recorded into a command encoder, apart from any transfer.
 import { BUFFER_KINDS, MAP_MODE_READ, USAGE } from '../gpu/flags.js';
-import type { Contender } from './race.js';
+import { type Contender, LEAST_MS } from './race.js';
 
 export function uploadWords(device: GPUDevice, words: Uint32Array | Float32Array): GPUBuffer {
   const buffer = device.createBuffer({ size: Math.max(16, words.byteLength), usage: BUFFER_KINDS.data });
@@ -65,9 +65,6 @@ export async function timeOnGpu(device: GPUDevice, record: RecordWork, repeats: 
     stamps.destroy();
   }
 }
-
-/** A run is repeated until it lasts this long, which is well past a timestamp's rounding. */
-const LEAST_MS = 4;
 
 export function kernelContender(
   name: string,

@@ -22,6 +22,20 @@ export interface RaceOptions {
   signal?: AbortSignal;
 }
 
+/** A short run is repeated until it lasts this long, since browsers round their clocks and timestamps. */
+export const LEAST_MS = 4;
+
+/** Milliseconds for one run. */
+export async function timeRepeated(run: () => unknown): Promise<number> {
+  const start = performance.now();
+  let runs = 0;
+  do {
+    await run();
+    runs++;
+  } while (performance.now() - start < LEAST_MS);
+  return (performance.now() - start) / runs;
+}
+
 /** Times the contenders in turn, round after round, so that a busy machine slows them all alike. */
 export async function race(contenders: Contender[], options: RaceOptions = {}): Promise<Timing[]> {
   const { rounds = 7, warmUps = 2, signal } = options;
