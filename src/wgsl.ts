@@ -32,6 +32,9 @@ fn fromPublic${type}(value: ${outer}) -> ${type} { return ${wrap}; }`;
  */
 export function curveWgsl(curve: Curve, options: WgslOptions = {}): string {
   checkCurve(curve);
+  if (typeof options !== 'object' || options === null) {
+    throw new TypeError(`options must be an object such as { prefix: 'hilbert_' }, got ${show(options)}`);
+  }
   const { prefix = 'hilbert_' } = options;
   if (typeof prefix !== 'string' || !/^(?!__)[A-Za-z_]\w*$/.test(prefix)) {
     throw new RangeError(`prefix must be able to start a WGSL name, such as 'hilbert_', got ${show(prefix)}`);

@@ -18,6 +18,7 @@ import { createSorter } from '../gpu/resident/sorter.js';
 import type * as Resident from '../gpu/resident/types.js';
 import {
   type BatchOptions,
+  checkBatch,
   type DecodeOptions,
   type EncodeOptions,
   encodeJob,
@@ -150,12 +151,12 @@ export class RoutingEngine implements Engine {
     return createGather(this.#context(), options);
   }
 
-  async tune(curve: Curve, { signal }: { signal?: AbortSignal } = {}): Promise<Tuning> {
-    checkCurve(curve);
+  async tune(curve: Curve, options: { signal?: AbortSignal } = {}): Promise<Tuning> {
+    checkBatch(curve, 'encode', options);
     this.#throwIfDestroyed();
     try {
       if (this.backend === 'gpu') {
-        const tuning = await measureTuning(this.#context(), curve, signal);
+        const tuning = await measureTuning(this.#context(), curve, options.signal);
         this.#tunings.delete(curveId(curve));
         return structuredClone(this.#tunings.get(curveId(curve), () => tuning));
       }
@@ -189,6 +190,7 @@ export class RoutingEngine implements Engine {
   #leaveGpu(error: unknown): boolean {
     if (!this.#isAuto || this.#destroyed || !(error instanceof GpuFailure)) return false;
     this.#cpuReason ??= error.message;
+    this.#gpu?.context.buffers.stopKeeping();
     return true;
   }
 

@@ -40,7 +40,10 @@ export interface Tuning {
   crossover: { encode: number; decode: number; sort: number };
 }
 
-/** Keys are `curve.keyWords` words each, least significant first. Cells are interleaved, a word an axis. */
+/**
+ * Keys are `curve.keyWords` words each, least significant first. Cells are interleaved, a word an axis.
+ * A call reads its input while it runs, so leave that as it is until the promise settles.
+ */
 export interface Engine extends Disposable {
   /** An `'auto'` engine turns to `'cpu'` when its GPU fails. */
   readonly backend: 'gpu' | 'cpu';

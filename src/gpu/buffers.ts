@@ -1,7 +1,8 @@
 import { BUFFER_KINDS, type BufferKind } from './flags.js';
 
-/** Idle buffers past this many bytes are destroyed, oldest first. */
+/** Idle buffers past either mark are destroyed, oldest first. */
 const IDLE_BYTES = 96 * 2 ** 20;
+const IDLE_BUFFERS = 64;
 
 export const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
@@ -17,6 +18,7 @@ export class BufferPool {
   readonly #device: GPUDevice;
   readonly #live = new Set<GPUBuffer>();
   #idle: GPUBuffer[] = [];
+  #idleLimit = IDLE_BUFFERS;
 
   constructor(device: GPUDevice) {
     this.#device = device;
@@ -45,10 +47,16 @@ export class BufferPool {
   giveBack(buffers: GPUBuffer[]): void {
     this.#idle.push(...buffers);
     let bytes = this.#idle.reduce((sum, buffer) => sum + buffer.size, 0);
-    while (bytes > IDLE_BYTES || this.#idle.length > 64) {
+    while (bytes > IDLE_BYTES || this.#idle.length > this.#idleLimit) {
       bytes -= this.#idle[0].size;
       this.destroy(this.#idle.splice(0, 1));
     }
+  }
+
+  /** For when no call will follow those under way. */
+  stopKeeping(): void {
+    this.#idleLimit = 0;
+    this.destroy(this.#idle);
   }
 
   destroy(buffers: Iterable<GPUBuffer> = this.#live): void {

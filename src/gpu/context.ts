@@ -12,18 +12,11 @@ export interface Program {
 }
 
 const ERROR_FILTERS = ['validation', 'out-of-memory', 'internal'] as const;
+/** A lost device rejects its promises first and says why a moment later, which makes the better error. */
+const LOSS_DELAY_MS = 50;
 
 function failureOf(error: unknown): GpuFailure {
-  return new GpuFailure(`WebGPU failed: ${(error as Error).message}`, { cause: error });
-}
-
-/** For the few WebGPU calls that throw when the device has gone. */
-export function orFailure<T>(work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw failureOf(error);
-  }
+  return new GpuFailure(`WebGPU failed: ${(error as Error).message || error}`, { cause: error });
 }
 
 /** One engine's use of a device: its pipelines and buffers, and the end of every wait when the device goes. */
@@ -31,8 +24,14 @@ export class GpuContext {
   readonly device: GPUDevice;
   readonly buffers: BufferPool;
   readonly #programs = new Cache<Promise<Program>>(64);
-  readonly #waiters = new Set<(reason: unknown) => void>();
+  readonly #waiters = new Map<AbortSignal | undefined, Set<(reason: unknown) => void>>();
   #closed?: Error;
+
+  /** One listener serves all the calls that share a signal, since Node warns of more than ten. */
+  readonly #onAbort = ({ target }: Event): void => {
+    const signal = target as AbortSignal;
+    for (const fail of this.#waiters.get(signal) ?? []) fail(signal.reason);
+  };
 
   constructor(device: GPUDevice) {
     this.device = device;
@@ -42,7 +41,7 @@ export class GpuContext {
   /** Frees everything; every wait, now or later, rejects with `reason`. */
   close(reason: Error): void {
     this.#closed ??= reason;
-    for (const reject of this.#waiters) reject(this.#closed);
+    for (const waiters of this.#waiters.values()) for (const fail of waiters) fail(this.#closed);
     this.buffers.destroy();
     this.#programs.clear();
   }
@@ -54,26 +53,30 @@ export class GpuContext {
   /** Awaits WebGPU, but no longer than the context and the signal last. */
   wait<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
     return new Promise((resolve, reject) => {
-      const abort = (): void => fail(signal?.reason);
+      const waiters = this.#waiters.get(signal) ?? new Set();
       const forget = (): void => {
-        this.#waiters.delete(fail);
-        signal?.removeEventListener('abort', abort);
+        if (!waiters.delete(fail) || waiters.size > 0) return;
+        this.#waiters.delete(signal);
+        signal?.removeEventListener('abort', this.#onAbort);
       };
       const fail = (reason: unknown): void => {
         forget();
         reject(reason);
       };
-      this.#waiters.add(fail);
-      signal?.addEventListener('abort', abort);
+      this.#waiters.set(signal, waiters.add(fail));
+      signal?.addEventListener('abort', this.#onAbort);
       promise.then(
         (value) => {
           forget();
           resolve(value);
         },
-        (error) => fail(error instanceof GpuFailure ? error : failureOf(error)),
+        (error) => {
+          if (error instanceof GpuFailure) fail(error);
+          else if (waiters.has(fail)) setTimeout(fail, LOSS_DELAY_MS, failureOf(error));
+        },
       );
       if (this.#closed) fail(this.#closed);
-      else if (signal?.aborted) abort();
+      else if (signal?.aborted) fail(signal.reason);
     });
   }
 

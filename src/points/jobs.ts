@@ -85,7 +85,7 @@ type FindBounds = (view: PointView) => Bounds;
 /** `order` holds 32-bit indices. */
 const MAX_SORT_COUNT = 2 ** 32 - 1;
 
-function checkBatch(curve: Curve, direction: Direction, options: BatchOptions): Kernel | 'auto' {
+export function checkBatch(curve: Curve, direction: Direction, options: BatchOptions): Kernel | 'auto' {
   checkCurve(curve);
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`options must be an object, got ${show(options)}`);

@@ -1,6 +1,6 @@
 // One batch call on the GPU: its turn, its buffers, and its chunks.
 import { type Allocate, bindingLimit } from '../buffers.js';
-import { type GpuContext, orFailure } from '../context.js';
+import type { GpuContext } from '../context.js';
 import { MAP_MODE_READ } from '../flags.js';
 
 /** Large enough to hide a round trip, and small enough that upload, dispatch and read-back overlap. */
@@ -98,7 +98,13 @@ export async function streamChunks({ context, signal, allocate }: Call, chunks: 
     context.throwIfClosed();
     signal?.throwIfAborted();
     const count = countAt(received);
-    const mapped = orFailure(() => readbacks[lane].getMappedRange(0, chunks.readBytes(count)));
+    let mapped: ArrayBuffer;
+    try {
+      mapped = readbacks[lane].getMappedRange(0, chunks.readBytes(count));
+    } catch (error) {
+      // The device has gone since the buffer was mapped.
+      return context.wait(Promise.reject(error), signal);
+    }
     chunks.receive(new Uint32Array(mapped), received * size, count);
     readbacks[lane].unmap();
   }

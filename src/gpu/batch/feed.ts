@@ -10,23 +10,15 @@ const MAX_UPLOAD_STRIDE = 32;
 
 export interface Feed {
   layout: InputLayout;
-  prepare?(start: number, count: number): void;
-  /** `plane` is the number of records from one column to the next. */
-  upload(queue: GPUQueue, buffer: GPUBuffer, start: number, count: number, plane: number): void;
+  /** What to upload for these records: one array, or one for each column. It throws for bad input. */
+  read(start: number, count: number): NumberArray[];
 }
 
-function write(
-  queue: GPUQueue,
-  buffer: GPUBuffer,
-  word: number,
-  array: NumberArray,
-  from: number,
-  length: number,
-): void {
+function partOf(array: NumberArray, from: number, length: number): NumberArray {
   const part = array.subarray(from, from + length);
-  // Not every host takes shared memory.
-  const isShared = part.buffer[Symbol.toStringTag] === 'SharedArrayBuffer';
-  queue.writeBuffer(buffer, 4 * word, (isShared ? part.slice() : part) as Uint32Array<ArrayBuffer>);
+  const memory: ArrayBufferLike & { resizable?: boolean } = part.buffer;
+  // Not every host uploads from shared or resizable memory.
+  return memory.resizable || memory[Symbol.toStringTag] === 'SharedArrayBuffer' ? part.slice() : part;
 }
 
 export function interleavedFeed(
@@ -37,18 +29,14 @@ export function interleavedFeed(
 ): Feed {
   return {
     layout: { words, stride, offset: 0 },
-    upload: (queue, buffer, start, count) =>
-      write(queue, buffer, 0, array, offset + start * stride, (count - 1) * stride + words),
+    read: (start, count) => [partOf(array, offset + start * stride, (count - 1) * stride + words)],
   };
 }
 
 function planarFeed(columns: readonly NumberArray[]): Feed {
   return {
     layout: { ...packedLayout(columns.length), planar: true },
-    upload(queue, buffer, start, count, plane) {
-      for (const [axis, column] of columns.entries())
-        write(queue, buffer, axis * plane, column, start, count);
-    },
+    read: (start, count) => columns.map((column) => partOf(column, start, count)),
   };
 }
 
@@ -61,7 +49,7 @@ function hostCellsFeed(job: PointJob): Feed {
   let invalid = new Uint8Array(0);
   return {
     layout: packedLayout(words),
-    prepare(start, count) {
+    read(start, count) {
       if (invalid.length < count) [cells, invalid] = [new Uint32Array(count * words), new Uint8Array(count)];
       readCells(job, start, count, cells, invalid);
       const flags = invalid.subarray(0, count);
@@ -70,14 +58,14 @@ function hostCellsFeed(job: PointJob): Feed {
           for (let axis = dims - 1; axis >= 0; axis--) cells[i * words + axis] = cells[i * dims + axis];
           cells[i * words + dims] = flags[i];
         }
-        return;
+      } else {
+        for (let i = flags.indexOf(1); i >= 0; i = flags.indexOf(1, i + 1)) {
+          if (job.invalid === 'throw') throw invalidPoint(job, start + i);
+          cells[i * words + narrowAxis] = 0xffffffff;
+        }
       }
-      for (let i = flags.indexOf(1); i >= 0; i = flags.indexOf(1, i + 1)) {
-        if (job.invalid === 'throw') throw invalidPoint(job, start + i);
-        cells[i * words + narrowAxis] = 0xffffffff;
-      }
+      return [cells.subarray(0, count * words)];
     },
-    upload: (queue, buffer, _, count) => write(queue, buffer, 0, cells, 0, count * words),
   };
 }
 

@@ -1,4 +1,5 @@
 // Streams a call's input through a map pass, chunk by chunk.
+import type { NumberArray } from '../../points/arrays.js';
 import type { Axis32 } from '../../points/grid.js';
 import { roundUp } from '../buffers.js';
 import { computePass, type Resource } from '../passes/dispatch.js';
@@ -50,13 +51,18 @@ export function createMapStream(
       return [chunkOutput];
     };
     let faults = 0;
+    let parts: NumberArray[];
     await streamChunks(call, {
       total: to - from,
       size,
       readBytes: (count) => 4 * count * readWords + FAULTS_BYTES,
-      prepare: (start, count) => feed.prepare?.(from + start, count),
+      prepare(start, count) {
+        parts = feed.read(from + start, count);
+      },
       record(encoder, start, count, readback) {
-        feed.upload(device.queue, input, from + start, count, size);
+        for (const [column, part] of parts.entries()) {
+          device.queue.writeBuffer(input, 4 * column * size, part as Uint32Array<ArrayBuffer>);
+        }
         device.queue.writeBuffer(map.params, 0, packParams({ count, plane: size, axes }));
         encoder.clearBuffer(map.faults);
         computePass(encoder, (pass) => map.bind(input, ...outputsAt(start))(pass, count));

@@ -33,7 +33,12 @@ export function checkBinding(device: GPUDevice, what: string, bytes: number): vo
   );
 }
 
-/** `maxCount`, if that many records of `stride` words can be bound. */
+/** A stride or an offset. It becomes a u32 in a shader, however few the records are. */
+export function checkWordCount(device: GPUDevice, name: string, value: unknown, min: number): number {
+  return checkInteger(name, value, min, bindingLimit(device) / 4);
+}
+
+/** `maxCount`, if that many records can be bound. */
 export function checkMaxCount(
   device: GPUDevice,
   options: { maxCount: number },

@@ -17,13 +17,13 @@ export async function createDecoder(
   const maxCount = checkMaxCount(context.device, options, (count) => recordBytes(count, curve.dims));
   const layout = { ...packedLayout(curve.keyWords), ragged: true };
   const program = await compileMap(context, decodeSpec(curve, kernel, layout));
-  return createRecorder(context, 0, ({ allocate, setParams }) => {
+  return createRecorder(context, 0, ({ allocate, owned, setParams }) => {
     const map = new MapPass(context.device, program, allocate);
     const cells = allocate('cells', 'data', recordBytes(maxCount, curve.dims));
     const dispatchOf = perBuffer((keys) => map.bind(keys, cells));
     const record: Decoder['record'] = (encoder, { keys, count, timestampWrites }) => {
       const checked = checkCount(count, maxCount, [{ name: 'keys', buffer: keys, ...layout }]);
-      checkApart('keys', keys, [cells], 'the output of this pass');
+      checkApart('keys', keys, owned, 'an output of this pass');
       setParams(encoder, map.params, checked);
       encoder.clearBuffer(map.faults);
       computePass(

@@ -1,9 +1,9 @@
-import { checkInteger, show } from '../../curve/checks.js';
+import { show } from '../../curve/checks.js';
 import type { GpuContext } from '../context.js';
 import { computePass } from '../passes/dispatch.js';
 import { compileGather } from '../passes/gather.js';
 import { PARAMS_BYTES } from '../passes/params.js';
-import { checkApart, checkCount, checkMaxCount, type RecordBuffer } from './checks.js';
+import { checkApart, checkCount, checkMaxCount, checkWordCount, type RecordBuffer } from './checks.js';
 import { createRecorder, perBuffer } from './recording.js';
 import type { Gather, GatherOptions } from './types.js';
 
@@ -13,7 +13,9 @@ export async function createGather(context: GpuContext, options: GatherOptions):
       `strides must list the words in a record of each buffer, got ${show(options?.strides)}`,
     );
   }
-  const strides = options.strides.map((stride, i) => checkInteger(`strides[${i}]`, stride, 1));
+  const strides = Array.from(options.strides, (stride, i) =>
+    checkWordCount(context.device, `strides[${i}]`, stride, 1),
+  );
   const maxCount = checkMaxCount(context.device, options, (count) => 4 * count * Math.max(1, ...strides));
   const passes = await Promise.all(strides.map((stride) => compileGather(context, stride)));
 
@@ -23,7 +25,7 @@ export async function createGather(context: GpuContext, options: GatherOptions):
         `${name} must list ${strides.length} buffers, one a stride, got ${buffers?.length ?? show(buffers)}`,
       );
     }
-    return buffers.map((buffer, i) => ({ name: `${name}[${i}]`, buffer, words: strides[i] }));
+    return Array.from(buffers, (buffer, i) => ({ name: `${name}[${i}]`, buffer, words: strides[i] }));
   };
   return createRecorder(context, 0, ({ allocate, setParams }) => {
     const params = allocate('parameters', 'params', PARAMS_BYTES);

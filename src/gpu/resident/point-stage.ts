@@ -11,7 +11,7 @@ import { compileBounds } from '../passes/bounds.js';
 import { computePass, type Dispatch } from '../passes/dispatch.js';
 import { compileMap, MapPass, recordBytes } from '../passes/map.js';
 import type { Params } from '../passes/params.js';
-import { bytesOf, checkApart, checkCount, checkMaxCount } from './checks.js';
+import { bytesOf, checkApart, checkCount, checkMaxCount, checkWordCount } from './checks.js';
 import { perBuffer, type Recording } from './recording.js';
 import type { Encoder, EncoderOptions } from './types.js';
 
@@ -47,6 +47,8 @@ export async function compilePointStage(
   }
   const fit = checkChoice('fit', options.fit, ['uniform', 'stretch'] as const);
   const layout: InputLayout = { words: curve.dims, ...checkLayout(curve.dims, options), ragged: true };
+  checkWordCount(device, 'stride', layout.stride, curve.dims);
+  checkWordCount(device, 'offset', layout.offset, 0);
   const maxCount = checkMaxCount(device, options, (count) =>
     Math.max(bytesOf(count, layout), recordBytes(count, curve.keyWords)),
   );
@@ -61,7 +63,7 @@ export async function compilePointStage(
     positions && !fixedAxes ? compileBounds(context, curve, layout, fit) : undefined,
   ]);
 
-  const build: PointStage['build'] = ({ allocate, setParams }, createSink) => {
+  const build: PointStage['build'] = ({ allocate, owned, setParams }, createSink) => {
     const map = new MapPass(device, program, allocate);
     const found = allocate('bounds', 'data', 8 * curve.dims);
     const sink = createSink(map);
@@ -71,7 +73,7 @@ export async function compilePointStage(
     }));
     const record: Encoder['record'] = (encoder, { points, count, bounds, timestampWrites }) => {
       const checked = checkCount(count, maxCount, [{ name: 'points', buffer: points, ...layout }]);
-      checkApart('points', points, [sink.keys, sink.marks ?? sink.keys], 'an output of this pass');
+      checkApart('points', points, owned, 'an output of this pass');
       const { capacity } = checked;
       const axes = axesOf(bounds) ?? fixedAxes;
       setParams(encoder, map.params, checked, { axes, ...sink.params?.(capacity) });

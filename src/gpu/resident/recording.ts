@@ -11,6 +11,8 @@ export const PENDING_RECORDS = 1024;
 
 export interface Recording {
   allocate: Allocate;
+  /** All that `allocate` has made. */
+  owned: readonly GPUBuffer[];
   /** Records the setting of `target`, a `Params` buffer, so that each call in a command encoder has its own. */
   setParams(encoder: GPUCommandEncoder, target: GPUBuffer, count: Count, rest?: Partial<Params>): void;
 }
@@ -50,7 +52,7 @@ export async function createRecorder<Input, Buffers>(
   try {
     const built = await context.checked(() => {
       slots = allocate('parameter slots', 'data', PENDING_RECORDS * slotBytes);
-      return build({ allocate, setParams });
+      return build({ allocate, owned, setParams });
     });
     const record: Recorder<Input>['record'] = (encoder, input) => {
       context.throwIfClosed();

@@ -57,7 +57,10 @@ export interface GatherRecord extends RecordOptions {
 }
 
 export interface Recorder<Input> extends Disposable {
-  /** Adds the work to a command encoder. It allocates no buffer, awaits nothing and reads nothing back. */
+  /**
+   * Adds the work to a command encoder. It allocates no buffer, awaits nothing and reads nothing back.
+   * Submit a call's commands within the next 1,023 calls: after those, its parameters are overwritten.
+   */
   record(commandEncoder: GPUCommandEncoder, input: Input): void;
   /** Frees its buffers. */
   destroy(): void;
