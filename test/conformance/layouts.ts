@@ -44,6 +44,15 @@ export const layoutCases = [
     },
   })),
   {
+    name: 'points may be in resizable memory',
+    async run(engine) {
+      const curve = equalCurve(3, 7);
+      const cells = new Uint32Array(new ArrayBuffer(1200, { maxByteLength: 2400 }));
+      cells.set(randomCells(curve, 100));
+      assertSame(await engine.encode(curve, cells), expectedKeys(curve, cells));
+    },
+  },
+  {
     name: 'cells may be in any integer array, and columns in different ones',
     async run(engine) {
       const curve = equalCurve(3, 7);
