@@ -153,7 +153,7 @@ async function againstMeshoptimizer(): Promise<Match> {
       check(travel / COUNT < 0.02, 'the order of reorderPoints');
     },
   };
-  return { subject: sorting(XYZ, points, false), baseline, count: COUNT };
+  return { subject: sorting(XYZ, points, false), baseline, count: COUNT, rounds: 15 };
 }
 
 function scaling(work: string, limit: number, contender: (points: Points) => Contender): Comparison {
