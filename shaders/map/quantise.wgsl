@@ -1,11 +1,20 @@
-// f32 positions to cells, bit for bit as `quantise32` in src/points/cells.ts. A `min` or `clamp` stands
-// between any two roundings: they stop overflow, and they stop a compiler from fusing or reordering.
+// f32 positions to cells, bit for bit as `quantise32` in src/points/cells.ts. A limit stands between
+// any two roundings: it stops overflow, and being on the bits it stops a compiler from fusing or reordering.
 
 alias Input = Cell;
 
 const FAR_ABOVE_ANY_ORIGIN = 0x1p100f;
 const FAR_ABOVE_ANY_SPAN = 0x1p42f;
 const LARGEST_F32_IN_U32 = 4294967040.0f;
+
+// Floats that are not negative order as their bits do, and the bits of the others are negative integers.
+fn atMost(value: f32, limit: f32) -> f32 {
+  return bitcast<f32>(min(bitcast<i32>(value), bitcast<i32>(limit)));
+}
+
+fn fromZeroTo(value: f32, limit: f32) -> f32 {
+  return bitcast<f32>(clamp(bitcast<i32>(value), 0, bitcast<i32>(limit)));
+}
 
 fn cellOf(point: Input) -> Cell {
   var position: array<f32, DIMS>;
@@ -21,13 +30,13 @@ fn cellOf(point: Input) -> Cell {
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
     const top = 0xffffffffu >> (32u - BITS[axis]);
     let grid = params.axes[axis];
-    let rough = min(position[axis] - grid.high, FAR_ABOVE_ANY_ORIGIN);
-    let scaled = clamp(rough - grid.low, 0.0, FAR_ABOVE_ANY_SPAN) * grid.scale;
+    let rough = atMost(position[axis] - grid.high, FAR_ABOVE_ANY_ORIGIN);
+    let scaled = fromZeroTo(rough - grid.low, FAR_ABOVE_ANY_SPAN) * grid.scale;
     if (BITS[axis] <= 24u) {
-      cell[axis] = u32(i32(min(scaled, f32(top))));
+      cell[axis] = u32(i32(atMost(scaled, f32(top))));
     } else {
       // Past 24 bits an f32 cannot hold `top`.
-      cell[axis] = select(u32(min(scaled, LARGEST_F32_IN_U32)), top, scaled >= f32(top / 2u + 1u) * 2.0);
+      cell[axis] = select(u32(atMost(scaled, LARGEST_F32_IN_U32)), top, scaled >= f32(top / 2u + 1u) * 2.0);
     }
   }
   return cell;

@@ -27,10 +27,13 @@ export interface CurveCode {
   table?: Uint32Array<ArrayBuffer>;
 }
 
-/** Small enough for a GPU's first-level cache: a shared table of 16 to 32 KiB, and the first step's. */
+/**
+ * The table that most steps share has 16 to 32 KiB, for a GPU's first-level cache. The first step's may have
+ * 64 KiB, which takes any 32-bit 3D key in three steps; nearby points read the same entries of it.
+ */
 function tableBudget({ dims, variant }: CurveShape): TableBudget {
   if (variant === 'morton') return { firstBits: 12, stepBits: 12 };
-  return { firstBits: 12, stepBits: dims === 2 ? 10 : dims === 3 && variant !== 'skilling' ? 9 : 8 };
+  return { firstBits: 14, stepBits: dims === 2 ? 10 : dims === 3 && variant !== 'skilling' ? 9 : 8 };
 }
 
 const doublingsTo = (size: number): number => Math.ceil(Math.log2(size));
