@@ -1,0 +1,93 @@
+// A run's results, in words and as text to paste.
+import type { EngineInfo } from 'hilbert-gpu';
+import type { Measurement } from '../../src/measure/compare.js';
+import { counted, figure } from '../common/numbers.js';
+import { type Crossover, crossoverOf } from './crossover.js';
+import { CURVES, ROUNDS, WORKS } from './plan.js';
+
+export interface Run extends EngineInfo {
+  timer: string;
+  isComplete: boolean;
+  /** By the name of the curve. */
+  rows: Map<string, Measurement[]>;
+}
+
+export const entrantOf = ({ kernel }: Measurement): string => (kernel ? `GPU ${kernel}` : 'CPU');
+
+/** A browser's clock is coarse, and may see no time pass. */
+export const isTimed = ({ median }: Measurement): boolean => median > 0;
+
+export function rowsOf(run: Run | undefined, curve: string, work: string): Measurement[] {
+  return run?.rows.get(curve)?.filter((row) => row.work === work) ?? [];
+}
+
+export function describeCrossover(crossover: Crossover | undefined): string {
+  if (!crossover) return 'No crossover: CPU only.';
+  const { kind, count } = crossover;
+  if (kind === 'from') return `Crossover at about ${figure(count, 2)} points.`;
+  return kind === 'always'
+    ? `Crossover below ${counted(count, 'point')}: the GPU won at every size.`
+    : `No crossover: the CPU is ahead at ${counted(count, 'point')}.`;
+}
+
+export const TABLE_HEAD = ['Work', 'Points', 'On', 'Kernel only', 'End to end'];
+
+/** Cells under `TABLE_HEAD`, in million points a second. */
+export function tableOf(rows: Measurement[]): string[][] {
+  const rate = (row: Measurement | undefined): string => {
+    if (!row) return '';
+    return isTimed(row) ? figure(row.pointsPerSecond / 1e6) : 'too quick to time';
+  };
+  // A kernel's row comes just before its end-to-end row. Its count is smaller if a buffer could not hold all.
+  return rows.flatMap((row, i) =>
+    row.scope === 'kernel'
+      ? []
+      : [
+          [
+            row.work,
+            row.count.toLocaleString('en'),
+            entrantOf(row),
+            rate(row.kernel && rows[i - 1]),
+            rate(row),
+          ],
+        ],
+  );
+}
+
+export function toJson(run: Run): string {
+  const { description, adapter, timer, isComplete } = run;
+  const crossovers = CURVES.flatMap(({ name }) =>
+    WORKS.flatMap((work) => {
+      const rows = rowsOf(run, name, work);
+      const crossover = crossoverOf(rows);
+      return crossover ? [{ curve: rows[0].curve, work, ...crossover }] : [];
+    }),
+  );
+  const measurements = [...run.rows.values()].flat();
+  const about = { input: 'a generated scan', description, adapter, browser: navigator.userAgent, timer };
+  return JSON.stringify(
+    { ...about, complete: isComplete, verified: true, crossovers, measurements },
+    null,
+    2,
+  );
+}
+
+export function toMarkdown(run: Run): string {
+  const line = (cells: string[]): string => `| ${cells.join(' | ')} |`;
+  const sections = [...run.rows.keys()].flatMap((name) => {
+    const works = WORKS.map((work) => rowsOf(run, name, work)).filter((rows) => rows.length > 0);
+    return [
+      `### ${name}`,
+      works.map((rows) => `- ${rows[0].work}: ${describeCrossover(crossoverOf(rows))}`).join('\n'),
+      [TABLE_HEAD, ['---', '---:', '---', '---:', '---:'], ...works.flatMap(tableOf)].map(line).join('\n'),
+    ];
+  });
+  const paragraphs = [
+    `## hilbert-gpu on ${run.description}`,
+    navigator.userAgent,
+    `Million points a second on a generated scan, median of ${ROUNDS}; kernels by ${run.timer}. Every result was verified.`,
+    run.adapter?.software && 'This adapter runs on the CPU, so its figures say nothing about GPU hardware.',
+    !run.isComplete && 'The run was stopped early.',
+  ];
+  return `${[...paragraphs.filter(Boolean), ...sections].join('\n\n')}\n`;
+}

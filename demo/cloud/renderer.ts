@@ -1,0 +1,84 @@
+import { createSurface } from '../common/canvas.js';
+import { bindBuffers, submit } from '../common/gpu.js';
+import { clamp } from '../common/numbers.js';
+import { EYE, type Orbit } from '../common/orbit.js';
+import { rampWgsl } from '../common/ramp.js';
+import sceneWgsl from './scene.wgsl?raw';
+import shadeWgsl from './shade.wgsl?raw';
+import splatWgsl from './splat.wgsl?raw';
+
+export interface Picture {
+  points: GPUBuffer;
+  count: number;
+  dims: number;
+  /** A sorter's. Without it, the points are coloured in file order. */
+  order?: GPUBuffer;
+  /** The share of the order to colour. */
+  share: number;
+  /** A flat cloud seen from the side may be drawn larger than its sphere allows. */
+  isFlat: boolean;
+}
+
+const SCENE_BYTES = 96;
+const WORKGROUP_SIZE = 128;
+
+export async function createRenderer(
+  device: GPUDevice,
+  canvas: HTMLCanvasElement,
+): Promise<(picture: Picture, orbit: Orbit) => void> {
+  const { format, beginPass } = createSurface(device, canvas);
+  const compile = (code: string): GPUShaderModule =>
+    device.createShaderModule({ code: `const EYE = ${EYE};\n${sceneWgsl}${code}` });
+  const module = compile(rampWgsl + shadeWgsl);
+  const [splat, shade] = await Promise.all([
+    device.createComputePipelineAsync({ layout: 'auto', compute: { module: compile(splatWgsl) } }),
+    device.createRenderPipelineAsync({
+      layout: 'auto',
+      vertex: { module },
+      fragment: { module, targets: [{ format }] },
+    }),
+  ]);
+  const { UNIFORM, STORAGE, COPY_DST } = GPUBufferUsage;
+  const scene = device.createBuffer({ size: SCENE_BYTES, usage: UNIFORM | COPY_DST });
+  let pixels: GPUBuffer | undefined;
+
+  return ({ points, count, dims, order, share, isFlat }, { axes, pan, zoom }) => {
+    const { width, height } = canvas;
+    if (pixels?.size !== 4 * width * height) {
+      pixels?.destroy();
+      pixels = device.createBuffer({ size: 4 * width * height, usage: STORAGE | COPY_DST });
+    }
+    const target = pixels;
+    const scale = zoom * Math.min(0.47 * width, (isFlat ? 0.62 : 0.47) * height);
+    // Wide enough to close the gaps, if the points lie on a surface.
+    const pointSize = clamp(Math.ceil((2.5 * scale) / Math.sqrt(count)), 1, 6);
+    const floats = new Float32Array(SCENE_BYTES / 4);
+    const words = new Uint32Array(floats.buffer);
+    for (const axis of [0, 1, 2])
+      floats.set(
+        axes.map((direction) => direction[axis]),
+        4 * axis,
+      );
+    words.set([width, height], 12);
+    floats.set([...pan, scale, share], 14);
+    words.set([pointSize, count, dims, order ? 1 : 0], 18);
+    device.queue.writeBuffer(scene, 0, floats);
+
+    submit(device, (encoder) => {
+      encoder.clearBuffer(target);
+      const compute = encoder.beginComputePass();
+      compute.setPipeline(splat);
+      compute.setBindGroup(0, bindBuffers(device, splat, [scene, target, points, order ?? points]));
+      const groups = Math.ceil(count / WORKGROUP_SIZE);
+      const rows = Math.ceil(groups / device.limits.maxComputeWorkgroupsPerDimension);
+      compute.dispatchWorkgroups(Math.ceil(groups / rows), rows);
+      compute.end();
+
+      const render = beginPass(encoder);
+      render.setPipeline(shade);
+      render.setBindGroup(0, bindBuffers(device, shade, [scene, target]));
+      render.draw(3);
+      render.end();
+    });
+  };
+}

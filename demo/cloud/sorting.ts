@@ -1,0 +1,55 @@
+// A cloud's way through the GPU: up, sorted there, and back only to be checked or saved.
+import type { Curve, Sorter } from 'hilbert-gpu';
+import { idle, readBack, type Stage, submit, timeStages } from '../common/gpu.js';
+import { counted } from '../common/numbers.js';
+import type { Gpu } from '../common/view.js';
+import type { Cloud } from './worker.js';
+
+/** Floats in one write: few enough that the copy does not stall the page. */
+const PIECE = 2 ** 22;
+
+export function maxPoints({ limits }: GPUDevice, dims: number): number {
+  return Math.floor(Math.min(limits.maxBufferSize, limits.maxStorageBufferBindingSize) / (4 * dims));
+}
+
+export async function upload(device: GPUDevice, { positions, count, axes }: Cloud): Promise<GPUBuffer> {
+  const most = maxPoints(device, axes.length);
+  if (count > most)
+    throw new Error(`This adapter holds at most ${counted(most, 'point')} in a buffer, not ${count}.`);
+  device.pushErrorScope('out-of-memory');
+  const buffer = device.createBuffer({
+    size: positions.byteLength,
+    usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST,
+  });
+  if (await device.popErrorScope()) throw new Error(`The GPU has no memory for ${counted(count, 'point')}.`);
+  for (let at = 0; at < positions.length; at += PIECE) {
+    device.queue.writeBuffer(buffer, 4 * at, positions.subarray(at, at + PIECE));
+    await idle(device);
+  }
+  return buffer;
+}
+
+/** Sorts, and gives the milliseconds. On hardware a first run pays for clearing buffers and waking clocks. */
+export async function timeSort(
+  { device, isSoftware }: Gpu,
+  sorter: Sorter,
+  points: GPUBuffer,
+): Promise<number> {
+  const sort: Stage = (encoder, timestampWrites) => sorter.record(encoder, { points, timestampWrites });
+  if (!isSoftware) submit(device, sort);
+  const [time] = await timeStages(device, sort);
+  return time;
+}
+
+export async function readOrder(device: GPUDevice, sorter: Sorter, count: number): Promise<Uint32Array> {
+  return new Uint32Array(await readBack(device, sorter.order, 4 * count));
+}
+
+export async function readKeys(
+  device: GPUDevice,
+  sorter: Sorter,
+  count: number,
+  curve: Curve,
+): Promise<Uint32Array> {
+  return new Uint32Array(await readBack(device, sorter.keys, 4 * count * curve.keyWords));
+}

@@ -1,0 +1,23 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vite';
+
+const source = (path: string): string => fileURLToPath(new URL(`../src/${path}`, import.meta.url));
+
+export default defineConfig({
+  base: './',
+  resolve: {
+    alias: {
+      'hilbert-gpu/wgsl': source('wgsl.ts'),
+      'hilbert-gpu/formats': source('formats/index.ts'),
+      'hilbert-gpu': source('index.ts'),
+    },
+  },
+  // Vite's scan misses what only a worker imports, and would reload the page on meeting it.
+  optimizeDeps: { include: ['@observablehq/plot', 'laz-perf', 'papaparse'] },
+  // A page that is isolated from other origins gets a finer clock.
+  server: {
+    headers: { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' },
+  },
+  worker: { format: 'es' },
+  build: { target: 'es2022' },
+});
