@@ -25,10 +25,9 @@ export class Blocks {
     this.length += end - start;
   }
 
-  /** What has been collected since the last call. */
+  /** What has been collected since the last call. Valid until the next `copy`. */
   take(): Uint8Array {
     const taken = this.block.subarray(0, this.length);
-    this.block = new Uint8Array(0);
     this.length = 0;
     return taken;
   }

@@ -60,6 +60,9 @@ export async function readPoints(
     axes,
     positions,
     notes,
-    reorder: (order) => [...scan.rewrite(bytes, checkOrder(order, count))] as Uint8Array<ArrayBuffer>[],
+    reorder: (order) =>
+      Array.from(scan.rewrite(bytes, checkOrder(order, count)), (piece) =>
+        piece.buffer === bytes.buffer ? (piece as Uint8Array<ArrayBuffer>) : piece.slice(),
+      ),
   };
 }

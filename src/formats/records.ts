@@ -54,17 +54,28 @@ export async function* recordBatches(
   }
 }
 
-function gather(from: DataView, length: number, order: Uint32Array): Uint8Array {
-  const block = new Uint8Array(order.length * length);
+/** Few enough records to stay in the first-level cache. */
+const GROUP = 128;
+
+function gather(from: DataView, length: number, order: Uint32Array, block: Uint8Array): Uint8Array {
   const to = viewOf(block);
-  for (let i = 0, at = 0; i < order.length; i++, at += length) {
-    const start = order[i] * length;
-    let byte = 0;
-    // Words, not doubles: a NaN's bits need not survive a copy.
-    for (; byte + 4 <= length; byte += 4) to.setInt32(at + byte, from.getInt32(start + byte, true), true);
-    for (; byte < length; byte++) block[at + byte] = from.getUint8(start + byte);
+  const last = length - 1;
+  for (let group = 0; group < order.length; group += GROUP) {
+    const end = Math.min(order.length, group + GROUP);
+    // Both ends of each record first: in so short a loop the cache misses overlap, and they are most of the cost.
+    for (let i = group; i < end; i++) {
+      block[i * length] = from.getUint8(order[i] * length);
+      block[i * length + last] = from.getUint8(order[i] * length + last);
+    }
+    for (let i = group, at = group * length; i < end; i++, at += length) {
+      const start = order[i] * length;
+      let byte = 0;
+      // Words, not doubles: a NaN's bits need not survive a copy.
+      for (; byte + 4 <= length; byte += 4) to.setInt32(at + byte, from.getInt32(start + byte, true), true);
+      for (; byte < last; byte++) block[at + byte] = from.getUint8(start + byte);
+    }
   }
-  return block;
+  return block.subarray(0, order.length * length);
 }
 
 export function* reorderRecords(
@@ -74,5 +85,6 @@ export function* reorderRecords(
 ): Generator<Uint8Array> {
   const from = viewOf(records);
   const step = recordsPerBatch(length);
-  for (let i = 0; i < order.length; i += step) yield gather(from, length, order.subarray(i, i + step));
+  const block = new Uint8Array(Math.min(step, order.length) * length);
+  for (let i = 0; i < order.length; i += step) yield gather(from, length, order.subarray(i, i + step), block);
 }

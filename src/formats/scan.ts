@@ -43,7 +43,10 @@ export interface Scan {
   /** What a user who sorts this file should know. Complete after the last batch. */
   notes: string[];
   batches: AsyncIterable<Batch>;
-  /** After the last batch: the file, given again as `bytes`, with point `order[i]` in place `i`. */
+  /**
+   * After the last batch: the file, given again as `bytes`, with point `order[i]` in place `i`. A piece that is
+   * no view of `bytes` may have its memory reused for the next.
+   */
   rewrite(bytes: Uint8Array, order: Uint32Array, column?: NewColumn): Iterable<Uint8Array>;
 }
 

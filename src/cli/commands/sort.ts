@@ -3,7 +3,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { collectPositions } from '../../formats/read.js';
-import { BATCH_POINTS, type NewColumn } from '../../formats/scan.js';
+import type { NewColumn } from '../../formats/scan.js';
 import type { Engine } from '../../node.js';
 import { withEngine } from '../engine.js';
 import { UsageError } from '../errors.js';
@@ -29,16 +29,27 @@ interface Sorted {
 /** Below this, what the collector leaves behind does not matter. */
 const MANY_POINTS = 500_000;
 
+/** Few enough points to stay in the first-level cache. */
+const GROUP = 256;
+
+/** Axis by axis, since in a short loop the cache misses overlap. */
+function gather(
+  positions: Float64Array,
+  dims: number,
+  order: Uint32Array,
+  group: Float64Array,
+): Float64Array {
+  for (let axis = 0; axis < dims; axis++) {
+    for (let i = 0; i < order.length; i++) group[i * dims + axis] = positions[order[i] * dims + axis];
+  }
+  return group.subarray(0, order.length * dims);
+}
+
 function meanStepAlong(positions: Float64Array, dims: number, order: Uint32Array): number {
   const survey = new Survey(dims);
-  const batch = new Float64Array(Math.min(BATCH_POINTS, order.length) * dims);
-  for (let done = 0; done < order.length; done += BATCH_POINTS) {
-    const count = Math.min(BATCH_POINTS, order.length - done);
-    for (let i = 0; i < count; i++) {
-      const from = order[done + i] * dims;
-      for (let axis = 0; axis < dims; axis++) batch[i * dims + axis] = positions[from + axis];
-    }
-    survey.add(batch.subarray(0, count * dims));
+  const group = new Float64Array(GROUP * dims);
+  for (let done = 0; done < order.length; done += GROUP) {
+    survey.add(gather(positions, dims, order.subarray(done, done + GROUP), group));
     showProgress('measuring', done, order.length);
   }
   return survey.meanStep;
