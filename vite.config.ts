@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { defineConfig, type Plugin } from 'vite';
 import manifest from './package.json' with { type: 'json' };
+import { declarations } from './scripts/plugins/declarations.js';
+import { removeStale } from './scripts/plugins/remove-stale.js';
 
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
@@ -18,7 +20,7 @@ const compactWgsl: Plugin = {
 };
 
 export default defineConfig({
-  plugins: [compactWgsl],
+  plugins: [compactWgsl, declarations(['index', 'wgsl', 'formats/index']), removeStale],
   logLevel: 'warn',
   build: {
     target: 'es2022',
@@ -37,6 +39,10 @@ export default defineConfig({
     rolldownOptions: {
       external: (id) =>
         id.startsWith('node:') || packages.some((name) => id === name || id.startsWith(`${name}/`)),
+      // Waiting for tsc is no slow plugin.
+      checks: { bundlerTimings: false },
+      // These comments would hold source paths.
+      experimental: { attachDebugInfo: 'none' },
       output: { chunkFileNames: 'chunks/[name]-[hash].js' },
     },
   },
