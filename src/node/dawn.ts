@@ -1,4 +1,5 @@
 // Finds an adapter under Node through the optional `webgpu` package.
+import { isMainThread } from 'node:worker_threads';
 import { checkChoice } from '../curve/checks.js';
 import { type AdapterSearch, isSoftware, searchNavigator } from '../gpu/adapter.js';
 import { type Driver, hardwareDrivers, INSTALL_LINE, softwareDrivers } from './drivers.js';
@@ -36,8 +37,18 @@ async function loadDawn(): Promise<Dawn | string> {
   }
 }
 
+function advice(): string {
+  if (process.platform !== 'linux') return 'update the graphics driver';
+  // A worker's `process.env` is a copy, which the system's loaders do not see.
+  if (!isMainThread) return 'only the main thread can choose a software driver';
+  return `for software drivers on Debian: ${INSTALL_LINE}`;
+}
+
 export const searchDawn: AdapterSearch = async (acceptSoftware) => {
   if (globalThis.navigator?.gpu) return searchNavigator(acceptSoftware);
+  if (!isMainThread && !acceptSoftware) {
+    return "in a worker thread only backend 'gpu' uses Dawn, which ends the process if the worker is terminated in mid-call";
+  }
   const dawn = await loadDawn();
   if (typeof dawn === 'string') return dawn;
 
@@ -54,9 +65,5 @@ export const searchDawn: AdapterSearch = async (acceptSoftware) => {
   for (const driver of named ? [software[named]] : Object.values(software)) {
     if (driver) fallback ??= await requestAdapter(dawn, driver);
   }
-  const advice =
-    process.platform === 'linux'
-      ? `for software drivers on Debian: ${INSTALL_LINE}`
-      : 'update the graphics driver';
-  return fallback ?? `no ${named || 'WebGPU'} adapter was found; ${advice}`;
+  return fallback ?? `no ${named || 'WebGPU'} adapter was found; ${advice()}`;
 };
