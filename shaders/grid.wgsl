@@ -51,7 +51,8 @@ fn main() {
   }
   var extreme = false;
   for (var axis = 0u; axis < DIMS; axis++) {
-    var grid: Axis;
+    // Spelled out, since naga does not zero a variable anew on each turn of a loop.
+    var grid = Axis();
     if (scales[axis] != NO_SCALE) {
       let scale = select(scales[axis], smallest, UNIFORM);
       let exponent = i32(scale >> 23u) - SCALE_BIAS;
