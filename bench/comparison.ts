@@ -4,6 +4,8 @@ import type { Contender } from '../src/measure/race.js';
 export interface Comparison {
   work: string;
   against: string;
+  /** Names `Match.also`. */
+  alsoAgainst?: string;
   /** The least ratio that we want, if there is a target. */
   target?: number;
   /** Builds the inputs. It runs just before the race, so that one comparison's arrays live at a time. */
@@ -13,10 +15,14 @@ export interface Comparison {
 export interface Match {
   subject: Contender;
   baseline: Contender;
+  /** A second baseline, for context: the target does not apply to it. */
+  also?: Contender;
   /** Points a run. */
   count: number;
   /** The baseline's points a run, where they differ. */
   baselineCount?: number;
+  /** Shown after the work's name. */
+  note?: string;
   rounds?: number;
   dispose?(): void;
 }

@@ -1,0 +1,82 @@
+// npm run bench -- [--on cpu,swiftshader,llvmpipe,gpu] [--only PATTERN] [--scan FILE] [--write]
+// Each part runs in a process of its own, which is this file again with --part.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { createEngine } from '../src/node.js';
+import { type Footprint, measureFootprint } from './footprint.js';
+import { measureRatios } from './ratios.js';
+import { type Results, report } from './report.js';
+import { sweepDims, sweepSizes } from './sweeps.js';
+
+const DEFAULT_SCAN = '../shared/points/autzen_trim.las';
+const PAGE = 'docs/performance.md';
+const CHART = 'docs/images/performance.svg';
+
+const { values: flags } = parseArgs({
+  options: {
+    on: { type: 'string', default: process.platform === 'linux' ? 'cpu,llvmpipe,swiftshader' : 'cpu,gpu' },
+    only: { type: 'string' },
+    scan: { type: 'string', default: existsSync(DEFAULT_SCAN) ? DEFAULT_SCAN : undefined },
+    write: { type: 'boolean' },
+    part: { type: 'string' },
+  },
+});
+
+async function measure(name: string): Promise<Omit<Results, 'footprints'>> {
+  const engine = name === 'cpu' ? undefined : await createEngine({ backend: 'gpu' });
+  // On demand, so that the peers are not loaded where memory is measured.
+  const comparisons = engine
+    ? (await import('./gpu.js')).gpuComparisons(engine, name)
+    : (await import('./cpu.js')).cpuComparisons;
+  const machine = `${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}`;
+  const results = {
+    name: engine ? name : 'CPU',
+    description: engine ? `Dawn on ${engine.info.description}; ${machine}` : `${machine}; one thread`,
+    isSoftware: engine?.info.adapter?.software ?? false,
+    ratios: await measureRatios(comparisons, new RegExp(flags.only ?? '')),
+    sizes: flags.only ? [] : await sweepSizes(engine, flags.scan),
+    dims: flags.only ? [] : await sweepDims(engine),
+  };
+  engine?.destroy();
+  return results;
+}
+
+function inProcess<T>(name: string, part: string): T {
+  const env = { ...process.env, HILBERT_GPU_DRIVER: name === 'cpu' || name === 'gpu' ? '' : name };
+  const args = [...process.execArgv, ...process.argv.slice(1), '--on', name, '--part', part];
+  return JSON.parse(
+    execFileSync(process.execPath, args, { env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }),
+  );
+}
+
+async function main(): Promise<void> {
+  if (flags.write && flags.only) throw new Error('--write needs a whole run; leave out --only');
+  if (!flags.scan) console.error('There is no real scan to sweep; give one with --scan FILE.');
+  const all = flags.on.split(',').map((name): Results => {
+    console.error(name);
+    const results = inProcess<Results>(name, 'speed');
+    return {
+      ...results,
+      footprints: flags.only ? [] : ['encode', 'sort'].map((work) => inProcess<Footprint>(name, work)),
+    };
+  });
+  const tables = report(all);
+  console.log(tables);
+  if (!flags.write) return;
+  const page = readFileSync(PAGE, 'utf8');
+  writeFileSync(
+    PAGE,
+    page.replace(/(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s, () => `\n${tables}`),
+  );
+  writeFileSync(CHART, (await import('./chart.js')).drawChart(all));
+}
+
+if (flags.part === 'encode' || flags.part === 'sort') {
+  console.log(JSON.stringify(await measureFootprint(flags.on === 'cpu' ? 'cpu' : 'gpu', flags.part)));
+} else if (flags.part) {
+  console.log(JSON.stringify(await measure(flags.on)));
+} else {
+  await main();
+}
