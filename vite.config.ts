@@ -1,26 +1,13 @@
-import { readFileSync } from 'node:fs';
-import { defineConfig, type Plugin } from 'vite';
+import { defineConfig } from 'vite';
 import manifest from './package.json' with { type: 'json' };
 import { declarations } from './scripts/plugins/declarations.js';
+import { minifyWgsl } from './scripts/plugins/minify-wgsl.js';
 import { removeStale } from './scripts/plugins/remove-stale.js';
 
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
-/** Inlines a shader without its comments. `// unroll` marks and indentation stay: the assembler reads them. */
-const compactWgsl: Plugin = {
-  name: 'compact-wgsl',
-  enforce: 'pre',
-  load(id) {
-    if (!id.endsWith('.wgsl?raw')) return null;
-    const code = readFileSync(id.slice(0, -'?raw'.length), 'utf8')
-      .replace(/ *\/\/(?! unroll$).*/gm, '')
-      .replace(/^\n+/gm, '');
-    return `export default ${JSON.stringify(code)};`;
-  },
-};
-
 export default defineConfig({
-  plugins: [compactWgsl, declarations(['index', 'wgsl', 'formats/index']), removeStale],
+  plugins: [minifyWgsl, declarations(['index', 'wgsl', 'formats/index']), removeStale],
   logLevel: 'warn',
   build: {
     target: 'es2022',
@@ -43,7 +30,11 @@ export default defineConfig({
       checks: { bundlerTimings: false },
       // These comments would hold source paths.
       experimental: { attachDebugInfo: 'none' },
-      output: { chunkFileNames: 'chunks/[name]-[hash].js' },
+      output: {
+        chunkFileNames: 'chunks/[name]-[hash].js',
+        // Side by side in a user's bundle, they compress better than when spread among the code.
+        codeSplitting: { groups: [{ name: 'kernels', test: /\.wgsl|cpu[\\/]binary/ }] },
+      },
     },
   },
 });
