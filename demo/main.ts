@@ -60,7 +60,7 @@ function adopt(engine: Engine): Gpu {
       'The GPU device was lost.',
       `The GPU device was lost. ${message} Reload the page to get another.`,
     );
-    route();
+    if (Object.keys(gpuViews).some((name) => !element(`${name}-view`).hidden)) route();
   });
   return { engine, device, isSoftware, report };
 }

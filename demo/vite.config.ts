@@ -14,10 +14,6 @@ export default defineConfig({
   },
   // Vite's scan misses what only a worker imports, and would reload the page on meeting it.
   optimizeDeps: { include: ['@observablehq/plot', 'laz-perf', 'papaparse'] },
-  // A page that is isolated from other origins gets a finer clock.
-  server: {
-    headers: { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' },
-  },
   worker: { format: 'es' },
   build: { target: 'es2022' },
 });

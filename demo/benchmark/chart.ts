@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import type { Measurement } from '../../src/measure/compare.js';
 import { counted, figure } from '../common/numbers.js';
 import type { Crossover } from './crossover.js';
-import { entrantOf, isTimed } from './report.js';
+import { entrantOf } from './report.js';
 
 export const COLOURS: Record<string, string> = {
   CPU: 'currentColor',
@@ -24,7 +24,7 @@ const shortCount = (count: number): string =>
 
 /** Whole decades around every figure. */
 export function ratesOf(rows: Measurement[]): Frame['rates'] {
-  const powers = rows.filter(isTimed).map((row) => Math.log10(rateOf(row)));
+  const powers = rows.map((row) => Math.log10(rateOf(row)));
   if (powers.length === 0) return [1, 1000];
   return [10 ** Math.floor(Math.min(...powers)), 10 ** (Math.floor(Math.max(...powers)) + 1)];
 }
@@ -35,9 +35,8 @@ export function drawChart(
   crossover: Crossover | undefined,
   { width, sizes, rates }: Frame,
 ): Element {
-  const timed = rows.filter(isTimed);
-  const inScope = (scope: Measurement['scope']): Measurement[] => timed.filter((row) => row.scope === scope);
-  const channels = { x: 'count', y: rateOf, stroke: entrantOf };
+  const inScope = (scope: Measurement['scope']): Measurement[] => rows.filter((row) => row.scope === scope);
+  const channels = { x: 'count', y: rateOf, z: entrantOf, stroke: entrantOf };
   const decades = Array.from(
     { length: Math.round(Math.log10(rates[1] / rates[0])) + 1 },
     (_, i) => rates[0] * 10 ** i,
@@ -79,7 +78,7 @@ export function drawChart(
       Plot.line(inScope('end to end'), { ...channels, strokeWidth: 2 }),
       Plot.dot(inScope('kernel'), { ...channels, r: 2.5, fill: 'var(--page)' }),
       Plot.dot(inScope('end to end'), { ...channels, r: 2.5, fill: entrantOf }),
-      Plot.tip(timed, Plot.pointer({ x: 'count', y: rateOf, title })),
+      Plot.tip(rows, Plot.pointer({ x: 'count', y: rateOf, title })),
     ],
   });
 }

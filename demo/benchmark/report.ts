@@ -14,9 +14,6 @@ export interface Run extends EngineInfo {
 
 export const entrantOf = ({ kernel }: Measurement): string => (kernel ? `GPU ${kernel}` : 'CPU');
 
-/** A browser's clock is coarse, and may see no time pass. */
-export const isTimed = ({ median }: Measurement): boolean => median > 0;
-
 export function rowsOf(run: Run | undefined, curve: string, work: string): Measurement[] {
   return run?.rows.get(curve)?.filter((row) => row.work === work) ?? [];
 }
@@ -27,17 +24,14 @@ export function describeCrossover(crossover: Crossover | undefined): string {
   if (kind === 'from') return `Crossover at about ${figure(count, 2)} points.`;
   return kind === 'always'
     ? `Crossover below ${counted(count, 'point')}: the GPU won at every size.`
-    : `No crossover: the CPU is ahead at ${counted(count, 'point')}.`;
+    : `No crossover up to ${counted(count, 'point')}: the CPU is ahead.`;
 }
 
 export const TABLE_HEAD = ['Work', 'Points', 'On', 'Kernel only', 'End to end'];
 
 /** Cells under `TABLE_HEAD`, in million points a second. */
 export function tableOf(rows: Measurement[]): string[][] {
-  const rate = (row: Measurement | undefined): string => {
-    if (!row) return '';
-    return isTimed(row) ? figure(row.pointsPerSecond / 1e6) : 'too quick to time';
-  };
+  const rate = (row: Measurement | undefined): string => (row ? figure(row.pointsPerSecond / 1e6) : '');
   // A kernel's row comes just before its end-to-end row. Its count is smaller if a buffer could not hold all.
   return rows.flatMap((row, i) =>
     row.scope === 'kernel'

@@ -15,7 +15,7 @@ export interface Picture {
   order?: GPUBuffer;
   /** The share of the order to colour. */
   share: number;
-  /** A flat cloud seen from the side may be drawn larger than its sphere allows. */
+  /** A flat cloud, seen at a slant, needs less height than its sphere. */
   isFlat: boolean;
 }
 

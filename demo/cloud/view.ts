@@ -89,7 +89,12 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
     element('cloud-notes').textContent = cloud.notes.join(' ');
     element('cloud-columns-field').hidden = !('file' in source);
     return {
-      ...{ life, worker, points, count, bounds, isFlat },
+      life,
+      worker,
+      points,
+      count,
+      bounds,
+      isFlat,
       dims: axes.length,
       caption: `${name} · ${counted(count, 'point')} · ${axes.join(', ')}`,
       size: 'file' in source ? '' : `${count}`,

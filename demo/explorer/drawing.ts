@@ -73,20 +73,17 @@ export function drawCurve(
   }
   context.globalAlpha = 1;
 
-  // Far segments first, each on a band of background, so that crossings show which is in front.
+  // Far segments first, and paler, so that crossings show which is in front.
   const points = cells.map(layout.project);
   const nearnessOf = (key: number): number => points[key][2] + points[key + 1][2];
   const keys = [...cells.keys()].slice(0, -1).sort((a, b) => nearnessOf(a) - nearnessOf(b));
+  context.lineCap = 'round';
   for (const key of keys) {
-    const [from, to] = [points[key], points[key + 1]];
     const width = clamp(layout.unit / (curve.dims === 2 ? 6 : 9), 1.2, 8) * (1 + 0.25 * nearnessOf(key));
-    if (curve.dims === 3) {
-      const toward = (share: number): number[] => from.map((value, i) => value + share * (to[i] - value));
-      context.lineCap = 'butt';
-      strokeLine(context, toward(0.25), toward(0.75), stage, 1.8 * width);
-    }
-    context.lineCap = 'round';
-    strokeLine(context, from, to, colourOf(key), width);
+    const haze = clamp(22 - 36 * nearnessOf(key), 0, 70).toFixed();
+    const colour =
+      curve.dims === 2 ? colourOf(key) : `color-mix(in srgb, ${colourOf(key)}, ${stage} ${haze}%)`;
+    strokeLine(context, points[key], points[key + 1], colour, width);
   }
 
   context.strokeStyle = ink;

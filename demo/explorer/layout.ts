@@ -39,7 +39,7 @@ export function solidLayout(
 ): Layout {
   const sides = sidesOf(curve);
   const radius = Math.hypot(...sides) / 2;
-  const scale = 0.5 * zoom * Math.min(width, height);
+  const scale = 0.54 * zoom * Math.min(width, height);
   const project: Layout['project'] = (cell) => {
     const [right, up, nearness] = axes.map((direction) =>
       cell.reduce(

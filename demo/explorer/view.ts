@@ -10,7 +10,7 @@ import { showReadout } from './readout.js';
 
 /** By the number of axes. Past `maxBits`, cells are too small to tell apart. */
 const MODES: Record<string, { bits: number; maxBits: number; hint: string }> = {
-  2: { bits: 4, maxBits: 7, hint: 'Point or use the arrow keys for a key. Drag for a box.' },
+  2: { bits: 4, maxBits: 6, hint: 'Point or use the arrow keys for a key. Drag for a box.' },
   3: { bits: 2, maxBits: 4, hint: 'Point for a key. Drag or use the arrow keys to orbit.' },
 };
 
@@ -67,6 +67,7 @@ export function createExplorerView(): View {
     const bits = sliders.slice(0, Number(chosen(dims))).map((slider) => slider.valueAsNumber);
     const curve = createCurve({ bits, variant: variant.value as Variant });
     const cells = cellsOf(curve);
+    for (const slider of sliders) element(`${slider.id}-value`).textContent = slider.value;
     const isSameGrid = `${bits}` === `${drawing?.curve.bits}`;
     place.max = `${cells.length - 1}`;
     anchor = undefined;

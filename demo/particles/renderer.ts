@@ -15,7 +15,7 @@ export async function createRenderer(
     layout: 'auto',
     vertex: {
       module,
-      constants: { SIDE: side, COUNT: count, SIZE: Math.max(0.3, side / 900) },
+      constants: { SIDE: side, COUNT: count, SIZE: 0.2 + side / 900 },
       buffers: [
         {
           arrayStride: 16,

@@ -27,7 +27,9 @@ export async function createSimulation(
 
   const { STORAGE, VERTEX, COPY_SRC, COPY_DST } = GPUBufferUsage;
   const descriptor = { size: initial.byteLength, usage: STORAGE | VERTEX | COPY_SRC | COPY_DST };
-  const [particles, before] = [device.createBuffer(descriptor), device.createBuffer(descriptor)];
+  const [particles, before] = ['particles', 'before'].map((label) =>
+    device.createBuffer({ label, ...descriptor }),
+  );
   device.queue.writeBuffer(particles, 0, initial);
 
   const module = device.createShaderModule({ code: curveWgsl(curve) + moveWgsl });

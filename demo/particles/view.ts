@@ -50,9 +50,14 @@ export async function createParticlesView({ engine, device, isSoftware }: Gpu): 
     }
     if (lap) element('frame-time').textContent = milliseconds(elapsed / lap.frames);
     lap = { start: performance.now(), frames: 1 };
-    const [sortTime, moveTime] = await timeStages(device, ...stages);
-    element('sort-time').textContent = milliseconds(sortTime);
-    element('move-time').textContent = milliseconds(moveTime);
+    try {
+      const [sortTime, moveTime] = await timeStages(device, ...stages);
+      element('sort-time').textContent = milliseconds(sortTime);
+      element('move-time').textContent = milliseconds(moveTime);
+    } catch (error) {
+      // That is how a lost device ends a read, and the loss has its own message.
+      if ((error as Error).name !== 'AbortError') throw error;
+    }
   }
 
   const redraw = drawOnDemand(canvas.parentElement as HTMLElement, async () => {
