@@ -85,7 +85,7 @@ export function report(all: Results[]): string {
     ),
     section(
       'By number of axes',
-      'Million points a second, on 2^17 cells. The GPU runs the loop kernel.',
+      'Million points a second, on 2^17 cells. The GPU runs its default kernel.',
       ['On', 'Work', 'Scope', ...inputs],
       pivot(
         all,

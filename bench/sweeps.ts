@@ -1,6 +1,7 @@
 // Speed by number of points, and by number of axes.
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
+import { kernelsOf } from '../src/curve/kernels.js';
 import { readPoints } from '../src/formats/index.js';
 import { compareBackends, type Measurement, type Trial } from '../src/measure/compare.js';
 import { boundsOf, createCurve, type Engine } from '../src/node.js';
@@ -65,7 +66,14 @@ export async function sweepDims(engine: Engine | undefined): Promise<Sample[]> {
     const curve = createCurve({ dims, bits: 16 });
     const points = uniformCells(curve, 2 ** 17);
     for (const work of ['encode', 'decode'] as const) {
-      samples.push(...(await sample(engine, `${dims} × 16`, { work, curve, points })));
+      samples.push(
+        ...(await sample(engine, `${dims} × 16`, {
+          work,
+          curve,
+          points,
+          kernels: kernelsOf(curve, work).slice(0, 1),
+        })),
+      );
     }
   }
   return samples;

@@ -1,31 +1,66 @@
-// Key to cell in 4D, in logarithmic time. A level's turn and entry depend on its own digit alone, so the
-// state at every level is a prefix sum of turns and a prefix XOR of rotated entries. The method is from
+// Key to cell in 4D and 8D, in logarithmic time. A level's turn and entry depend on its own digit alone, so
+// the state at every level is a prefix sum of turns and a prefix XOR of rotated entries. The method is from
 // "Hilbert curves in arbitrary dimensions, and 4D Hilbert curves in O(log(n))" (threadlocalmutex.com).
 
-// Rotates each level's corner left by that level's own amount, given as two planes: a barrel shifter.
-fn rotateCorners(corners: vec4u, byOne: u32, byTwo: u32) -> vec4u {
-  let once = corners ^ ((corners ^ corners.wxyz) & vec4u(byOne));
-  return once ^ ((once ^ once.zwxy) & vec4u(byTwo));
+// A number modulo DIMS at each level: one plane for each of its bits.
+alias Turns = array<u32, DIGIT_DOUBLINGS>;
+
+// Rotates each level's corner left by that level's own amount: a barrel shifter.
+fn rotateCorners(corners: Cell, by: Turns) -> Cell {
+  var rotated = corners;
+  for (var bit = 0u; bit < DIGIT_DOUBLINGS; bit++) { // unroll
+    let before = rotated;
+    for (var axis = 0u; axis < DIMS; axis++) { // unroll
+      rotated[axis] ^= (before[axis] ^ before[(axis + DIMS - (1u << bit)) % DIMS]) & by[bit];
+    }
+  }
+  return rotated;
+}
+
+// At each level, the sum of all the levels above it, bit by bit with the carries that each addition made.
+fn sumOfLevelsAbove(turns: Turns) -> Turns {
+  var sums: Turns;
+  var carry = 0u;
+  for (var bit = 0u; bit < DIGIT_DOUBLINGS; bit++) { // unroll
+    sums[bit] = xorOfLevelsAbove(turns[bit] ^ carry);
+    carry = (turns[bit] & carry) | ((turns[bit] ^ carry) & sums[bit]);
+  }
+  return sums;
 }
 
 fn decodeKey(key: Key) -> Cell {
   let digit = deinterleave(key);
-  let code = digit ^ vec4u(digit.yzw, 0u);
+  var code: Cell;
+  var entry: Cell;
+  var turns: Turns;
+  var codeBelow = 0u;
+  var digitBelow = 0u;
+  for (var axis = 0u; axis < DIMS; axis++) { // unroll
+    const isLast = axis == DIMS - 1u;
+    code[axis] = digit[axis] ^ select(digit[(axis + 1u) % DIMS], 0u, isLast);
+    // The turn is 2 more than the place of the code's lowest bit, which for code 0 counts as the last.
+    let isLowest = ~codeBelow & select(code[axis], 0xffffffffu, isLast);
+    for (var bit = 0u; bit < DIGIT_DOUBLINGS; bit++) { // unroll
+      turns[bit] |= select(0u, isLowest, (((axis + 2u) >> bit) & 1u) == 1u);
+    }
+    // The entry is code ^ (the digit's lowest bit | 1), and 0 for digit 0.
+    entry[axis] = code[axis] ^ (digit[axis] & ~digitBelow);
+    codeBelow |= code[axis];
+    digitBelow |= digit[axis];
+  }
+  entry[0] = code[0] ^ digitBelow;
 
-  // The turn is 2, 3 or 0 where the code's lowest bit is 0, 1 or 2, and else 1. Sum the turns modulo 4.
-  let turnLow = ~code.x & (code.y | ~code.z);
-  let byOne = xorOfLevelsAbove(turnLow);
-  let byTwo = xorOfLevelsAbove((code.x | code.y) ^ (turnLow & byOne));
-
-  // The entry is code ^ (the digit's lowest bit | 1), and 0 for digit 0.
-  let belowZ = digit.x | digit.y;
-  let belowW = belowZ | digit.z;
-  let entry = code ^ vec4u(belowW | digit.w, digit.y & ~digit.x, digit.z & ~belowZ, digit.w & ~belowW);
-  let entries = rotateCorners(entry, byOne, byTwo);
-  let flips = vec3u(xorOfLevelsAbove(entries.x), xorOfLevelsAbove(entries.y), xorOfLevelsAbove(entries.z));
-
+  let rotation = sumOfLevelsAbove(turns);
+  let entries = rotateCorners(entry, rotation);
+  let corners = rotateCorners(code, rotation);
+  var cell: Cell;
   // An entry flips an even number of axes, so a corner has the parity of its code: the digit's low bit.
-  let corner = rotateCorners(code, byOne, byTwo).xyz ^ flips;
-  let cell = vec4u(corner, corner.x ^ corner.y ^ corner.z ^ digit.x);
-  return select(cell, cell.wxyz, START_ROTATION == 1u);
+  // That gives the last axis without a scan.
+  var parity = digit[0];
+  for (var axis = 0u; axis < DIMS; axis++) { // unroll
+    let corner = select(corners[axis] ^ xorOfLevelsAbove(entries[axis]), parity, axis == DIMS - 1u);
+    parity ^= corner;
+    cell[(axis + START_ROTATION) % DIMS] = corner;
+  }
+  return cell;
 }

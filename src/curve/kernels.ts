@@ -13,7 +13,7 @@ function hasCircuit(curve: CurveShape, direction: Direction): boolean {
   const { dims, variant } = curve;
   if (isCompact(curve)) return false;
   if (variant === 'morton') return dims >= 2 && dims <= 4;
-  return dims === 2 || (dims === 4 && direction === 'decode' && variant !== 'skilling');
+  return dims === 2 || ([3, 4, 8].includes(dims) && direction === 'decode' && variant !== 'skilling');
 }
 
 /** The kernels that a curve has, the default first. */

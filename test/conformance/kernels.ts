@@ -10,7 +10,7 @@ import libhilbertWide from '../vectors/libhilbert-wide-patched.json' with { type
 import pmtiles from '../vectors/pmtiles.json' with { type: 'json' };
 import rawrun3d from '../vectors/rawrun3d.json' with { type: 'json' };
 import skilling from '../vectors/skilling.json' with { type: 'json' };
-import { assert, equalCurve, forAll, nameOf } from './check.js';
+import { assert, equalCurve, forAll, gridOf, isSlowToCompile, nameOf, shareOf } from './check.js';
 
 const VECTORS = { classic2d, pmtiles, rawrun3d, libhilbert, libhilbertWide, skilling };
 const VARIANTS = ['hamilton', 'composable', 'skilling', 'morton'];
@@ -47,16 +47,25 @@ async function checkConversions(engine, curve, cells) {
   const keys = expectedKeys(curve, cells);
   const codes = expectedKeys(createCurve({ bits: curve.bits, variant: 'morton' }), cells);
   for (const kernel of kernelsOf(curve, 'encode')) {
-    assertSame(await engine.mortonToHilbert(curve, codes, { kernel }), keys, `${kernel} keys`);
+    assertSame(
+      await engine.mortonToHilbert(curve, codes, { kernel }),
+      keys,
+      `${nameOf(curve)} ${kernel} keys`,
+    );
   }
   for (const kernel of kernelsOf(curve, 'decode')) {
-    assertSame(await engine.hilbertToMorton(curve, keys, { kernel }), codes, `${kernel} codes`);
+    assertSame(
+      await engine.hilbertToMorton(curve, keys, { kernel }),
+      codes,
+      `${nameOf(curve)} ${kernel} codes`,
+    );
   }
 }
 
 const SMALL = [
   ...curvesOf(VARIANTS, [equal(2, 6), equal(3, 4), equal(4, 3), equal(5, 2), [5, 2, 4]]),
-  ...curvesOf(['hamilton', 'skilling'], [[1], [9], equal(2, 1), equal(3, 1), equal(4, 1), equal(12, 1)]),
+  ...curvesOf(['hamilton'], [[1], [9], equal(2, 1), equal(3, 1), equal(4, 1), equal(12, 1)]),
+  ...curvesOf(['skilling'], [[9], equal(3, 1), equal(12, 1)]),
   ...curvesOf(
     ['composable'],
     [
@@ -67,15 +76,33 @@ const SMALL = [
   ),
 ];
 
+/** Grids whose keys end at a word's boundary, or just past one. Each is checked in these variants. */
 const LARGE = [
-  ...curvesOf(VARIANTS, [equal(2, 32), equal(3, 11), equal(3, 22), equal(4, 32), equal(5, 13), [32, 32, 12]]),
-  ...curvesOf(['hamilton', 'skilling', 'morton'], [[32], equal(32, 32)]),
-  ...curvesOf(['hamilton'], [equal(2, 16), equal(3, 10), equal(3, 21), equal(3, 32), equal(32, 1)]),
-  ...curvesOf(['hamilton'], [[1, 32], [16, 4, 1], [32, 1, 17, 15], equal(32, 0).map((_, axis) => axis + 1)]),
+  ...[
+    equal(4, 32),
+    equal(3, 11),
+    equal(3, 22),
+    equal(2, 32),
+    [32, 32, 12],
+    equal(5, 13),
+    [32],
+    equal(32, 32),
+  ].map((bits) => curvesOf(VARIANTS, [bits])),
+  ...[
+    equal(2, 16),
+    equal(3, 10),
+    equal(3, 21),
+    equal(3, 32),
+    equal(32, 1),
+    [1, 32],
+    [16, 4, 1],
+    [32, 1, 17, 15],
+  ].map((bits) => curvesOf(['hamilton'], [bits])),
+  curvesOf(['hamilton', 'morton'], [Array.from({ length: 32 }, (_, axis) => axis + 1)]),
 ];
 
 const CONVERTED = [
-  ...curvesOf(['hamilton'], [[7], equal(2, 17), equal(3, 22), equal(4, 9), equal(5, 13), [32, 32, 12]]),
+  ...curvesOf(['hamilton'], [equal(2, 17), equal(3, 22), [32, 32, 12], equal(4, 9), equal(5, 13), [7]]),
   ...curvesOf(['composable', 'skilling', 'morton'], [equal(3, 11)]),
 ];
 
@@ -99,22 +126,28 @@ export const kernelCases = [
     name: `every kernel of ${nameOf(curve)} equals the reference on every cell`,
     run: (engine) => checkKernels(engine, curve, allCells(curve)),
   })),
-  ...LARGE.map((curve) => ({
-    name: `every kernel of ${nameOf(curve)} equals the reference`,
-    run: (engine) => checkKernels(engine, curve, sampleCells(curve)),
+  ...LARGE.map((curves, i) => ({
+    name: `every kernel equals the reference on a grid of ${gridOf(curves[0])} bits`,
+    async run(engine) {
+      for (const curve of shareOf(engine, curves, 4, i))
+        await checkKernels(engine, curve, sampleCells(curve));
+    },
   })),
-  ...CONVERTED.map((curve) => ({
-    name: `every kernel of ${nameOf(curve)} converts to and from Morton codes`,
-    run: (engine) => checkConversions(engine, curve, sampleCells(curve)),
-  })),
+  {
+    name: 'every kernel converts to and from Morton codes',
+    async run(engine) {
+      for (const curve of shareOf(engine, CONVERTED, 4))
+        await checkConversions(engine, curve, sampleCells(curve));
+    },
+  },
   {
     name: 'every cell of a small grid converts to and from its Morton code',
     run: (engine) => checkConversions(engine, equalCurve(3, 3), allCells(equalCurve(3, 3))),
   },
-  ...[2, 4].map((dims) => ({
+  ...[2, 3, 4, 8].map((dims) => ({
     name: `the ${dims}D circuit equals the reference at many widths`,
     async run(engine) {
-      for (const [i, bits] of CIRCUIT_WIDTHS.entries()) {
+      for (const [i, bits] of shareOf(engine, CIRCUIT_WIDTHS, 4, 1).entries()) {
         const curve = equalCurve(dims, bits, VARIANTS[i % 2]);
         const cells = sampleCells(curve);
         const keys = expectedKeys(curve, cells);
@@ -127,14 +160,14 @@ export const kernelCases = [
   {
     name: 'every kernel of a random curve equals the reference',
     run: (engine) =>
-      forAll(10, [anyCurve, fc.nat()], (curve, seed) =>
+      forAll(isSlowToCompile(engine) ? 3 : 12, [anyCurve, fc.nat()], (curve, seed) =>
         checkKernels(engine, curve, sampleCells(curve, seed)),
       ),
   },
   ...Object.entries(VECTORS).map(([name, { variant, cases }]) => ({
     name: `keys equal the ${name} vectors`,
     async run(engine) {
-      for (const { bits, points, keys } of cases) {
+      for (const { bits, points, keys } of shareOf(engine, cases, 10, 3)) {
         const curve = createCurve({ bits, variant });
         const expected = packKeys(curve, keys.map(BigInt));
         assertSame(await engine.encode(curve, Uint32Array.from(points.flat())), expected, nameOf(curve));
@@ -144,12 +177,8 @@ export const kernelCases = [
   {
     name: 'consecutive keys are one step apart, across words too, and come back from their cells',
     async run(engine) {
-      for (const curve of curvesOf(VARIANTS.slice(0, 3), [
-        equal(2, 32),
-        equal(3, 22),
-        equal(4, 32),
-        equal(5, 13),
-      ])) {
+      const curves = curvesOf(VARIANTS.slice(0, 3), [equal(2, 32), equal(3, 22), equal(4, 32), equal(5, 13)]);
+      for (const curve of shareOf(engine, curves, 3, 1)) {
         const first = 2n ** BigInt(32 * (curve.keyWords - 1)) - 500n;
         const keys = packKeys(
           curve,

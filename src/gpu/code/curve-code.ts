@@ -1,5 +1,6 @@
 // The WGSL of `encodeCell` and `decodeKey` for one curve and kernel.
 import circuit2d from '../../../shaders/curve/circuit-2d.wgsl?raw';
+import circuit3d from '../../../shaders/curve/circuit-3d.wgsl?raw';
 import circuit4d from '../../../shaders/curve/circuit-4d.wgsl?raw';
 import circuitMorton from '../../../shaders/curve/circuit-morton.wgsl?raw';
 import interleave from '../../../shaders/curve/interleave.wgsl?raw';
@@ -44,6 +45,7 @@ export function curveHeader(curve: CurveShape): Header {
     Key: wordsType(curve.keyWords),
     DIMS: curve.dims,
     BITS: curve.bits,
+    DIGIT_DOUBLINGS: doublingsTo(curve.dims),
     LEVELS: levelsOf(curve),
     KEY_BITS: curve.keyBits,
     KEY_WORDS: curve.keyWords,
@@ -57,7 +59,6 @@ function loopCode(curve: CurveShape): CurveCode {
     START_ROTATION: startRotation(curve),
     MORTON: curve.variant === 'morton',
     COMPACT: isCompact(curve),
-    DIGIT_DOUBLINGS: doublingsTo(curve.dims),
   };
   return { header, files: [curve.variant === 'skilling' ? loopSkilling : loop] };
 }
@@ -80,7 +81,10 @@ function circuitCode(curve: CurveShape): CurveCode {
     // In 2D, Skilling's curve is Hamilton's.
     START_ROTATION: variant === 'composable' ? 0 : 1,
   };
-  const circuit = variant === 'morton' ? [circuitMorton] : [scan, dims === 2 ? circuit2d : circuit4d];
+  const circuit =
+    variant === 'morton'
+      ? [circuitMorton]
+      : [scan, dims === 2 ? circuit2d : dims === 3 ? circuit3d : circuit4d];
   return { header, files: [interleave, ...circuit] };
 }
 
