@@ -31,10 +31,15 @@ const { error, stderr } = await asc.main(
 );
 if (error) throw new Error(`${error.message}\n${stderr}`);
 
-// As JSON, since that parses quicker than base64 decodes in a cold engine, and compresses better.
+// Most bytes become one ASCII character, which gzips far better than base64. src/cpu/wasm.ts reads this.
+const text = Array.from(binary, (byte) => {
+  const value = (byte + 3) % 256;
+  const place = value % 86;
+  return ['', '!', '#'][Math.floor(value / 86)] + String.fromCharCode(40 + place + (place >= 52 ? 1 : 0));
+}).join('');
 const source = `// Generated from wasm/ by scripts/build-wasm.js. Do not edit.
 export const BINARY: string =
-  '[${binary}]';
+  '${text}';
 `;
 if (!process.argv.includes('--check')) writeFileSync(target, source);
 else if (readFileSync(target, 'utf8').replaceAll('\r', '') !== source) {

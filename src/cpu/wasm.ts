@@ -28,10 +28,24 @@ interface ViewType<T> {
   BYTES_PER_ELEMENT: number;
 }
 
+/**
+ * A byte plus 3, which makes the SIMD prefix small, is a digit of base 86 from `(` on, skipping the backslash.
+ * A `!` before it adds 86, and a `#` 172.
+ */
+function binaryBytes(): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(BINARY.length);
+  let length = 0;
+  for (let i = 0; i < BINARY.length; i++) {
+    const code = BINARY.charCodeAt(i);
+    if (code < 40) bytes[length] = code === 33 ? 86 : 172;
+    else bytes[length++] += code - (code > 92 ? 41 : 40) - 3;
+  }
+  return bytes.subarray(0, length);
+}
+
 function instantiate(): Wasm {
-  const bytes = new Uint8Array(JSON.parse(BINARY));
   const imports = { distribute: { flush: (part: number) => sort.flush?.(part) } };
-  const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports);
+  const instance = new WebAssembly.Instance(new WebAssembly.Module(binaryBytes()), imports);
   const exports = instance.exports as unknown as Exports;
   const global = (name: string): number => (instance.exports[name] as WebAssembly.Global).value;
   const view = <T>(Type: ViewType<T>, region: string): T =>
