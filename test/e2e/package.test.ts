@@ -223,6 +223,11 @@ describe('a Vite app with no configuration', () => {
     const bytes = [...readFileSync(sharedPoints(context, 'evlr_pf6.laz'))];
     expect(await (await open(context, serve))('countLaz', bytes)).toBe(1000);
   });
+
+  test('refuses LAZ, naming WebAssembly, under a policy that forbids it', async (context) => {
+    const bytes = [...readFileSync(sharedPoints(context, 'evlr_pf6.laz'))];
+    await expect((await open(context, servers.strict))('countLaz', bytes)).rejects.toThrow(/WebAssembly/);
+  });
 });
 
 describe('installed from the tarball', () => testUnderNode(() => project));
