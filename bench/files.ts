@@ -13,13 +13,15 @@ const BLOCK_POINTS = 100_000;
 const EXTENTS = [1_000_000, 1_000_000, 100_000];
 const BOUNDS = [0, 0, 0, ...EXTENTS.map((extent) => extent / 1000)].join();
 const RUNS = 3;
-/** Loaded before the command line, to report its peak resident memory, in KiB, on descriptor 3. */
+/** Loaded before the command line, to report what it used on descriptor 3. */
 const PROBE =
   'data:text/javascript,import{writeSync}from"node:fs";' +
-  'process.on("exit",()=>writeSync(3,String(process.resourceUsage().maxRSS)))';
+  'process.on("exit",()=>writeSync(3,JSON.stringify(process.resourceUsage())))';
 
 interface Cost {
   seconds: number;
+  /** Less than `seconds` by the wait for the disk, and for a core on a busy machine. */
+  cpuSeconds: number;
   bytes: number;
 }
 
@@ -60,10 +62,13 @@ function measure(args: string[]): Cost {
       stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
     });
     if (status !== 0) throw new Error(`hilbert-gpu ${args.join(' ')} failed: ${output[2]}`);
-    return { seconds: (performance.now() - start) / 1000, bytes: 1024 * Number(output[3]) };
+    const seconds = (performance.now() - start) / 1000;
+    const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(String(output[3]));
+    return { seconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, bytes: 1024 * maxRSS };
   });
   return {
     seconds: Math.min(...costs.map(({ seconds }) => seconds)),
+    cpuSeconds: Math.min(...costs.map(({ cpuSeconds }) => cpuSeconds)),
     bytes: Math.max(...costs.map(({ bytes }) => bytes)),
   };
 }
@@ -94,6 +99,7 @@ try {
     'Million points',
     'File, MB',
     'Seconds',
+    'CPU seconds',
     'Million points/s',
     'Peak, MB',
     'Peak / file',
@@ -105,11 +111,20 @@ try {
     writeLas(input, Math.round(millions * 1e6), Number(values.format));
     const { size } = statSync(input);
     for (const [name, args] of Object.entries(commands)) {
-      const { seconds, bytes } = measure([...args, '--backend', values.backend]);
+      const { seconds, cpuSeconds, bytes } = measure([...args, '--backend', values.backend]);
       const [rate, ratio] = [millions / seconds, bytes / size].map((value) =>
         millions ? value.toFixed(2) : '',
       );
-      printRow(`\`${name}\``, millions, megabytes(size), seconds.toFixed(2), rate, megabytes(bytes), ratio);
+      printRow(
+        `\`${name}\``,
+        millions,
+        megabytes(size),
+        seconds.toFixed(2),
+        cpuSeconds.toFixed(2),
+        rate,
+        megabytes(bytes),
+        ratio,
+      );
     }
   }
 } finally {

@@ -84,16 +84,17 @@ export class Input {
       at += bytesRead;
       showProgress('loading', at, bytes.length);
     }
-    await this.checkUnchanged();
+    await this.finish();
     return bytes;
   }
 
-  /** What one pass found must still hold in the next. */
-  async checkUnchanged(): Promise<void> {
+  /** Checks that every pass saw the same file. Closes it too, since Windows will not replace an open one. */
+  async finish(): Promise<void> {
     const now = this.stats && (await this.handle?.stat());
     if (now?.size !== this.stats?.size || now?.mtimeMs !== this.stats?.mtimeMs) {
       throw new FormatError(`${this.name}: the file changed while it was being read`);
     }
+    await this.close();
   }
 
   async close(): Promise<void> {

@@ -70,6 +70,15 @@ describe('sort', () => {
     ]);
   });
 
+  test('gives the same file on the GPU', async () => {
+    const { bytes } = makeLas({ count: 1000 });
+    const [cpu, gpu] = await Promise.all(
+      ['cpu', 'gpu'].map((backend) => runCli(['sort', '-', '-o', '-', '--backend', backend], bytes)),
+    );
+    expect(gpu.stderr).not.toContain('backend: CPU');
+    expect(gpu.bytes.equals(cpu.bytes)).toBe(true);
+  });
+
   test('takes a file with no points', async () => {
     expect((await runCli(['sort', '-', '-o', '-', '--key-column', 'key'], 'x,y\r\n')).stdout).toBe(
       'x,y,key\r\n',

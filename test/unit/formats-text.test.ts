@@ -61,6 +61,7 @@ describe('the same two points', () => {
 
 test('a last row with no line end does not run into the next', async () => {
   expect(reverseFile(await read('x,y\r\n1,2\r\n3,"4"')).toString()).toBe('x,y\r\n3,"4"\r\n1,2');
+  expect(reverseFile(await read('x,y\r\n1,2\r\n3,4\r')).toString()).toBe('x,y\r\n3,4\r\n1,2\r');
 });
 
 test('longitude is x, and a height is no third axis beside degrees', async () => {
@@ -114,6 +115,10 @@ test('an invalid coordinate is NaN, never 0, and its row is never taken for a ti
 test('a header alone, or a count of 0, is a file of no points', async () => {
   expect(await read('x,y\n')).toMatchObject({ count: 0, dims: 2 });
   expect(await read('0\n', 'a.pts')).toMatchObject({ count: 0, dims: 3 });
+});
+
+test('a PTS file cut in its first number is not one column of two points', async () => {
+  await expect(read('19\n3.98', 'a.pts')).rejects.toThrow('claims 19 points here, but has 1');
 });
 
 test('a PTS file of several scans keeps its counts in place', async () => {

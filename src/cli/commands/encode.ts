@@ -46,7 +46,7 @@ export async function encode(flags: Flags): Promise<void> {
       const keying = keyingOf(flags, pass.dims, found);
       async function* pieces(): AsyncGenerator<Uint8Array> {
         yield* encodeBatches(engine, pass, keying, flags);
-        await input.checkUnchanged();
+        await input.finish();
       }
       await writeOutput(flags.output, pieces());
       summarize(

@@ -69,7 +69,7 @@ export async function openPly(source: Source, options: ScanOptions): Promise<Sca
     const layout = fixedLayout(header, section);
     if (layout) return reorderRecords(records, layout.length, order);
     const spans = section.spans.view().map((at) => at - section.start);
-    return reorderRows(records, spans, order, isAscii ? { contentEnd: BYTES.contentEnd } : {});
+    return reorderRows(records, spans, order, isAscii ? BYTES.lines(header.lineEnd) : {});
   }
 
   return {

@@ -1,5 +1,6 @@
 // Text is parsed one character a code unit, whatever its code page, so that a place in the string is a place
 // in the file and rows can be copied as bytes. Digits, delimiters and quotes are ASCII in all of them.
+import type { RowStyle } from '../rows.js';
 import type { Source } from '../source.js';
 
 export interface Encoding {
@@ -10,8 +11,8 @@ export interface Encoding {
   /** A piece of what `decode` gave, as its author saw it. */
   readable(text: string): string;
   encode(text: string): Uint8Array;
-  /** Where a row stops, short of its line end. */
-  contentEnd(bytes: Uint8Array, start: number, end: number): number;
+  /** Rows that end with the character `lineEnd`. */
+  lines(lineEnd: number): RowStyle;
 }
 
 const LF = 10;
@@ -24,16 +25,16 @@ function decodeBytes(bytes: Uint8Array): string {
   return isAscii(text) ? text : new TextDecoder('utf-16le').decode(new Uint16Array(bytes));
 }
 
-function contentEndOf(
-  unit: number,
-  codeAt: (bytes: Uint8Array, at: number) => number,
-): Encoding['contentEnd'] {
-  return (bytes, start, end) => {
-    let stop = end;
-    if (stop > start && codeAt(bytes, stop - unit) === LF) stop -= unit;
-    while (stop > start && codeAt(bytes, stop - unit) === CR) stop -= unit;
-    return stop;
-  };
+function linesOf(unit: number, codeAt: (bytes: Uint8Array, at: number) => number): Encoding['lines'] {
+  return (lineEnd) => ({
+    contentEnd(bytes, start, end) {
+      let stop = end;
+      if (stop > start && codeAt(bytes, stop - unit) === LF) stop -= unit;
+      while (stop > start && codeAt(bytes, stop - unit) === CR) stop -= unit;
+      return stop;
+    },
+    isOpen: (bytes, end) => codeAt(bytes, end - unit) !== lineEnd,
+  });
 }
 
 /** UTF-8 or a legacy code page. */
@@ -55,7 +56,7 @@ export const BYTES: Encoding = {
     }
     return bytes;
   },
-  contentEnd: contentEndOf(1, (bytes, at) => bytes[at]),
+  lines: linesOf(1, (bytes, at) => bytes[at]),
 };
 
 function utf16(little: boolean): Encoding {
@@ -72,7 +73,7 @@ function utf16(little: boolean): Encoding {
       }
       return bytes;
     },
-    contentEnd: contentEndOf(2, (bytes, at) => bytes[at + low] | (bytes[at + high] << 8)),
+    lines: linesOf(2, (bytes, at) => bytes[at + low] | (bytes[at + high] << 8)),
   };
 }
 

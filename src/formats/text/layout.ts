@@ -215,10 +215,7 @@ export function detectLayout(
   const names = header ? namesOf(header, table, encoding) : [];
   const body = rows.slice(first).filter(({ fields }) => !isRemark(fields));
   const isWide = header ? filledWidth(names) > 1 : body.some(({ fields }) => filledWidth(fields) > 1);
-  const isCounted =
-    body.length > 0 &&
-    isCount(body[0].fields) &&
-    (isWide || (/\.pts$/i.test(source.name) && body.length === 1));
+  const isCounted = body.length > 0 && isCount(body[0].fields) && (isWide || /\.pts$/i.test(source.name));
   const sample = isCounted ? body.filter(({ fields }) => !isCount(fields)) : body;
   // A remark may name only the first columns.
   const model =

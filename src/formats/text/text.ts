@@ -20,7 +20,7 @@ function isBinary(text: string): boolean {
 export async function openText(source: Source, options: ScanOptions): Promise<Scan> {
   await source.fetch(SAMPLE_BYTES);
   const { encoding, markLength } = detectEncoding(source);
-  const { unit, contentEnd } = encoding;
+  const { unit } = encoding;
   const sample = encoding.decode(source.bytes.subarray(markLength));
   if (isBinary(sample)) throw source.fault('byte 0', 'binary data that is not PLY, LAS or LAZ');
   const layout = detectLayout(source, sample, source.ended, encoding, options);
@@ -28,6 +28,7 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
   const reader = new RowReader(source, encoding, layout, options, sample.slice(0, layout.start));
   const head = source.bytes.slice(0, markLength + layout.start * unit);
   source.pass(head.length);
+  const lines = encoding.lines(layout.newline.charCodeAt(0));
   const spans = new Spans();
   const { notes } = reader;
   if (layout.titleLines > 0)
@@ -43,14 +44,14 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
   }
 
   function styleWith(column?: NewColumn): RowStyle {
-    if (!column) return { contentEnd };
+    if (!column) return lines;
     if (reader.raggedPlace) {
       throw source.fault(
         reader.raggedPlace,
         'cannot append a column: the rows and the header differ in their number of fields',
       );
     }
-    return { contentEnd, suffix: (place) => encoding.encode(delimiter + column.value(place)) };
+    return { ...lines, suffix: (place) => encoding.encode(delimiter + column.value(place)) };
   }
 
   async function* batches(): AsyncGenerator<Batch> {
