@@ -1,9 +1,17 @@
-// What every WebGPU host must get right. A case is `{ name, run(engine) }`, and uses no test runner's API.
-import '../support/seed.js';
+// What every WebGPU host must get right. A case is `{ name, run(engine, createEngine) }`, and uses no
+// test runner's API.
+import { callCases } from './calls.js';
 import { exportedCases } from './exported.js';
 import { kernelCases } from './kernels.js';
 import { layoutCases } from './layouts.js';
 import { positionCases } from './positions.js';
 import { sortCases } from './sorting.js';
 
-export const cases = [...kernelCases, ...positionCases, ...layoutCases, ...sortCases, ...exportedCases];
+export const cases = [
+  ...kernelCases,
+  ...positionCases,
+  ...layoutCases,
+  ...sortCases,
+  ...exportedCases,
+  ...callCases,
+];

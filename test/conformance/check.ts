@@ -5,15 +5,27 @@ export function assert(condition, message) {
   if (!condition) throw new Error(message);
 }
 
-export const nameOf = ({ variant, dims, bits }) =>
-  `${variant} ${new Set(bits).size === 1 ? `${dims} × ${bits[0]}` : `[${bits}]`}`;
+export const gridOf = ({ dims, bits }) => (new Set(bits).size === 1 ? `${dims} × ${bits[0]}` : `[${bits}]`);
+export const nameOf = (curve) => `${curve.variant} ${gridOf(curve)}`;
 
 export const equalCurve = (dims, bits, variant = 'hamilton') => createCurve({ dims, bits, variant });
+
+/** SwiftShader takes several times as long as the other drivers, so it gets a share of the longest lists. */
+export const isSlowToCompile = (engine) => /swiftshader/i.test(engine.info.description);
+
+/** All of `list`, or where compiling is slow every `step`-th item, counted from `start`. */
+export function shareOf(engine, list, step, start = 0) {
+  if (!isSlowToCompile(engine)) return list;
+  const period = Math.min(step, list.length);
+  return list.filter((_, i) => i % period === start % period);
+}
 
 /** Each run may compile a shader, so a failure is reported as it is found, without shrinking. */
 export function forAll(numRuns, arbitraries, predicate) {
   return fc.assert(fc.asyncProperty(...arbitraries, predicate), {
     numRuns,
+    // Other hosts have no setup file to set it.
+    seed: 20261221,
     endOnFailure: true,
     includeErrorInReport: true,
   });

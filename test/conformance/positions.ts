@@ -151,10 +151,13 @@ export const positionCases = [
         await check(new Float32Array(4 * dims).fill(NaN), 'no finite point');
         await check(new Float32Array(4 * dims).fill(-0, dims), 'zeros of both signs');
         await check(new Float32Array(dims).fill(7), 'one point');
-        await check(
-          randomPositions(Float32Array, 9 * dims).map((value, i) => (i % dims ? value : 2)),
-          'a flat axis',
-        );
+        for (let flat = 0; flat < dims; flat++) {
+          const positions = randomPositions(Float32Array, 9 * dims);
+          await check(
+            positions.map((value, i) => (i % dims === flat ? 2 : value)),
+            `axis ${flat} flat`,
+          );
+        }
         await forAll(20, [rangesFor(curve), fc.nat()], (ranges, seed) =>
           check(spread(ranges, seed), 'random'),
         );

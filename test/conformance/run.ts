@@ -8,7 +8,7 @@ export async function runCases(report) {
   const uncaptured = [];
   engine.device.addEventListener('uncapturederror', ({ error }) => uncaptured.push(error.message));
   for (const { name, run } of cases) {
-    const error = await run(engine).then(() => uncaptured.splice(0)[0], String);
+    const error = await run(engine, createEngine).then(() => uncaptured.splice(0)[0], String);
     await report({ name, error });
   }
   const { description } = engine.info;

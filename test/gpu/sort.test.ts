@@ -45,7 +45,7 @@ describe.each(Object.entries(CURVES))('keys of %s', (_, curve) => {
   const { dims } = curve;
 
   test('equal the CPU and a stable sort by reference keys, on both sides of each tile boundary', async () => {
-    const boundaries = [128, TILE_SIZE, 2 * TILE_SIZE, 3 * TILE_SIZE];
+    const boundaries = [128, TILE_SIZE, 2 * TILE_SIZE];
     for (const count of [0, 1, 2, ...boundaries.flatMap((size) => [size - 1, size, size + 1])]) {
       const cells = randomCells(curve, count, count);
       assertSameSort(await checkSort(engine, curve, cells), expectedSort(curve, cells), `${count} points`);

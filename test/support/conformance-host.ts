@@ -1,0 +1,36 @@
+// Runs the conformance cases in another host, and makes a test of each.
+import { fileURLToPath } from 'node:url';
+import { build } from 'vite';
+import { expect, test } from 'vitest';
+import { cases } from '../conformance/cases.js';
+
+/** test/conformance/run.ts as one ES module. */
+export async function bundleCases() {
+  const entry = fileURLToPath(new URL('../conformance/run.ts', import.meta.url));
+  const [{ output }] = await build({
+    configFile: false,
+    logLevel: 'error',
+    build: { write: false, minify: false, target: 'es2022', lib: { entry, formats: ['es'] } },
+  });
+  return output[0].code;
+}
+
+/** `runInHost(report)` calls `runCases(report)` over there, and returns what that does. */
+export function testCasesIn(adapterPattern, runInHost) {
+  const outcomes = new Map(cases.map(({ name }) => [name, {}]));
+  for (const outcome of outcomes.values()) {
+    outcome.error = new Promise((resolve) => {
+      outcome.settle = resolve;
+    });
+  }
+  const finished = runInHost(({ name, error }) => outcomes.get(name).settle(error ?? null));
+  finished.catch(() => {});
+
+  for (const [name, { error }] of outcomes) {
+    test(name, async () => {
+      const message = await Promise.race([error, finished.then(() => 'the case was not run')]);
+      expect(message, message).toBeNull();
+    });
+  }
+  test('the cases ran on the expected adapter', async () => expect(await finished).toMatch(adapterPattern));
+}
