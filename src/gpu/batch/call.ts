@@ -106,6 +106,7 @@ export async function streamChunks({ context, signal, allocate }: Call, chunks: 
       return context.wait(Promise.reject(error), signal);
     }
     chunks.receive(new Uint32Array(mapped), received * size, count);
-    readbacks[lane].unmap();
+    // `receive` may have run a caller's code, and some hosts throw here once the buffer or the device has gone.
+    await context.wait((async () => readbacks[lane].unmap())(), signal);
   }
 }
