@@ -61,7 +61,7 @@ function installDrivers(names) {
 if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
   runOrExit('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
 }
-const sources = ['src', 'shaders', 'package.json', 'vite.config.ts'];
+const sources = ['src', 'shaders', 'scripts/plugins', 'package.json', 'vite.config.ts'];
 if (changedAt('dist/types/index.d.ts') < Math.max(...sources.map(changedAt))) {
   runOrExit('npm', ['run', '--silent', 'build']);
 }
