@@ -3,6 +3,8 @@
 
 alias Input = array<u32, INPUT_WORDS>;
 
+fn startThread() {}
+
 fn cellOf(point: Input) -> Cell {
   var cell: Cell;
   for (var axis = 0u; axis < DIMS; axis++) { // unroll

@@ -2,6 +2,8 @@
 
 alias Input = Key;
 
+fn startThread() {}
+
 fn withinWidth(key: Input) -> Input {
   var masked = key;
   masked[KEY_WORDS - 1u] &= TOP_WORD_MASK;

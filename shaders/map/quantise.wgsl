@@ -7,6 +7,17 @@ const FAR_ABOVE_ANY_ORIGIN = 0x1p100f;
 const FAR_ABOVE_ANY_SPAN = 0x1p42f;
 const LARGEST_F32_IN_U32 = 4294967040.0f;
 
+// Read once a thread, not once a point.
+var<private> axes: array<Axis, DIMS>;
+var<private> extreme: bool;
+
+fn startThread() {
+  extreme = params.extreme != 0u;
+  for (var axis = 0u; axis < DIMS; axis++) { // unroll
+    axes[axis] = params.axes[axis];
+  }
+}
+
 // Floats that are not negative order as their bits do, and the bits of the others are negative integers.
 fn atMost(value: f32, limit: f32) -> f32 {
   return bitcast<f32>(min(bitcast<i32>(value), bitcast<i32>(limit)));
@@ -21,15 +32,15 @@ fn cellOf(point: Input) -> Cell {
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
     position[axis] = bitcast<f32>(point[axis]);
   }
-  if (params.extreme != 0u) {
+  if (!ORDINARY && extreme) {
     for (var axis = 0u; axis < DIMS; axis++) { // unroll
-      position[axis] = timesPowerOfTwo(point[axis], params.axes[axis].exponent);
+      position[axis] = timesPowerOfTwo(point[axis], axes[axis].exponent);
     }
   }
   var cell: Cell;
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
     const top = 0xffffffffu >> (32u - BITS[axis]);
-    let grid = params.axes[axis];
+    let grid = axes[axis];
     let rough = atMost(position[axis] - grid.high, FAR_ABOVE_ANY_ORIGIN);
     let scaled = fromZeroTo(rough - grid.low, FAR_ABOVE_ANY_SPAN) * grid.scale;
     if (BITS[axis] <= 24u) {

@@ -5,6 +5,7 @@
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+  startThread();
   let index = threadOf(id, groups);
   if (index >= pointCount()) {
     return;

@@ -6,6 +6,7 @@
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+  startThread();
   let thread = threadOf(id, groups);
   let first = 4u * thread;
   let count = pointCount();

@@ -79,5 +79,6 @@ export function pointFeed(job: PointJob): Feed & EncodeInput {
   const feed = view.interleaved
     ? interleavedFeed(view.arrays[0], view.dims, view.stride, view.offsets[0])
     : planarFeed(view.arrays);
-  return { ...feed, positions: grid.kind === 'f32' };
+  const positions = grid.kind === 'f32';
+  return { ...feed, positions, ordinary: positions && grid.axes.every((axis) => axis.exponent === 0) };
 }

@@ -53,13 +53,16 @@ export interface EncodeInput {
   layout: InputLayout;
   /** f32 positions, not cells. */
   positions: boolean;
+  /** No axis will have an exponent, so the shader can leave that case out. */
+  ordinary?: boolean;
 }
 
 /** With `marks`, the pass also tells a sort which points are invalid. */
 export function encodeSpec(curve: CurveShape, kernel: Kernel, input: EncodeInput, marks: boolean): MapSpec {
-  const reader = input.positions ? float + quantise : cells;
+  const { positions, ordinary = false } = input;
+  const reader = positions ? assemble({ ORDINARY: ordinary }) + float + quantise : cells;
   return {
-    label: `encode ${curveId(curve)} ${kernel} ${input.positions ? 'f32' : 'u32'}${marks ? ' to sort' : ''}`,
+    label: `encode ${curveId(curve)} ${kernel} ${ordinary ? 'ordinary ' : ''}${positions ? 'f32' : 'u32'}${marks ? ' to sort' : ''}`,
     input: input.layout,
     outputWords: curve.keyWords,
     transform: () =>
