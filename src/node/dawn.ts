@@ -6,6 +6,8 @@ import { type Driver, hardwareDrivers, INSTALL_LINE, softwareDrivers } from './d
 
 type Dawn = { create(flags: string[]): GPU };
 
+const NO_HARDWARE = 'no hardware adapter was found';
+
 /** Kept for good: Dawn crashes if an instance is collected while one of its devices lives. */
 const instances = new Map<string, GPU>();
 
@@ -49,19 +51,22 @@ export const searchDawn: AdapterSearch = async (acceptSoftware) => {
   if (!isMainThread && !acceptSoftware) {
     return "in a worker thread only backend 'gpu' uses Dawn, which ends the process if the worker is terminated in mid-call";
   }
-  const dawn = await loadDawn();
-  if (typeof dawn === 'string') return dawn;
-
   const software = softwareDrivers();
   const named = process.env.HILBERT_GPU_DRIVER;
   if (named) checkChoice('HILBERT_GPU_DRIVER', named, Object.keys(software));
+  const hardware = named ? [] : hardwareDrivers();
+  // Loading Dawn costs time and memory, so not where it has nothing to find.
+  if (!acceptSoftware && hardware.length === 0) return NO_HARDWARE;
+  const dawn = await loadDawn();
+  if (typeof dawn === 'string') return dawn;
+
   let fallback: GPUAdapter | null = null;
-  for (const driver of named ? [] : hardwareDrivers()) {
+  for (const driver of hardware) {
     const adapter = await requestAdapter(dawn, driver);
     if (adapter && !isSoftware(adapter.info)) return adapter;
     fallback ??= adapter;
   }
-  if (!acceptSoftware) return 'no hardware adapter was found';
+  if (!acceptSoftware) return NO_HARDWARE;
   for (const driver of named ? [software[named]] : Object.values(software)) {
     if (driver) fallback ??= await requestAdapter(dawn, driver);
   }
