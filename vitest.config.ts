@@ -18,6 +18,8 @@ export default defineConfig({
   test: {
     // Dawn's binding crashes in worker threads.
     pool: 'forks',
+    // Software drivers use every core themselves.
+    maxWorkers: 2,
     testTimeout: 300_000,
     hookTimeout: 300_000,
     setupFiles: ['test/support/seed.ts'],

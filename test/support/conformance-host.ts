@@ -2,14 +2,16 @@
 import { fileURLToPath } from 'node:url';
 import { build } from 'vite';
 import { expect, test } from 'vitest';
+import { minifyWgsl } from '../../scripts/plugins/minify-wgsl.js';
 import { cases } from '../conformance/cases.js';
 
-/** test/conformance/run.ts as one ES module. */
+/** test/conformance/run.ts as one ES module, with the shaders minified as they ship. */
 export async function bundleCases() {
   const entry = fileURLToPath(new URL('../conformance/run.ts', import.meta.url));
   const [{ output }] = await build({
     configFile: false,
     logLevel: 'error',
+    plugins: [minifyWgsl],
     build: { write: false, minify: false, target: 'es2022', lib: { entry, formats: ['es'] } },
   });
   return output[0].code;
