@@ -7,6 +7,10 @@ import type { Contender } from '../src/measure/race.js';
 import copy from './copy.wgsl?raw';
 import type { Owner } from './inputs.js';
 
+/** The faster first. */
+export const COPY_ENTRIES = ['byVector', 'byWord'] as const;
+type CopyEntry = (typeof COPY_ENTRIES)[number];
+
 export interface CopyShape {
   words: Uint32Array;
   /** `words` on the GPU. Its records fill whole workgroups. */
@@ -19,7 +23,7 @@ function copyKernel(
   device: GPUDevice,
   own: Owner,
   { words, input, inputWords, outputWords }: CopyShape,
-  entryPoint: 'byWord' | 'byVector',
+  entryPoint: CopyEntry,
 ): { record: RecordWork; output: GPUBuffer; expected: Uint32Array } {
   const count = words.length / inputWords;
   const expected = new Uint32Array(count * outputWords);
@@ -46,15 +50,20 @@ export function copyContender(
   device: GPUDevice,
   own: Owner,
   shape: CopyShape,
-  entryPoint: 'byWord' | 'byVector',
+  entryPoint: CopyEntry,
 ): Contender {
   const { record, output, expected } = copyKernel(device, own, shape, entryPoint);
   return kernelContender(`copy ${entryPoint}`, device, record, [[output, expected]]);
 }
 
-/** One upload, the faster copy kernel, and one read-back into an array, all on buffers made beforehand. */
-export function roundTripContender(device: GPUDevice, own: Owner, shape: CopyShape): Contender {
-  const { record, output, expected } = copyKernel(device, own, shape, 'byVector');
+/** One upload, a copy kernel, and one read-back into an array, all on buffers made beforehand. */
+export function roundTripContender(
+  device: GPUDevice,
+  own: Owner,
+  shape: CopyShape,
+  entryPoint: CopyEntry,
+): Contender {
+  const { record, output, expected } = copyKernel(device, own, shape, entryPoint);
   const readback = own(device.createBuffer({ size: output.size, usage: BUFFER_KINDS.readback }));
   const out = new Uint32Array(expected.length);
   return {

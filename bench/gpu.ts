@@ -3,7 +3,7 @@ import { kernelContender, uploadWords, verifyWords } from '../src/measure/gpu-ti
 import type { Contender } from '../src/measure/race.js';
 import { type Curve, createCurve, type Engine, encodeSync, type Kernel, sortSync } from '../src/node.js';
 import type { Comparison, Match } from './comparison.js';
-import { type CopyShape, copyContender, roundTripContender } from './copy.js';
+import { COPY_ENTRIES, type CopyShape, copyContender, roundTripContender } from './copy.js';
 import { type Owner, uniformCells, uniformPositions, withOwner } from './inputs.js';
 import { lumaSort } from './luma.js';
 
@@ -63,9 +63,7 @@ export function gpuComparisons(engine: Engine, driver: string): Comparison[] {
           withOwner(async (own) => {
             const kernel = (await engine.tune(curve)).kernels[work];
             const [subject, shape] = await kernelOn(own, curve, work, kernel);
-            const [baseline, also] = (['byVector', 'byWord'] as const).map((entry) =>
-              copyContender(device, own, shape, entry),
-            );
+            const [baseline, also] = COPY_ENTRIES.map((entry) => copyContender(device, own, shape, entry));
             return { subject, baseline, also, count: COUNT, note: kernel };
           }),
       }),
@@ -91,13 +89,15 @@ export function gpuComparisons(engine: Engine, driver: string): Comparison[] {
 
   const againstRoundTrip = (input: string, subject: () => Contender): Comparison => ({
     work: `\`engine.encode\`, 3 × 10 ${input}`,
-    against: 'upload, copy, read-back',
+    against: 'upload, copy in vec4s, read-back',
+    alsoAgainst: 'word by word',
     target: 0.6,
     prepare: () =>
       withOwner(async (own) => {
         const words = uniformCells(curveOf(3, 10), COUNT);
         const shape = { words, input: own(uploadWords(device, words)), inputWords: 3, outputWords: 1 };
-        return { subject: subject(), baseline: roundTripContender(device, own, shape), count: COUNT };
+        const [baseline, also] = COPY_ENTRIES.map((entry) => roundTripContender(device, own, shape, entry));
+        return { subject: subject(), baseline, also, count: COUNT };
       }),
   });
 
