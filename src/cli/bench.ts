@@ -15,6 +15,7 @@ import {
 } from '../node.js';
 import { withEngine } from './engine.js';
 import { print } from './output.js';
+import { counted } from './summary.js';
 
 export interface BenchRequest {
   scan?: { name: string; points: Points; dims: number };
@@ -50,7 +51,7 @@ function table(rows: Measurement[]): string {
       return `  ${(row.kernel ? `GPU ${row.kernel}` : 'CPU').padEnd(14)}${rate(alone)}${rate(row)}`;
     });
   const head = `${''.padEnd(16)}${'kernel only'.padStart(16)}${'end to end'.padStart(16)}`;
-  return [`\n${work}, ${curve}, ${count.toLocaleString('en')} points`, head, ...lines].join('\n');
+  return [`\n${work}, ${curve}, ${counted(count, 'point')}`, head, ...lines].join('\n');
 }
 
 export async function runBench(request: BenchRequest): Promise<void> {

@@ -1,5 +1,4 @@
 // A file is written whole or not at all.
-import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
@@ -85,7 +84,7 @@ function inherit(descriptor: number, old: fs.Stats): void {
 async function replace(target: string, old: fs.Stats | undefined, pieces: Pieces): Promise<void> {
   const temporary = join(
     fs.realpathSync.native(dirname(target)),
-    `.hilbert-gpu-${randomBytes(6).toString('hex')}.tmp`,
+    `.hilbert-gpu-${Math.random().toString(36).slice(2)}.tmp`,
   );
   const cleanUp = (): void => {
     fs.rmSync(temporary, { force: true });

@@ -3,7 +3,8 @@ import type { Pass } from './points.js';
 import { clearProgress } from './progress.js';
 
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+  // Not toLocaleString, whose first call takes 20 ms.
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function rounded(value: number): number {

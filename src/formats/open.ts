@@ -5,7 +5,6 @@ import { openLas } from './las/las.js';
 import { openPly } from './ply/ply.js';
 import { type Batch, MAX_BYTES, pastLimit, type ReadOptions, type Scan, type ScanOptions } from './scan.js';
 import type { Source } from './source.js';
-import { openText } from './text/text.js';
 
 /** Files that are often taken for ones that can be read, by their first bytes. */
 const OTHER_FILES = [
@@ -41,7 +40,8 @@ async function openFormat(source: Source, options: ScanOptions): Promise<Scan> {
   const other = OTHER_FILES.find(([magic]) => start.startsWith(magic));
   if (other) throw source.fault(undefined, `this is ${other[1]}`);
   const claimed = /\.(las|laz|ply)$/i.exec(source.name)?.[1].toUpperCase();
-  if (!claimed) return openText(source, options);
+  // On demand, so that binary files do not pay for loading the CSV parser.
+  if (!claimed) return (await import('./text/text.js')).openText(source, options);
   const problem = start ? `it does not start with '${claimed === 'PLY' ? 'ply' : 'LASF'}'` : 'it is empty';
   throw source.fault('byte 0', `not a ${claimed} file: ${problem}`);
 }
