@@ -21,5 +21,7 @@ export function readKey(keyWords: number, keys: Uint32Array, index: number): big
 /** Key number `index` of a batch, as a bigint. */
 export function keyAt(curve: Curve, keys: Uint32Array, index: number): bigint {
   checkCurve(curve);
-  return readKey(curve.keyWords, keys, checkInteger('index', index, 0, countKeys(curve, keys) - 1));
+  const count = countKeys(curve, keys);
+  if (count === 0) throw new RangeError('keys is empty');
+  return readKey(curve.keyWords, keys, checkInteger('index', index, 0, count - 1));
 }
