@@ -18,12 +18,16 @@ const views = new Map<string, Promise<View>>();
 let gpu: Gpu | undefined;
 let leaving = new AbortController();
 
+function viewName(): string {
+  const asked = location.hash.slice(1);
+  return Object.keys({ ...gpuViews, ...otherViews }).includes(asked) ? asked : 'cloud';
+}
+
 async function route(): Promise<void> {
   leaving.abort();
   leaving = new AbortController();
   const { signal } = leaving;
-  const asked = location.hash.slice(1);
-  const name = Object.keys({ ...gpuViews, ...otherViews }).includes(asked) ? asked : 'cloud';
+  const name = viewName();
   const isBlocked = name in gpuViews && !gpu;
 
   for (const link of document.querySelectorAll<HTMLAnchorElement>('nav a')) {
@@ -31,13 +35,16 @@ async function route(): Promise<void> {
     else link.removeAttribute('aria-current');
   }
   for (const section of document.querySelectorAll<HTMLElement>('main > section')) {
-    section.hidden = section.id !== (isBlocked ? 'no-gpu' : `${name}-view`);
+    section.hidden = !(isBlocked && section.id === 'no-gpu');
   }
   if (isBlocked) return;
   if (!views.has(name))
     views.set(name, gpu && name in gpuViews ? gpuViews[name](gpu) : otherViews[name](gpu));
   const view = await views.get(name);
-  if (!signal.aborted) view?.enter(signal);
+  if (signal.aborted) return;
+  // Not sooner, or its controls would do nothing yet.
+  element(`${name}-view`).hidden = false;
+  view?.enter(signal);
 }
 
 function goWithoutGpu(status: string, reason: string): void {
@@ -60,7 +67,7 @@ function adopt(engine: Engine): Gpu {
       'The GPU device was lost.',
       `The GPU device was lost. ${message} Reload the page to get another.`,
     );
-    if (Object.keys(gpuViews).some((name) => !element(`${name}-view`).hidden)) route();
+    if (viewName() in gpuViews) route();
   });
   return { engine, device, isSoftware, report };
 }
@@ -78,10 +85,8 @@ async function start(): Promise<void> {
     gpu = adopt(await createEngine({ backend: 'gpu' }));
     gpu.report('');
   } catch (error) {
-    goWithoutGpu(
-      'WebGPU is not available.',
-      `${messageOf(error).replace(/^.*?not available/, 'WebGPU is not available')}.`,
-    );
+    const reason = messageOf(error).replace(/^backend 'gpu' is not available: /, '');
+    goWithoutGpu('WebGPU is not available.', `${reason[0].toUpperCase()}${reason.slice(1)}.`);
   }
   addEventListener('hashchange', () => {
     clearAlert();

@@ -47,7 +47,7 @@ export function drawChart(
     width,
     height: 290,
     marginTop: 28,
-    marginLeft: 44,
+    marginLeft: 10 + 7 * figure(rates[1]).length,
     marginBottom: 36,
     ariaLabel: `Speed of ${work} by number of points`,
     style: { fontFamily: 'inherit', fontSize: '11px' },
@@ -55,8 +55,6 @@ export function drawChart(
       type: 'log',
       domain: [sizes[0], sizes[sizes.length - 1]],
       inset: 8,
-      ticks: sizes,
-      tickFormat: shortCount,
       label: 'points',
     },
     y: {
@@ -70,6 +68,7 @@ export function drawChart(
     },
     color: { domain: Object.keys(COLOURS), range: Object.values(COLOURS) },
     marks: [
+      Plot.axisX(sizes, { text: shortCount }),
       Plot.ruleX(crossover?.kind === 'from' ? [crossover.count] : [], {
         strokeOpacity: 0.18,
         strokeWidth: 6,

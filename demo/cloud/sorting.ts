@@ -1,12 +1,9 @@
 // A cloud's way through the GPU: up, sorted there, and back only to be checked or saved.
 import type { Curve, Sorter } from 'hilbert-gpu';
-import { idle, readBack, type Stage, submit, timeStages } from '../common/gpu.js';
+import { idle, PIECE_BYTES, readBack, submit, timeStages } from '../common/gpu.js';
 import { counted } from '../common/numbers.js';
 import type { Gpu } from '../common/view.js';
 import type { Cloud } from './worker.js';
-
-/** Floats in one write: few enough that the copy does not stall the page. */
-const PIECE = 2 ** 22;
 
 export function maxPoints({ limits }: GPUDevice, dims: number): number {
   return Math.floor(Math.min(limits.maxBufferSize, limits.maxStorageBufferBindingSize) / (4 * dims));
@@ -22,22 +19,24 @@ export async function upload(device: GPUDevice, { positions, count, axes }: Clou
     usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST,
   });
   if (await device.popErrorScope()) throw new Error(`The GPU has no memory for ${counted(count, 'point')}.`);
-  for (let at = 0; at < positions.length; at += PIECE) {
-    device.queue.writeBuffer(buffer, 4 * at, positions.subarray(at, at + PIECE));
+  for (let at = 0; at < positions.length; at += PIECE_BYTES / 4) {
+    device.queue.writeBuffer(buffer, 4 * at, positions.subarray(at, at + PIECE_BYTES / 4));
     await idle(device);
   }
   return buffer;
 }
 
-/** Sorts, and gives the milliseconds. On hardware a first run pays for clearing buffers and waking clocks. */
+/** Sorts, and gives the milliseconds. A first run pays for setting up, so it is not timed, and on software is kept short. */
 export async function timeSort(
   { device, isSoftware }: Gpu,
   sorter: Sorter,
   points: GPUBuffer,
+  count: number,
 ): Promise<number> {
-  const sort: Stage = (encoder, timestampWrites) => sorter.record(encoder, { points, timestampWrites });
-  if (!isSoftware) submit(device, sort);
-  const [time] = await timeStages(device, sort);
+  submit(device, (encoder) => sorter.record(encoder, { points, count: isSoftware ? 1 : count }));
+  const [time] = await timeStages(device, (encoder, timestampWrites) =>
+    sorter.record(encoder, { points, timestampWrites }),
+  );
   return time;
 }
 

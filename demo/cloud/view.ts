@@ -111,7 +111,7 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
     for (const [name, variant] of ORDERS) {
       const curve = fitCurve(bounds, { keyBits, variant });
       const sorter = own(signal, await engine.createSorter(curve, { maxCount: count, bounds }));
-      const time = await timeSort(gpu, sorter, points);
+      const time = await timeSort(gpu, sorter, points, count);
       signal.throwIfAborted();
       sorters.set(name, sorter);
       element(`${name}-time`).textContent = milliseconds(time);

@@ -1,5 +1,8 @@
 export type Stage = (encoder: GPUCommandEncoder, timestampWrites?: GPUComputePassTimestampWrites) => void;
 
+/** The most to copy to or from the GPU at once, so that the page does not stall. */
+export const PIECE_BYTES = 2 ** 22;
+
 export function submit(device: GPUDevice, ...stages: Stage[]): void {
   const encoder = device.createCommandEncoder();
   for (const stage of stages) stage(encoder);
@@ -23,7 +26,13 @@ export async function readBack(device: GPUDevice, source: GPUBuffer, size: numbe
   try {
     submit(device, (encoder) => encoder.copyBufferToBuffer(source, 0, target, 0, size));
     await target.mapAsync(GPUMapMode.READ);
-    return target.getMappedRange().slice(0);
+    const mapped = new Uint8Array(target.getMappedRange());
+    const copy = new Uint8Array(size);
+    for (let at = 0; at < size; at += PIECE_BYTES) {
+      if (at > 0) await new Promise((resolve) => setTimeout(resolve));
+      copy.set(mapped.subarray(at, at + PIECE_BYTES), at);
+    }
+    return copy.buffer;
   } finally {
     target.destroy();
   }

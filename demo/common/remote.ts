@@ -8,18 +8,24 @@ export interface Remote<Api extends Functions> {
   ): Promise<Awaited<ReturnType<Api[Name]>>>;
 }
 
+interface Reply {
+  id: number;
+  result?: unknown;
+  error?: string;
+}
+
 function buffersIn(values: unknown[]): ArrayBuffer[] {
   return values.filter(ArrayBuffer.isView).map((view) => view.buffer as ArrayBuffer);
 }
 
 /** In the worker. */
 export function serve(api: Functions): void {
-  self.onmessage = async ({ data: { name, args }, ports: [port] }) => {
+  self.onmessage = async ({ data: { id, name, args } }) => {
     try {
       const result = await api[name](...(args as never[]));
-      port.postMessage({ result }, buffersIn(Object.values(result ?? {})));
+      self.postMessage({ id, result }, { transfer: buffersIn(Object.values(result ?? {})) });
     } catch (error) {
-      port.postMessage({ error: error instanceof Error ? error.message : String(error) });
+      self.postMessage({ id, error: error instanceof Error ? error.message : String(error) });
     }
   };
 }
@@ -31,16 +37,17 @@ export function connect<Api extends Functions>(worker: Worker, signal: AbortSign
     worker.onerror = (event) => reject(new Error(event.message || 'a worker could not be started'));
   });
   ended.catch(() => worker.terminate());
+  const replies = new Map<number, (reply: Reply) => void>();
+  worker.onmessage = ({ data }: MessageEvent<Reply>) => replies.get(data.id)?.(data);
+  let calls = 0;
   return {
     async call(name, ...args) {
-      const { port1, port2 } = new MessageChannel();
-      worker.postMessage({ name, args }, [port2, ...buffersIn(args)]);
-      const reply = new Promise<MessageEvent>((resolve) => {
-        port1.onmessage = resolve;
-      });
-      const { data } = await Promise.race([ended, reply]).finally(() => port1.close());
-      if ('error' in data) throw new Error(data.error);
-      return data.result;
+      const id = calls++;
+      worker.postMessage({ id, name, args }, buffersIn(args));
+      const reply = new Promise<Reply>((resolve) => replies.set(id, resolve));
+      const { result, error } = await Promise.race([ended, reply]).finally(() => replies.delete(id));
+      if (error !== undefined) throw new Error(error);
+      return result as never;
     },
   };
 }

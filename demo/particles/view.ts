@@ -21,7 +21,7 @@ function scatter(count: number, side: number): Float32Array<ArrayBuffer> {
   return particles;
 }
 
-export async function createParticlesView({ engine, device, isSoftware }: Gpu): Promise<View> {
+export function createParticlesView({ engine, device, isSoftware }: Gpu): View {
   const canvas = element<HTMLCanvasElement>('particles-canvas');
   const sizes = element<HTMLSelectElement>('particles-size');
   const reorder = element<HTMLInputElement>('particles-reorder');
@@ -90,6 +90,7 @@ export async function createParticlesView({ engine, device, isSoftware }: Gpu): 
   let starts = 0;
   async function restart(): Promise<void> {
     const start = ++starts;
+    element('particles-caption').textContent = 'Compiling shaders…';
     const count = Number(sizes.value);
     const side = Math.sqrt(count / PER_CELL);
     const simulation = await createSimulation(engine, Math.log2(side), scatter(count, side));
@@ -120,6 +121,6 @@ export async function createParticlesView({ engine, device, isSoftware }: Gpu): 
   }).observe(element('particles-view'));
   document.addEventListener('visibilitychange', resume);
   setPaused(matchMedia('(prefers-reduced-motion: reduce)').matches);
-  await restart();
+  restart();
   return { enter: resume };
 }

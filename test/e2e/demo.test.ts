@@ -20,11 +20,16 @@ afterEach(() => expect(demo.takeComplaints()).toEqual([]));
 const text = (id) => page.locator(`#${id}`).textContent();
 const status = () => page.getByRole('status').textContent();
 const button = (name) => page.getByRole('button', { name, exact: true });
-const goTo = (name) => page.getByRole('navigation').getByRole('link', { name }).press('Enter');
 const ranges = () => page.locator('#explorer-ranges li').allTextContents();
 const overflow = () => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
 const upload = (name, content) =>
   page.locator('#cloud-file').setInputFiles({ name, mimeType: 'text/plain', buffer: Buffer.from(content) });
+
+async function goTo(name) {
+  const link = page.getByRole('navigation').getByRole('link', { name });
+  await link.press('Enter');
+  await page.locator(`${await link.getAttribute('href')}-view`).waitFor();
+}
 
 /** Ends at once on an alert, whose text then shows in the failure. */
 async function verified(count) {
@@ -309,7 +314,7 @@ describe('with WebGPU', () => {
     await page.setViewportSize({ width: 340, height: 640 });
     for (const view of ['Point cloud', 'Particles', 'Benchmark', 'Explorer']) {
       await goTo(view);
-      await eventually(() => page.locator('nav [aria-current]').textContent()).toBe(view);
+      expect(await page.locator('nav [aria-current]').textContent()).toBe(view);
       await eventually(overflow).toBe(0);
     }
   });
