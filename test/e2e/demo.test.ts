@@ -252,8 +252,8 @@ describe('with WebGPU', () => {
     await button('Run benchmark').click();
     await eventually(() => text('benchmark-state')).toMatch(/^(Done|Stopped)/);
     expect(await text('alert-text')).toBe('');
-    // In 3D: the CPU, and two kernels in two scopes to encode and decode, and one to sort.
-    await eventually(() => page.locator('#benchmark-charts [aria-label=line] path').count()).toBe(5 + 5 + 3);
+    // In 3D: the CPU, and in two scopes each, two kernels to encode, three to decode and one to sort.
+    await eventually(() => page.locator('#benchmark-charts [aria-label=line] path').count()).toBe(5 + 7 + 3);
     expect((await text('benchmark-charts')).match(/crossover/gi)).toHaveLength(3);
 
     const pasted = () => page.evaluate(() => navigator.clipboard.readText());
