@@ -43,10 +43,11 @@ fn cellOf(point: Input) -> Cell {
     let grid = axes[axis];
     let rough = atMost(position[axis] - grid.high, FAR_ABOVE_ANY_ORIGIN);
     let scaled = fromZeroTo(rough - grid.low, FAR_ABOVE_ANY_SPAN) * grid.scale;
-    if (BITS[axis] <= 24u) {
-      cell[axis] = u32(i32(atMost(scaled, f32(top))));
+    if (BITS[axis] <= 23u) {
+      // The sum is exact and has the cell in its low bits. A conversion would be given range checks.
+      cell[axis] = bitcast<u32>(floor(atMost(scaled, f32(top))) + 0x1p23f) & top;
     } else {
-      // Past 24 bits an f32 cannot hold `top`.
+      // An f32 may not hold `top`.
       cell[axis] = select(u32(atMost(scaled, LARGEST_F32_IN_U32)), top, scaled >= f32(top / 2u + 1u) * 2.0);
     }
   }

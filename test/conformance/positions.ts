@@ -10,7 +10,7 @@ const FITS = ['uniform', 'stretch'];
 /** Widths below, at and past the 24 bits of an f32, in the shader of four points a thread and of one. */
 const CURVES = [
   equalCurve(3, 10),
-  createCurve({ bits: [32, 25, 24] }),
+  createCurve({ bits: [32, 25, 24, 23] }),
   createCurve({ bits: [1, 31, 16, 32, 7] }),
 ];
 const F32_MAX = 3.4028234663852886e38;
