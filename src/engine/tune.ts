@@ -25,10 +25,10 @@ export function defaultTuning(curve: CurveShape): Tuning {
   };
 }
 
-/** The lesser of two runs, since the first may compile or allocate. */
-async function timeOf(run: () => unknown): Promise<number> {
+/** The least of a few runs, since the first may compile or allocate, and any may be disturbed. */
+async function timeOf(run: () => unknown, turns: number = 2): Promise<number> {
   let least = Infinity;
-  for (let turn = 0; turn < 2; turn++) {
+  for (let turn = 0; turn < turns; turn++) {
     const start = performance.now();
     await run();
     least = Math.min(least, performance.now() - start);
@@ -73,7 +73,7 @@ async function fastestKernel(
           repeats *= 4;
           time = await timeOf(() => submit(repeats));
         }
-        times.push(time / repeats);
+        times.push(Math.min(time, await timeOf(() => submit(repeats), 3)) / repeats);
       } finally {
         recorder.destroy();
       }
