@@ -40,7 +40,8 @@ test('40 million 3D points go through a device with default limits in a few chun
   const { engine, spy } = await spiedEngine(device);
   const positions = randomPositions(Float32Array, 3 * 40e6);
   assertSame(await engine.encode(solid, positions), encodeSync(solid, positions));
-  expect(spy.peakBytes).toBeLessThan(16 * MIB);
+  // Three chunks of points at 4 MiB, four of their keys at a third of that, and the table.
+  expect(spy.peakBytes).toBeLessThan(18 * MIB);
 });
 
 test('one record call encodes, decodes and gathers 16,776,961 points', async () => {

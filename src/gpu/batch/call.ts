@@ -63,8 +63,8 @@ export interface Chunks {
   readBytes(count: number): number;
   /** Work on the host before a chunk is recorded. It may throw, for bad input. */
   prepare?(start: number, count: number): void;
-  /** Uploads and records a chunk, ending with copies to `readback`. */
-  record(encoder: GPUCommandEncoder, start: number, count: number, readback: GPUBuffer): void;
+  /** Uploads and records a chunk, ending with copies to `readback`. The last chunk in its `lane` is done. */
+  record(encoder: GPUCommandEncoder, start: number, count: number, readback: GPUBuffer, lane: number): void;
   /** Takes a chunk's result. Chunks arrive in order. */
   receive(words: Uint32Array, start: number, count: number): void;
 }
@@ -86,7 +86,7 @@ export async function streamChunks({ context, signal, allocate }: Call, chunks: 
       inFlight[lane] = context.checked(() => {
         readbacks[lane] ??= allocate('read-back', 'readback', chunks.readBytes(Math.min(size, total)));
         const encoder = device.createCommandEncoder({ label: 'hilbert-gpu' });
-        chunks.record(encoder, start, count, readbacks[lane]);
+        chunks.record(encoder, start, count, readbacks[lane], lane);
         device.queue.submit([encoder.finish()]);
         return readbacks[lane].mapAsync(MAP_MODE_READ, 0, chunks.readBytes(count));
       }, signal);

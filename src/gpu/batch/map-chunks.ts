@@ -35,7 +35,8 @@ export function createMapStream(
   const words = program.spec.outputWords;
   const size = Math.min(recordsWithin(device, Math.max(feed.layout.stride, words)), roundUp(maxCount, 4));
   const map = new MapPass(device, program, call.allocate);
-  const input = call.allocate('input', 'data', recordBytes(size, feed.layout.stride));
+  // One a lane: a driver can write straight into an idle buffer, but must stage a write to one in use.
+  const inputs: GPUBuffer[] = [];
   let chunkOutput: GPUBuffer | undefined;
 
   return async (from, to, output) => {
@@ -59,7 +60,9 @@ export function createMapStream(
       prepare(start, count) {
         parts = feed.read(from + start, count);
       },
-      record(encoder, start, count, readback) {
+      record(encoder, start, count, readback, lane) {
+        inputs[lane] ??= call.allocate('input', 'data', recordBytes(size, feed.layout.stride));
+        const input = inputs[lane];
         for (const [column, part] of parts.entries()) {
           device.queue.writeBuffer(input, 4 * column * size, part as Uint32Array<ArrayBuffer>);
         }
