@@ -8,6 +8,8 @@ import { showProgress } from './progress.js';
 
 /** One read takes less than 2 GiB; less still lets progress show. */
 const READ_BYTES = 64 * WINDOW_BYTES;
+/** Most of a large read is the system clearing new pages, which threads can share. */
+const READERS = 4;
 
 /** A file or a pipe to read from. */
 export class Input {
@@ -67,6 +69,25 @@ export class Input {
     this.size = size;
   }
 
+  /** Stops short only if the file has shrunk, which `finish` notices. */
+  private async fill(handle: FileHandle, bytes: Uint8Array): Promise<void> {
+    let done = 0;
+    const readShare = async (reader: number): Promise<void> => {
+      const startOf = (share: number): number => Math.floor((share * bytes.length) / READERS);
+      for (let at = startOf(reader), end = startOf(reader + 1); at < end; ) {
+        const piece = bytes.subarray(at, Math.min(end, at + READ_BYTES));
+        const { bytesRead } = await handle.read(piece, 0, piece.length, at);
+        if (bytesRead === 0) return;
+        at += bytesRead;
+        done += bytesRead;
+        showProgress('loading', done, bytes.length);
+      }
+    };
+    await Promise.all(Array.from({ length: READERS }, (_, reader) => readShare(reader))).catch((error) => {
+      throw fileError('read', this.name, error);
+    });
+  }
+
   /** All of a regular file or a held pipe. It is the last reading. */
   async bytes(): Promise<Uint8Array> {
     const bytes = new Uint8Array(this.size ?? 0);
@@ -75,15 +96,7 @@ export class Input {
       bytes.set(chunk, at);
       at += chunk.length;
     }
-    while (this.handle && at < bytes.length) {
-      const piece = bytes.subarray(at, at + READ_BYTES);
-      const { bytesRead } = await this.handle.read(piece, 0, piece.length, at).catch((error) => {
-        throw fileError('read', this.name, error);
-      });
-      if (bytesRead === 0) break;
-      at += bytesRead;
-      showProgress('loading', at, bytes.length);
-    }
+    if (this.handle && this.stats) await this.fill(this.handle, bytes);
     await this.finish();
     return bytes;
   }

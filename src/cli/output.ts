@@ -8,8 +8,8 @@ import { clearProgress } from './progress.js';
 export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 const STDOUT = 1;
-/** One write takes less than 2 GiB; less still lets Ctrl-C through. */
-const WRITE_BYTES = 2 ** 24;
+/** Enough for a usual piece, and little enough to let Ctrl-C through. */
+const WRITE_BYTES = 2 ** 21;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
 const write = promisify(fs.write);
@@ -19,25 +19,42 @@ export function isStdout(path: string | undefined): path is undefined | '-' | '/
   return path === undefined || path === '-' || path === '/dev/stdout';
 }
 
-async function pour(pieces: Pieces, writeSome: (bytes: Uint8Array) => Promise<number>): Promise<void> {
+async function* inParts(pieces: Pieces): AsyncGenerator<Uint8Array> {
   for await (const piece of pieces) {
-    for (let at = 0; at < piece.length; ) at += await writeSome(piece.subarray(at, at + WRITE_BYTES));
+    for (let at = 0; at < piece.length; at += WRITE_BYTES) yield piece.subarray(at, at + WRITE_BYTES);
   }
 }
 
-function pourInto(descriptor: number, pieces: Pieces): Promise<void> {
-  return pour(pieces, async (bytes) => (await write(descriptor, bytes)).bytesWritten);
+async function writeAll(descriptor: number, bytes: Uint8Array): Promise<void> {
+  for (let at = 0; at < bytes.length; ) at += (await write(descriptor, bytes.subarray(at))).bytesWritten;
 }
 
-function pourIntoStdout(pieces: Pieces): Promise<void> {
+/** Writes each part while the next is made: from a copy, since the next may reuse its memory. */
+async function pourInto(descriptor: number, pieces: Pieces): Promise<void> {
+  const copy = new Uint8Array(WRITE_BYTES);
+  let writing: Promise<void> | undefined;
+  try {
+    for await (const part of inParts(pieces)) {
+      await writing;
+      copy.set(part);
+      writing = writeAll(descriptor, copy.subarray(0, part.length));
+      // A failure is met at the next await.
+      writing.catch(() => {});
+    }
+  } finally {
+    await writing;
+  }
+}
+
+async function pourIntoStdout(pieces: Pieces): Promise<void> {
   // For a file, Node's stream would not notice that a full disk took only part of a write.
   if (fs.fstatSync(STDOUT).isFile()) return pourInto(STDOUT, pieces);
-  return pour(pieces, (bytes) => {
+  for await (const part of inParts(pieces)) {
     if (process.stdout.isTTY) clearProgress();
-    return new Promise((done, fail) =>
-      process.stdout.write(bytes, (error) => (error ? fail(error) : done(bytes.length))),
+    await new Promise<void>((done, fail) =>
+      process.stdout.write(part, (error) => (error ? fail(error) : done())),
     );
-  });
+  }
 }
 
 /** The file that a path leads to through symbolic links. It need not exist. */
