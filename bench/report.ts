@@ -74,7 +74,7 @@ export function report(all: Results[]): string {
     ...all.map(ratioSection),
     section(
       'By number of points',
-      'Million points a second, Float32 xyz on 3 × 10. End to end includes finding the bounds.',
+      'Million points a second, Float32 xyz on 3 × 10, with `out`. End to end includes finding the bounds.',
       ['On', 'Work', 'Input', 'Scope', ...SIZES.map((size) => `10^${Math.log10(size)}`)],
       pivot(
         all,
@@ -96,7 +96,7 @@ export function report(all: Results[]): string {
     ),
     section(
       'First call and peak memory',
-      'One fresh process a row. Milliseconds for 1,000 points; then the peak memory that 10^7 points take beyond the output, in outputs.',
+      "One fresh process a row. Milliseconds for 1,000 points; then the peak memory that 10^7 points take beyond the output, in outputs. It includes a software driver's buffers.",
       ['On', 'Work', '`createEngine`', 'First call', 'Second call', 'Extra memory'],
       all.flatMap((results) =>
         results.footprints.map((row) => [

@@ -195,6 +195,8 @@ test.for(['autzen_trim.las', 'bunny_ascii.ply'])(
       Float32Array.from(positions, (value, i) => value - bounds.min[i % 3]),
       3,
     );
-    expect(meanStep(order) / meanStep(invertOrder(places))).toBeLessThanOrEqual(0.85);
+    const ratio = meanStep(order) / meanStep(invertOrder(places));
+    await context.annotate(ratio.toFixed(3));
+    expect(ratio).toBeLessThanOrEqual(0.85);
   },
 );
