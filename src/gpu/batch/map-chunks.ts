@@ -61,8 +61,10 @@ export function createMapStream(
         parts = feed.read(from + start, count);
       },
       record(encoder, start, count, readback, lane) {
-        inputs[lane] ??= call.allocate('input', 'data', recordBytes(size, feed.layout.stride));
-        const input = inputs[lane];
+        // A sort holds all its keys, and has no memory to spare for more than one.
+        const slot = 'marks' in output ? 0 : lane;
+        inputs[slot] ??= call.allocate('input', 'data', recordBytes(size, feed.layout.stride));
+        const input = inputs[slot];
         for (const [column, part] of parts.entries()) {
           device.queue.writeBuffer(input, 4 * column * size, part as Uint32Array<ArrayBuffer>);
         }
