@@ -6,12 +6,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { AT, RECORD_LENGTHS } from '../src/formats/las/header.js';
+import { verifyFiles } from './file-checks.js';
 
 const HEADER_BYTES = 227;
 const BLOCK_POINTS = 100_000;
 /** In millimetres. */
 const EXTENTS = [1_000_000, 1_000_000, 100_000];
-const BOUNDS = [0, 0, 0, ...EXTENTS.map((extent) => extent / 1000)].join();
+const BOUNDS = { min: [0, 0, 0], max: EXTENTS.map((extent) => extent / 1000) };
 const RUNS = 3;
 /** Loaded before the command line, to report what it used on descriptor 3. */
 const PROBE =
@@ -88,11 +89,10 @@ const { values } = parseArgs({
 });
 const folder = mkdtempSync(join(tmpdir(), 'hilbert-gpu-'));
 try {
-  const [input, output] = ['in.las', 'out.las'].map((name) => join(folder, name));
-  const commands = {
-    sort: ['sort', input, '-o', output],
-    'encode --bounds': ['encode', input, '--bounds', BOUNDS, '-o', join(folder, 'keys.txt')],
-  };
+  const pathsOf = (millions: number): string[] =>
+    ['in.las', 'out.las', 'keys.txt'].map((name) => join(folder, `${millions}-${name}`));
+  // No points: what Node and the engine cost by themselves.
+  const sizes = [0, ...values.millions.split(',').map(Number)];
   console.log(`LAS point format ${values.format}, --backend ${values.backend}\n`);
   const titles = [
     'Command',
@@ -106,8 +106,12 @@ try {
   ];
   printRow(...titles);
   printRow(...titles.map((_, column) => (column === 0 ? '---' : '---:')));
-  // No points: what Node and the engine cost by themselves.
-  for (const millions of [0, ...values.millions.split(',').map(Number)]) {
+  for (const millions of sizes) {
+    const [input, sorted, keys] = pathsOf(millions);
+    const commands = {
+      sort: ['sort', input, '-o', sorted],
+      'encode --bounds': ['encode', input, '--bounds', [...BOUNDS.min, ...BOUNDS.max].join(), '-o', keys],
+    };
     writeLas(input, Math.round(millions * 1e6), Number(values.format));
     const { size } = statSync(input);
     for (const [name, args] of Object.entries(commands)) {
@@ -127,6 +131,12 @@ try {
       );
     }
   }
+  // Last, since a child's peak memory starts from that of its parent.
+  for (const millions of sizes) {
+    const [input, sorted, keys] = pathsOf(millions);
+    await verifyFiles(input, sorted, keys, BOUNDS);
+  }
+  console.log('\nEvery output was verified.');
 } finally {
   rmSync(folder, { recursive: true });
 }
