@@ -7,7 +7,7 @@ import { removeStale } from './scripts/plugins/remove-stale.js';
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
 export default defineConfig({
-  plugins: [minifyWgsl, declarations(['index', 'wgsl', 'formats/index']), removeStale],
+  plugins: [minifyWgsl, declarations(['index', 'wgsl', 'formats/index', 'search/index']), removeStale],
   logLevel: 'warn',
   build: {
     target: 'es2022',
@@ -20,6 +20,7 @@ export default defineConfig({
         node: 'src/node.ts',
         wgsl: 'src/wgsl.ts',
         formats: 'src/formats/index.ts',
+        search: 'src/search/index.ts',
         cli: 'src/cli/main.ts',
       },
     },

@@ -1,10 +1,11 @@
-// npm run bench -- [--on cpu,swiftshader,llvmpipe,gpu] [--only PATTERN] [--scan FILE] [--write]
+// npm run bench -- [--on cpu,swiftshader,llvmpipe,gpu] [--suite NAME] [--only PATTERN] [--scan FILE] [--write]
 // Each part runs in a process of its own, which is this file again with --part.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { createEngine } from '../src/node.js';
+import type { Suite } from './comparison.js';
 import { type Footprint, measureFootprint } from './footprint.js';
 import { measureRatios } from './ratios.js';
 import { type Results, report } from './report.js';
@@ -17,6 +18,7 @@ const CHART = 'docs/images/performance.svg';
 const { values: flags } = parseArgs({
   options: {
     on: { type: 'string', default: process.platform === 'linux' ? 'cpu,llvmpipe,swiftshader' : 'cpu,gpu' },
+    suite: { type: 'string' },
     only: { type: 'string' },
     scan: { type: 'string', default: existsSync(DEFAULT_SCAN) ? DEFAULT_SCAN : undefined },
     write: { type: 'boolean' },
@@ -24,20 +26,25 @@ const { values: flags } = parseArgs({
   },
 });
 
+const isPartial = Boolean(flags.suite || flags.only);
+
 async function measure(name: string): Promise<Omit<Results, 'footprints'>> {
   const engine = name === 'cpu' ? undefined : await createEngine({ backend: 'gpu' });
+  const comparisons = [];
   // On demand, so that the peers are not loaded where memory is measured.
-  const comparisons = engine
-    ? (await import('./gpu.js')).gpuComparisons(engine, name)
-    : (await import('./cpu.js')).cpuComparisons;
+  for (const [path, load] of Object.entries(import.meta.glob<Suite>('./suites/*.ts'))) {
+    if (flags.suite && path !== `./suites/${flags.suite}.ts`) continue;
+    const suite = await load();
+    comparisons.push(...((engine ? suite.gpu?.(engine, name) : suite.cpu?.()) ?? []));
+  }
   const machine = `${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}`;
   const results = {
     name: engine ? name : 'CPU',
     description: engine ? `Dawn on ${engine.info.description}; ${machine}` : `${machine}; one thread`,
     isSoftware: engine?.info.adapter?.software ?? false,
     ratios: await measureRatios(comparisons, new RegExp(flags.only ?? '')),
-    sizes: flags.only ? [] : await sweepSizes(engine, flags.scan),
-    dims: flags.only ? [] : await sweepDims(engine),
+    sizes: isPartial ? [] : await sweepSizes(engine, flags.scan),
+    dims: isPartial ? [] : await sweepDims(engine),
   };
   engine?.destroy();
   return results;
@@ -52,14 +59,14 @@ function inProcess<T>(name: string, part: string): T {
 }
 
 async function main(): Promise<void> {
-  if (flags.write && flags.only) throw new Error('--write needs a whole run; leave out --only');
+  if (flags.write && isPartial) throw new Error('--write needs a whole run; leave out --suite and --only');
   if (!flags.scan) console.error('There is no real scan to sweep; give one with --scan FILE.');
   const all = flags.on.split(',').map((name): Results => {
     console.error(name);
     const results = inProcess<Results>(name, 'speed');
     return {
       ...results,
-      footprints: flags.only ? [] : ['encode', 'sort'].map((work) => inProcess<Footprint>(name, work)),
+      footprints: isPartial ? [] : ['encode', 'sort'].map((work) => inProcess<Footprint>(name, work)),
     };
   });
   const tables = report(all);

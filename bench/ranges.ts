@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { type Curve, createCurve } from '../src/curve/curve.js';
 import type { KeyRange } from '../src/curve/ranges/exact.js';
 import { race } from '../src/measure/race.js';
-import { searchBox } from '../src/points/search.js';
+import { searchBox } from '../src/search/search-box.js';
 import { decodeSync, sortSync } from '../src/sync.js';
 
 interface Box {

@@ -1,23 +1,32 @@
 import { race } from '../src/measure/race.js';
-import type { Comparison } from './comparison.js';
+import type { Comparison, Figure } from './comparison.js';
 
 export interface Ratio extends Omit<Comparison, 'prepare'> {
-  /** The subject's points a second. */
-  rate: number;
+  atMost?: boolean;
+  /** The subject's points a second. Only a race has it, and `low` and `high`. */
+  rate?: number;
   /** Of the medians; then the least and the most that the quartiles allow. */
   ratio: number;
-  low: number;
-  high: number;
+  low?: number;
+  high?: number;
   alsoRatio?: number;
 }
 
-export async function measureRatios(comparisons: Comparison[], only: RegExp): Promise<Ratio[]> {
+export function isMet({ target = 0, atMost, ratio }: Ratio): boolean {
+  return atMost ? ratio <= target : ratio >= target;
+}
+
+export async function measureRatios(comparisons: (Comparison | Figure)[], only: RegExp): Promise<Ratio[]> {
   const ratios: Ratio[] = [];
-  for (const { prepare, ...about } of comparisons.filter(({ work, against }) =>
-    only.test(`${work} ${against}`),
-  )) {
-    console.error(`  ${about.work}, against ${about.against}`);
+  for (const comparison of comparisons.filter(({ work, against }) => only.test(`${work} ${against}`))) {
+    console.error(`  ${comparison.work}, against ${comparison.against}`);
     globalThis.gc?.();
+    if ('measure' in comparison) {
+      const { measure, ...about } = comparison;
+      ratios.push({ ...about, ratio: await measure() });
+      continue;
+    }
+    const { prepare, ...about } = comparison;
     const { subject, baseline, also, count, baselineCount = count, note, rounds, dispose } = await prepare();
     const [ours, theirs, other] = await race([subject, baseline, ...(also ? [also] : [])], { rounds });
     dispose?.();

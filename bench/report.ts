@@ -1,6 +1,6 @@
 // The benchmark's results as Markdown.
 import type { Footprint } from './footprint.js';
-import type { Ratio } from './ratios.js';
+import { isMet, type Ratio } from './ratios.js';
 import { type Sample, SIZES } from './sweeps.js';
 
 /** All that was measured on the CPU path or on one adapter. */
@@ -25,19 +25,17 @@ function section(title: string, intro: string, head: string[], rows: string[][])
   return `### ${title}\n\n${intro}\n\n${lines.join('\n')}\n\n`;
 }
 
-function verdictOf({ target, ratio, alsoRatio = 0, alsoAgainst }: Ratio): string {
-  if (target === undefined) return '';
-  const verdict =
-    ratio >= target ? 'met' : alsoRatio >= target ? `**missed**; met ${alsoAgainst}` : '**missed**';
-  return `${Number(target.toFixed(2))}: ${verdict}`;
+function verdictOf(row: Ratio): string {
+  if (row.target === undefined) return '';
+  return `${row.atMost ? 'at most ' : ''}${Number(row.target.toFixed(2))}: ${isMet(row) ? 'met' : '**missed**'}`;
 }
 
 function ratioSection(results: Results): string {
   const rows = results.ratios.map((row) => [
     row.work,
-    figure(row.rate / 1e6),
+    row.rate ? figure(row.rate / 1e6) : '',
     row.against,
-    `**${figure(row.ratio)}** (${figure(row.low)}–${figure(row.high)})${row.alsoRatio ? `; ${figure(row.alsoRatio)} ${row.alsoAgainst}` : ''}`,
+    `**${figure(row.ratio)}**${row.low && row.high ? ` (${figure(row.low)}–${figure(row.high)})` : ''}${row.alsoRatio ? `; ${figure(row.alsoRatio)} ${row.alsoAgainst}` : ''}`,
     verdictOf(row),
   ]);
   return section(

@@ -9,6 +9,7 @@ export default defineConfig({
     alias: {
       'hilbert-gpu/wgsl': source('wgsl.ts'),
       'hilbert-gpu/formats': source('formats/index.ts'),
+      'hilbert-gpu/search': source('search/index.ts'),
       'hilbert-gpu': source('index.ts'),
     },
   },

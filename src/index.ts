@@ -2,6 +2,7 @@ import { openEngine } from './engine/open.js';
 import type { Engine, EngineOptions } from './engine/types.js';
 import { searchNavigator } from './gpu/adapter.js';
 
+export type { NumberArray } from './base/arrays.js';
 export type { Bounds, BoundsLike } from './curve/box.js';
 export { type Curve, type CurveOptions, createCurve } from './curve/curve.js';
 export { type FitOptions, fitCurve } from './curve/fit.js';
@@ -23,14 +24,13 @@ export type {
   Sorter,
   SorterOptions,
 } from './gpu/resident/types.js';
-export type { NumberArray } from './points/arrays.js';
+export { invertOrder, reorder } from './order/reorder.js';
 export { cellCenters } from './points/centers.js';
 export type { Fit } from './points/grid.js';
 export type { DecodeOptions, EncodeOptions, SortOptions, SortResult } from './points/jobs.js';
 export { keyAt } from './points/keys.js';
 export type { Points } from './points/layout.js';
-export { invertOrder, reorder } from './points/order.js';
-export { searchBox } from './points/search.js';
+export { searchBox } from './search/search-box.js';
 export { boundsOf, decodeSync, encodeSync, sortSync } from './sync.js';
 
 /** Makes an engine for batches of points. One is enough for a program: it serves any number of curves. */

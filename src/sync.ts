@@ -1,8 +1,9 @@
 // The CPU path as plain calls: no engine and no await.
+
+import { checkInteger, show } from './base/checks.js';
 import { findBounds } from './cpu/bounds.js';
 import { decodeSteps, encodeSteps, sortSteps } from './cpu/steps.js';
 import type { Bounds } from './curve/box.js';
-import { checkInteger, show } from './curve/checks.js';
 import type { Curve } from './curve/curve.js';
 import { MAX_DIMS } from './curve/shape.js';
 import {

@@ -1,7 +1,7 @@
 // `hilbert-gpu/wgsl`: a curve as WGSL functions, for a user's own shader.
 import cellIndex from '../shaders/curve/cell-index.wgsl?raw';
 import exported from '../shaders/curve/exported.wgsl?raw';
-import { show } from './curve/checks.js';
+import { show } from './base/checks.js';
 import { type Curve, checkCurve } from './curve/curve.js';
 import { assemble, withPrefix } from './gpu/code/assemble.js';
 import { unboundCurveCode } from './gpu/code/curve-code.js';

@@ -1,7 +1,7 @@
 // From the command line to checked values. Nothing here touches a file.
 import { parseArgs } from 'node:util';
+import { checkChoice, checkInteger } from '../base/checks.js';
 import { type Bounds, checkBounds } from '../curve/box.js';
-import { checkChoice, checkInteger } from '../curve/checks.js';
 import { MAX_BITS, MAX_DIMS, VARIANTS } from '../curve/shape.js';
 import { checkReadOptions } from '../formats/open.js';
 import { FITS } from '../points/grid.js';

@@ -1,6 +1,7 @@
 // The CPU path in TypeScript alone, for hosts without WebAssembly SIMD.
+
+import { Cache } from '../base/cache.js';
 import type { Bounds } from '../curve/box.js';
-import { Cache } from '../curve/cache.js';
 import { type Direction, hasTable } from '../curve/kernels.js';
 import { type CurveShape, curveId } from '../curve/shape.js';
 import { readCells } from '../points/cells.js';

@@ -1,7 +1,8 @@
 // Feeds the WebAssembly kernels, in blocks that stay in the cache.
+
+import { arrayType } from '../base/arrays.js';
 import type { Bounds } from '../curve/box.js';
 import { type CurveShape, VARIANTS } from '../curve/shape.js';
-import { arrayType } from '../points/arrays.js';
 import type { Grid } from '../points/grid.js';
 import type { EncodeJob, KeyJob } from '../points/jobs.js';
 import { isFloat32, type PointView } from '../points/layout.js';

@@ -1,4 +1,4 @@
-import { isList, show } from './checks.js';
+import { isList, show } from '../base/checks.js';
 import { MAX_DIMS } from './shape.js';
 
 /** A box of positions, both ends included, with one number an axis. */

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, isList, show } from './checks.js';
+import { checkChoice, checkInteger, isList, show } from '../base/checks.js';
 import { boxRanges, type RangeOptions } from './ranges/ranges.js';
 import { referenceIndex, referencePoint } from './reference.js';
 import {

@@ -1,5 +1,5 @@
+import { checkInteger, show } from '../base/checks.js';
 import { type BoundsLike, checkBounds, zoomedExtents } from './box.js';
-import { checkInteger, show } from './checks.js';
 import { type Curve, createCurve } from './curve.js';
 import { MAX_BITS, MAX_DIMS, type Variant } from './shape.js';
 

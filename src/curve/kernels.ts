@@ -1,4 +1,4 @@
-import { checkChoice, show } from './checks.js';
+import { checkChoice, show } from '../base/checks.js';
 import { type CurveShape, curveId, isCompact } from './shape.js';
 
 export type Kernel = 'loop' | 'table' | 'circuit';

@@ -1,4 +1,4 @@
-import { checkInteger, isList, show } from './checks.js';
+import { checkInteger, isList, show } from '../base/checks.js';
 
 export const VARIANTS = ['hamilton', 'composable', 'skilling', 'morton'] as const;
 export type Variant = (typeof VARIANTS)[number];

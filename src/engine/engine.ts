@@ -1,9 +1,10 @@
 // Sends each call to the GPU or the CPU, and from a failed GPU on to the CPU.
+
+import { Cache } from '../base/cache.js';
+import { show } from '../base/checks.js';
 import { findBounds } from '../cpu/bounds.js';
 import { mergeSteps } from '../cpu/merge.js';
 import { decodeSteps, encodeSteps, sortSteps } from '../cpu/steps.js';
-import { Cache } from '../curve/cache.js';
-import { show } from '../curve/checks.js';
 import { type Curve, checkCurve, mortonOf } from '../curve/curve.js';
 import { checkKernel, type Direction, type Kernel } from '../curve/kernels.js';
 import { type CurveShape, curveId } from '../curve/shape.js';

@@ -1,5 +1,5 @@
 // Chooses an engine's backend.
-import { checkChoice, show } from '../curve/checks.js';
+import { checkChoice, show } from '../base/checks.js';
 import { type AdapterSearch, adapterInfoOf, isSoftware, requestDevice } from '../gpu/adapter.js';
 import { type GpuChoice, RoutingEngine } from './engine.js';
 import type { Engine, EngineOptions } from './types.js';

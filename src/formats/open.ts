@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, show } from '../curve/checks.js';
+import { checkChoice, checkInteger, show } from '../base/checks.js';
 import { MAX_DIMS } from '../curve/shape.js';
 import { ACCEPT_INVALID } from './error.js';
 import { openLas } from './las/las.js';

@@ -1,6 +1,6 @@
-import { show } from '../curve/checks.js';
-import { arrayType, checkWords } from '../points/arrays.js';
-import { invertOrder } from '../points/order.js';
+import { arrayType, checkWords } from '../base/arrays.js';
+import { show } from '../base/checks.js';
+import { invertOrder } from '../order/reorder.js';
 import { Growing } from './growing.js';
 import { openScan } from './open.js';
 import type { Format, ReadOptions, Scan } from './scan.js';

@@ -1,4 +1,4 @@
-import { Cache } from '../curve/cache.js';
+import { Cache } from '../base/cache.js';
 import { BufferPool } from './buffers.js';
 
 /** The GPU failed, through no fault of the input: a lost device, no memory, or any other WebGPU error. */

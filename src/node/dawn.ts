@@ -1,6 +1,6 @@
 // Finds an adapter under Node through the optional `webgpu` package.
 import { isMainThread } from 'node:worker_threads';
-import { checkChoice } from '../curve/checks.js';
+import { checkChoice } from '../base/checks.js';
 import { type AdapterSearch, isSoftware, searchNavigator } from '../gpu/adapter.js';
 import { type Driver, hardwareDrivers, INSTALL_LINE, softwareDrivers } from './drivers.js';
 

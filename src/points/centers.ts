@@ -1,7 +1,7 @@
+import { outputArray } from '../base/arrays.js';
+import { checkChoice, show } from '../base/checks.js';
 import { type BoundsLike, checkBounds } from '../curve/box.js';
-import { checkChoice, show } from '../curve/checks.js';
 import { type Curve, checkCurve } from '../curve/curve.js';
-import { outputArray } from './arrays.js';
 import { axes64, FITS, type Fit } from './grid.js';
 import { coordinate, type Points, viewPoints } from './layout.js';
 

@@ -1,10 +1,11 @@
 // A call's arguments, checked once, in the form that both backends take.
+
+import { arrayType, outputArray } from '../base/arrays.js';
+import { checkChoice, show } from '../base/checks.js';
 import { type Bounds, type BoundsLike, checkBounds } from '../curve/box.js';
-import { checkChoice, show } from '../curve/checks.js';
 import { type Curve, checkCurve } from '../curve/curve.js';
 import { checkKernel, type Direction, type Kernel } from '../curve/kernels.js';
 import type { CurveShape } from '../curve/shape.js';
-import { arrayType, outputArray } from './arrays.js';
 import type { CellSource } from './cells.js';
 import { axes32, axes64, FITS, type Fit, type Grid } from './grid.js';
 import { countKeys } from './keys.js';

@@ -1,5 +1,5 @@
-import { checkInteger, show } from '../curve/checks.js';
-import { arrayType, checkNumberArray, type NumberArray } from './arrays.js';
+import { arrayType, checkNumberArray, type NumberArray } from '../base/arrays.js';
+import { checkInteger, show } from '../base/checks.js';
 
 /** One interleaved array, or one array an axis. */
 export type Points = NumberArray | { columns: readonly NumberArray[] };

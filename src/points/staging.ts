@@ -1,6 +1,6 @@
 // Blocks of points, copied to an array of one fixed type. `set` converts at the speed of memory, and the loops
 // that read the copy stay fast however many kinds of array a program uses.
-import type { NumberArray } from './arrays.js';
+import type { NumberArray } from '../base/arrays.js';
 import type { PointView } from './layout.js';
 
 /** In the copy, coordinate `axis` of the block's i-th point is element `axis * axisStep + i * stride`. */

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createCurve } from '../../src/curve/curve.js';
+import { invertOrder, reorder } from '../../src/order/reorder.js';
 import { cellCenters } from '../../src/points/centers.js';
 import { FITS } from '../../src/points/grid.js';
-import { invertOrder, reorder } from '../../src/points/order.js';
 import { boundsOf, decodeSync, encodeSync, sortSync } from '../../src/sync.js';
 import { randomCells } from '../support/random.js';
 

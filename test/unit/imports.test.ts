@@ -6,23 +6,26 @@ import { expect, test } from 'vitest';
 
 const source = fileURLToPath(new URL('../../src/', import.meta.url));
 
-const CORE = ['points', 'curve'];
+const CORE = ['points', 'curve', 'base'];
 
 /** What each folder or top-level file of src may import, besides itself. */
 const MAY_IMPORT = {
-  curve: [],
-  points: ['curve'],
+  base: [],
+  curve: ['base'],
+  points: ['curve', 'base'],
   cpu: CORE,
   gpu: [...CORE, 'shaders'],
-  formats: [...CORE, 'papaparse', 'laz-perf'],
-  engine: [...CORE, 'cpu', 'gpu'],
-  node: [...CORE, 'gpu', 'node:', 'webgpu'],
-  'sync.ts': [...CORE, 'cpu'],
+  order: [...CORE, 'cpu', 'gpu', 'shaders'],
+  formats: [...CORE, 'order', 'papaparse', 'laz-perf'],
+  engine: [...CORE, 'cpu', 'gpu', 'order'],
+  node: [...CORE, 'cpu', 'gpu', 'engine', 'node:', 'webgpu'],
+  'sync.ts': [...CORE, 'cpu', 'order'],
+  search: [...CORE, 'cpu', 'gpu', 'order', 'engine', 'sync.ts', 'shaders'],
   'wgsl.ts': [...CORE, 'gpu', 'shaders'],
-  'index.ts': [...CORE, 'gpu', 'engine', 'sync.ts'],
+  'index.ts': [...CORE, 'gpu', 'order', 'engine', 'sync.ts', 'search'],
   'node.ts': ['engine', 'node', 'index.ts'],
   measure: [...CORE, 'gpu', 'index.ts'],
-  cli: [...CORE, 'formats', 'measure', 'node.ts', 'node:', 'package.json'],
+  cli: [...CORE, 'order', 'formats', 'measure', 'node.ts', 'node:', 'package.json'],
 };
 
 function partOf(file, specifier) {

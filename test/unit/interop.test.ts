@@ -6,7 +6,7 @@ import Flatbush from 'flatbush';
 import { tileIdToZxy, zxyToTileId } from 'pmtiles';
 import { describe, expect, test } from 'vitest';
 import { createCurve } from '../../src/curve/curve.js';
-import { searchBox } from '../../src/points/search.js';
+import { searchBox } from '../../src/search/search-box.js';
 import { encodeSync, sortSync } from '../../src/sync.js';
 import { assertSame } from '../support/expected.js';
 import { randomCells, randomPositions } from '../support/random.js';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createCurve } from '../../src/curve/curve.js';
 import { VARIANTS } from '../../src/curve/shape.js';
-import { searchBox } from '../../src/points/search.js';
+import { searchBox } from '../../src/search/search-box.js';
 import { encodeSync, sortSync } from '../../src/sync.js';
 import { anyBox, boxOn, isInBox } from '../support/boxes.js';
 import { allCells, expectedSort } from '../support/expected.js';

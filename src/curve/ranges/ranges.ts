@@ -1,4 +1,4 @@
-import { checkInteger, show } from '../checks.js';
+import { checkInteger, show } from '../../base/checks.js';
 import type { CurveShape } from '../shape.js';
 import { rootBlock } from './blocks.js';
 import { coverRanges } from './cover.js';

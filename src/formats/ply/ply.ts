@@ -1,4 +1,4 @@
-import { invertOrder } from '../../points/order.js';
+import { invertOrder } from '../../order/reorder.js';
 import { pickColumns } from '../columns.js';
 import { plural, quote } from '../error.js';
 import { recordBatches, reorderRecords } from '../records.js';

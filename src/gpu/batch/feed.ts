@@ -1,5 +1,5 @@
 // How a call's input reaches the GPU: as it is where a shader can read it, else as cells made on the host.
-import { arrayType, type NumberArray } from '../../points/arrays.js';
+import { arrayType, type NumberArray } from '../../base/arrays.js';
 import { readCells } from '../../points/cells.js';
 import { invalidPoint } from '../../points/faults.js';
 import type { PointJob } from '../../points/jobs.js';

@@ -1,5 +1,5 @@
 // Streams a call's input through a map pass, chunk by chunk.
-import type { NumberArray } from '../../points/arrays.js';
+import type { NumberArray } from '../../base/arrays.js';
 import type { Axis32 } from '../../points/grid.js';
 import { roundUp } from '../buffers.js';
 import { computePass, type Resource } from '../passes/dispatch.js';

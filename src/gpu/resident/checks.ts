@@ -1,5 +1,5 @@
 // A WebGPU validation error arrives late and names no argument, so a caller's buffers are checked here.
-import { checkInteger, show } from '../../curve/checks.js';
+import { checkInteger, show } from '../../base/checks.js';
 import { bindingLimit } from '../buffers.js';
 import { USAGE } from '../flags.js';
 import type { RecordOptions } from './types.js';

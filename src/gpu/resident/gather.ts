@@ -1,4 +1,4 @@
-import { show } from '../../curve/checks.js';
+import { show } from '../../base/checks.js';
 import type { GpuContext } from '../context.js';
 import { computePass } from '../passes/dispatch.js';
 import { compileGather } from '../passes/gather.js';

@@ -1,6 +1,7 @@
 // From a caller's point buffer to keys: the whole of an encoder, and the start of a sorter.
+
+import { checkChoice } from '../../base/checks.js';
 import { type BoundsLike, checkBounds } from '../../curve/box.js';
-import { checkChoice } from '../../curve/checks.js';
 import type { Kernel } from '../../curve/kernels.js';
 import type { CurveShape } from '../../curve/shape.js';
 import { type Axis32, axes32 } from '../../points/grid.js';

@@ -1,5 +1,5 @@
 // What the encoder, decoder, sorter and gather share: their buffers' lifetime and each call's parameters.
-import { show } from '../../curve/checks.js';
+import { show } from '../../base/checks.js';
 import type { Allocate } from '../buffers.js';
 import type { GpuContext } from '../context.js';
 import { type Params, packParams, paramsBytes } from '../passes/params.js';

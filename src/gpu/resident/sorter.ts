@@ -1,4 +1,4 @@
-import { checkInteger } from '../../curve/checks.js';
+import { checkInteger } from '../../base/checks.js';
 import type { Kernel } from '../../curve/kernels.js';
 import { type CurveShape, levelsOf } from '../../curve/shape.js';
 import type { GpuContext } from '../context.js';

@@ -1,5 +1,5 @@
-import { checkInteger, isList, show } from '../curve/checks.js';
-import { arrayType, type NumberArray, outputArray } from './arrays.js';
+import { arrayType, type NumberArray, outputArray } from '../base/arrays.js';
+import { checkInteger, isList, show } from '../base/checks.js';
 
 type TypedArray = NumberArray | BigInt64Array | BigUint64Array;
 

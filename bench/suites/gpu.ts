@@ -1,11 +1,11 @@
 // The GPU's speed targets.
-import { kernelContender, uploadWords, verifyWords } from '../src/measure/gpu-timing.js';
-import type { Contender } from '../src/measure/race.js';
-import { type Curve, createCurve, type Engine, encodeSync, type Kernel, sortSync } from '../src/node.js';
-import type { Comparison, Match } from './comparison.js';
-import { COPY_ENTRIES, type CopyShape, copyContender, roundTripContender } from './copy.js';
-import { type Owner, uniformCells, uniformPositions, withOwner } from './inputs.js';
-import { lumaSort } from './luma.js';
+import { kernelContender, uploadWords, verifyWords } from '../../src/measure/gpu-timing.js';
+import type { Contender } from '../../src/measure/race.js';
+import { type Curve, createCurve, type Engine, encodeSync, type Kernel, sortSync } from '../../src/node.js';
+import type { Comparison, Match } from '../comparison.js';
+import { COPY_ENTRIES, type CopyShape, copyContender, roundTripContender } from '../copy.js';
+import { type Owner, uniformCells, uniformPositions, withOwner } from '../inputs.js';
+import { lumaSort } from '../luma.js';
 
 const COUNT = 2 ** 22;
 const SORT_COUNT = 2 ** 20;
@@ -13,7 +13,7 @@ const UNIT_CUBE = { min: [0, 0, 0], max: [1, 1, 1] };
 
 const curveOf = (dims: number, bits: number): Curve => createCurve({ dims, bits });
 
-export function gpuComparisons(engine: Engine, driver: string): Comparison[] {
+export function gpu(engine: Engine, driver: string): Comparison[] {
   const device = engine.device as GPUDevice;
 
   /** A kernel on uniform cells, or on their keys, and the bytes that it moves. */

@@ -1,4 +1,4 @@
-import { show } from '../curve/checks.js';
+import { show } from './checks.js';
 
 /** The typed arrays that can hold coordinates. */
 export type NumberArray =

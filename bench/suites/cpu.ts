@@ -5,18 +5,18 @@ import { createRequire } from 'node:module';
 import { MeshoptEncoder } from 'meshoptimizer';
 import { zxyToTileId } from 'pmtiles';
 import { build, type Rolldown } from 'vite';
-import { type Curve, createCurve } from '../src/curve/curve.js';
-import { VARIANTS } from '../src/curve/shape.js';
-import type { Contender } from '../src/measure/race.js';
-import { plainBounds } from '../src/points/bounds.js';
-import { readCells } from '../src/points/cells.js';
-import { encodeJob, type SortResult } from '../src/points/jobs.js';
-import { keyAt } from '../src/points/keys.js';
-import type { Points } from '../src/points/layout.js';
-import { invertOrder, reorder } from '../src/points/order.js';
-import * as library from '../src/sync.js';
-import type { Comparison, Match } from './comparison.js';
-import { uniformCells, uniformPositions } from './inputs.js';
+import { type Curve, createCurve } from '../../src/curve/curve.js';
+import { VARIANTS } from '../../src/curve/shape.js';
+import type { Contender } from '../../src/measure/race.js';
+import { invertOrder, reorder } from '../../src/order/reorder.js';
+import { plainBounds } from '../../src/points/bounds.js';
+import { readCells } from '../../src/points/cells.js';
+import { encodeJob, type SortResult } from '../../src/points/jobs.js';
+import { keyAt } from '../../src/points/keys.js';
+import type { Points } from '../../src/points/layout.js';
+import * as library from '../../src/sync.js';
+import type { Comparison, Match } from '../comparison.js';
+import { uniformCells, uniformPositions } from '../inputs.js';
 
 type Library = typeof library;
 
@@ -306,7 +306,7 @@ async function firstCall(): Promise<Match> {
   return { subject: timing('first call', 1), baseline: timing('second call', 2), count: 1000 };
 }
 
-export const cpuComparisons: Comparison[] = [
+export const cpu = (): Comparison[] => [
   { work: '`encodeSync`, 2 × 16', against: "flatbush's key function", target: 3, prepare: againstFlatbush },
   { work: '`encodeSync`, 2 × 26', against: "pmtiles' `zxyToTileId`", target: 20, prepare: againstPmtiles },
   {

@@ -1,0 +1,23 @@
+// The last release, built from git history: the baseline of the ratios that say "release".
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+export const RELEASE = '1478441';
+
+/** The release's `dist/`, built on first use. It finds its packages in this checkout's `node_modules/`. */
+export function releaseDist(): string {
+  const root = resolve('.cache', `release-${RELEASE}`);
+  if (!existsSync(join(root, 'dist/types/index.d.ts'))) {
+    mkdirSync(root, { recursive: true });
+    const input = execFileSync('git', ['archive', RELEASE], { maxBuffer: 2 ** 28 });
+    execFileSync('tar', ['-x', '-C', root], { input });
+    execFileSync('npm', ['run', '--silent', 'build'], { cwd: root, stdio: ['ignore', 2, 2] });
+  }
+  return join(root, 'dist');
+}
+
+export function importRelease(): Promise<typeof import('../src/node.js')> {
+  return import(/* @vite-ignore */ pathToFileURL(join(releaseDist(), 'node.js')).href);
+}

@@ -1,0 +1,2 @@
+// The public surface of `hilbert-gpu/search`.
+export { searchBox } from './search-box.js';
