@@ -19,7 +19,9 @@ import { createSorter } from '../gpu/resident/sorter.js';
 import type * as Resident from '../gpu/resident/types.js';
 import {
   type BatchOptions,
+  type CallOptions,
   checkBatch,
+  checkCall,
   type DecodeOptions,
   type EncodeOptions,
   encodeJob,
@@ -29,7 +31,8 @@ import {
   sortJob,
 } from '../points/jobs.js';
 import type { Points } from '../points/layout.js';
-import { runSteps } from './cpu-steps.js';
+import { nextTask } from '../threads/next-task.js';
+import { type Call, cores, type Route } from './call.js';
 import { defaultTuning, measureTuning } from './tune.js';
 import type { Engine, EngineInfo, Tuning } from './types.js';
 
@@ -39,17 +42,15 @@ export interface GpuChoice {
   isOwned: boolean;
 }
 
-/** One call, and the two ways to do it. */
-interface Route {
+/** A call on a curve, which the curve's tuning routes. */
+interface Batch {
   curve: CurveShape;
   work: keyof Tuning['crossover'];
   direction: Direction;
   count: number;
   kernel: Kernel | 'auto';
-  /** It may return steps that are left for the CPU. */
-  onGpu(request: GpuRequest): Promise<Iterable<number> | undefined> | Promise<void>;
-  /** `done` is what the GPU reported before it failed. */
-  onCpu(done: number): Iterable<number>;
+  onGpu(request: GpuRequest, call: Call): Promise<void>;
+  onCpu: Route<void>['onCpu'];
 }
 
 /** Through a weak reference, since a borrowed device outlives its engines. */
@@ -74,6 +75,11 @@ export class RoutingEngine implements Engine {
   /** A string says why there is no GPU. */
   constructor(choice: GpuChoice | string, isAuto: boolean) {
     this.#isAuto = isAuto;
+    cores.set(this, {
+      run: (options, route) => this.#run(options, route),
+      context: () => this.#context(),
+      tuning: (curve) => this.#tuning(curve),
+    });
     if (typeof choice === 'string') {
       this.#cpuReason = choice;
       return;
@@ -98,12 +104,12 @@ export class RoutingEngine implements Engine {
 
   async encode(curve: Curve, points: Points, options: EncodeOptions = {}): Promise<Uint32Array> {
     const job = encodeJob(curve, points, options, findBounds);
-    await this.#run(options, {
+    await this.#runBatch(options, {
       ...job,
       work: 'encode',
       direction: 'encode',
       onGpu: (request) => encodeOnGpu(request, job),
-      onCpu: (done) => encodeSteps(job, done),
+      onCpu: (call, done) => call.run(encodeSteps(job, done)),
     });
     return job.out;
   }
@@ -122,16 +128,16 @@ export class RoutingEngine implements Engine {
 
   async sort(curve: Curve, points: Points, options: SortOptions = {}): Promise<SortResult> {
     const job = sortJob(curve, points, options, findBounds);
-    await this.#run(options, {
+    await this.#runBatch(options, {
       ...job,
       work: 'sort',
       direction: 'encode',
       // Encoding counts as the first half of the progress.
-      async onGpu(request) {
+      async onGpu(request, call) {
         const runs = await sortRunsOnGpu({ ...request, report: (done) => request.report(done >>> 1) }, job);
-        return runs.length > 1 ? mergeSteps(job, runs) : undefined;
+        if (runs.length > 1) await call.run(mergeSteps(job, runs));
       },
-      onCpu: () => sortSteps(job),
+      onCpu: (call) => call.run(sortSteps(job)),
     });
     return job.out;
   }
@@ -216,45 +222,73 @@ export class RoutingEngine implements Engine {
     other?: (curve: Curve) => Curve,
   ): Promise<Uint32Array> {
     const job = keyJob(curve, direction, keys, options, other);
-    await this.#run(options, {
+    await this.#runBatch(options, {
       ...job,
       curve,
       work: direction,
       direction,
       onGpu: (request) => decodeOnGpu(request, job),
-      onCpu: (done) => decodeSteps(job, done),
+      onCpu: (call, done) => call.run(decodeSteps(job, done)),
     });
     return job.out;
   }
 
-  async #run({ signal, onProgress }: BatchOptions, route: Route): Promise<void> {
+  #runBatch(options: BatchOptions, batch: Batch): Promise<void> {
+    const { kernels, crossover } = this.#tuning(batch.curve);
+    const kernel = batch.kernel === 'auto' ? kernels[batch.direction] : batch.kernel;
+    return this.#run(options, {
+      ...batch,
+      crossover: crossover[batch.work],
+      onGpu: (call, context) => batch.onGpu({ ...call, context, kernel }, call),
+    });
+  }
+
+  async #run<Result>(options: CallOptions, route: Route<Result>): Promise<Result> {
+    checkCall(options);
+    const { signal, onProgress } = options;
     const { count } = route;
     const check = (): void => {
       this.#throwIfDestroyed();
       signal?.throwIfAborted();
     };
     let reported = 0;
-    const report = (done: number): void => {
-      if (done <= reported) return;
-      reported = done;
-      onProgress?.(done, count);
+    const call: Call = {
+      signal,
+      threads: 1,
+      report(done) {
+        if (done <= reported) return;
+        reported = done;
+        onProgress?.(done, count);
+      },
+      async run(steps) {
+        check();
+        for (const done of steps) {
+          call.report(done);
+          if (done < count) await nextTask();
+          check();
+        }
+      },
+      async share(work) {
+        for (let piece = 0; piece < work.pieces; piece++) {
+          if (piece > 0) await nextTask();
+          check();
+          work.here(piece);
+        }
+      },
+    };
+    const attempt = async (): Promise<Result> => {
+      if (this.backend === 'gpu' && count > 0 && !(this.#isAuto && count < route.crossover)) {
+        try {
+          return await route.onGpu(call, this.#context());
+        } catch (error) {
+          if (!this.#leaveGpu(error)) throw error;
+        }
+      }
+      return route.onCpu(call, reported);
     };
     check();
-    if (count === 0) return;
-
-    const { kernels, crossover } = this.#tuning(route.curve);
-    let steps: Iterable<number> | undefined;
-    if (this.backend === 'cpu' || (this.#isAuto && count < crossover[route.work])) {
-      steps = route.onCpu(0);
-    } else {
-      const kernel = route.kernel === 'auto' ? kernels[route.direction] : route.kernel;
-      try {
-        steps = (await route.onGpu({ context: this.#context(), kernel, signal, report })) ?? undefined;
-      } catch (error) {
-        if (!this.#leaveGpu(error)) throw error;
-        steps = route.onCpu(reported);
-      }
-    }
-    await runSteps(steps ?? [count], count, report, check);
+    const result = await attempt();
+    await call.run([count]);
+    return result;
   }
 }

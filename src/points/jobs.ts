@@ -18,12 +18,15 @@ import {
   viewPoints,
 } from './layout.js';
 
-export interface BatchOptions {
-  /** The WGSL kernel. The CPU path checks that the curve has it, then takes its own fastest way. */
-  kernel?: Kernel | 'auto';
+export interface CallOptions {
   signal?: AbortSignal;
   /** Called as the work advances; both numbers count points. */
   onProgress?: (done: number, total: number) => void;
+}
+
+export interface BatchOptions extends CallOptions {
+  /** The WGSL kernel. The CPU path checks that the curve has it, then takes its own fastest way. */
+  kernel?: Kernel | 'auto';
 }
 
 export interface PointOptions extends BatchOptions, LayoutOptions {
@@ -86,8 +89,7 @@ type FindBounds = (view: PointView) => Bounds;
 /** `order` holds 32-bit indices. */
 const MAX_SORT_COUNT = 2 ** 32 - 1;
 
-export function checkBatch(curve: Curve, direction: Direction, options: BatchOptions): Kernel | 'auto' {
-  checkCurve(curve);
+export function checkCall(options: CallOptions): void {
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`options must be an object, got ${show(options)}`);
   }
@@ -99,6 +101,11 @@ export function checkBatch(curve: Curve, direction: Direction, options: BatchOpt
     throw new TypeError(`signal must be an AbortSignal, got ${show(signal)}`);
   }
   signal?.throwIfAborted();
+}
+
+export function checkBatch(curve: Curve, direction: Direction, options: BatchOptions): Kernel | 'auto' {
+  checkCurve(curve);
+  checkCall(options);
   return checkKernel(curve, direction, options.kernel);
 }
 

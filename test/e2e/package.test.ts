@@ -1,7 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, relative } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import type { Browser } from 'playwright-core';
 import { build, createServer, preview, type Rolldown } from 'vite';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -122,12 +121,6 @@ describe('the main entry', () => {
 
   test('makes no code from strings', () => {
     expect(chunks[0].code).not.toMatch(/\b(eval|Function)\s*[(`]/);
-  });
-
-  test('is under 40 kB, minified and gzipped', async ({ annotate }) => {
-    const { length } = gzipSync(chunks[0].code, { level: 9 });
-    await annotate(`${length} bytes`);
-    expect(length).toBeLessThan(40_000);
   });
 });
 

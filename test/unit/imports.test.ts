@@ -6,11 +6,12 @@ import { expect, test } from 'vitest';
 
 const source = fileURLToPath(new URL('../../src/', import.meta.url));
 
-const CORE = ['points', 'curve', 'base'];
+const CORE = ['points', 'curve', 'threads', 'base'];
 
 /** What each folder or top-level file of src may import, besides itself. */
 const MAY_IMPORT = {
   base: [],
+  threads: ['base'],
   curve: ['base'],
   points: ['curve', 'base'],
   cpu: CORE,

@@ -1,0 +1,38 @@
+// What a call hands to an engine's threads.
+
+/** The part of a web `Worker` that is used. */
+export type Thread = Pick<Worker, 'postMessage' | 'terminate' | 'onmessage' | 'onerror'> & {
+  /** Under Node: whether the thread keeps the process alive. */
+  hold?(isHeld: boolean): void;
+};
+
+/** Starts a module as a thread on a host that has no web workers. */
+export type StartFile = (path: string, base: string) => Thread;
+
+/**
+ * Starts a module that calls `serve`. Bundlers find a worker only by the words
+ * `new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' })`, so each script spells them out.
+ */
+export type Script = (startFile?: StartFile) => Thread;
+
+/** A value to post, and the buffers in it that move rather than being copied. */
+export type Parcel<Value> = [value: Value, transfer?: Transferable[]];
+
+/** A worker's side of some work: given what the pieces share, the function that does one piece. */
+export type Task<Shared, Input, Output> = (shared: Shared) => (input: Input) => Parcel<Output>;
+
+/** Work in independent pieces of a few milliseconds each. Each is done once: either `here`, or by a worker. */
+export interface Work<Shared, Input, Output> {
+  script: Script;
+  /** The name under which the script serves the task. */
+  task: string;
+  /** Cloned once for each worker that takes part. Arrays on a SharedArrayBuffer are not copied. */
+  shared: Shared;
+  pieces: number;
+  /** Does a piece on the calling thread. */
+  here(piece: number): void;
+  /** A piece's input, for a worker. */
+  send(piece: number): Parcel<Input>;
+  /** Takes a worker's output. Pieces come back in any order. */
+  receive(piece: number, output: Output): void;
+}
