@@ -3,10 +3,12 @@ import type { Engine, EngineOptions } from './engine/types.js';
 import { searchNavigator } from './gpu/adapter.js';
 
 export type { NumberArray } from './base/arrays.js';
+export { cellCenters } from './cpu/centers.js';
 export type { Bounds, BoundsLike } from './curve/box.js';
 export { type Curve, type CurveOptions, createCurve } from './curve/curve.js';
 export { type FitOptions, fitCurve } from './curve/fit.js';
 export type { Kernel } from './curve/kernels.js';
+export { keyAt } from './curve/keys.js';
 export type { RangeOptions } from './curve/ranges/ranges.js';
 export type { Variant } from './curve/shape.js';
 export type { Engine, EngineInfo, EngineOptions, Tuning } from './engine/types.js';
@@ -25,10 +27,8 @@ export type {
   SorterOptions,
 } from './gpu/resident/types.js';
 export { invertOrder, reorder } from './order/reorder.js';
-export { cellCenters } from './points/centers.js';
 export type { Fit } from './points/grid.js';
 export type { DecodeOptions, EncodeOptions, SortOptions, SortResult } from './points/jobs.js';
-export { keyAt } from './points/keys.js';
 export type { Points } from './points/layout.js';
 export { searchBox } from './search/search-box.js';
 export { boundsOf, decodeSync, encodeSync, sortSync } from './sync.js';

@@ -1,5 +1,5 @@
 import type { Curve } from '../curve/curve.js';
-import { readKey } from '../points/keys.js';
+import { readKey } from '../curve/keys.js';
 import type { Flags } from './flags.js';
 
 type KeyFormat = Flags['keyFormat'];

@@ -1,7 +1,8 @@
 // The errors for bad data. Backends only find the index, so that their messages cannot differ.
+
+import { readKey } from '../curve/keys.js';
 import type { CurveShape } from '../curve/shape.js';
 import type { CellSource } from './cells.js';
-import { readKey } from './keys.js';
 import { coordinate } from './layout.js';
 
 export function invalidPoint({ curve, view, grid }: CellSource, index: number): RangeError {

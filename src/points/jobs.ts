@@ -5,10 +5,10 @@ import { checkChoice, show } from '../base/checks.js';
 import { type Bounds, type BoundsLike, checkBounds } from '../curve/box.js';
 import { type Curve, checkCurve } from '../curve/curve.js';
 import { checkKernel, type Direction, type Kernel } from '../curve/kernels.js';
+import { countKeys } from '../curve/keys.js';
 import type { CurveShape } from '../curve/shape.js';
 import type { CellSource } from './cells.js';
 import { axes32, axes64, FITS, type Fit, type Grid } from './grid.js';
-import { countKeys } from './keys.js';
 import {
   hasFloats,
   isFloat32,

@@ -1,7 +1,7 @@
 import { type Curve, checkCurve } from '../curve/curve.js';
+import { countKeys, readKey } from '../curve/keys.js';
 import { type Block, halfOf, isInside, rootBlock } from '../curve/ranges/blocks.js';
 import { invalidKey } from '../points/faults.js';
-import { countKeys, readKey } from '../points/keys.js';
 
 const ORDER_SAMPLES = 16;
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createCurve } from '../../src/curve/curve.js';
-import { keyAt } from '../../src/points/keys.js';
+import { keyAt } from '../../src/curve/keys.js';
 
 function expectFault(run, Fault, message) {
   expect(run).toThrow(Fault);

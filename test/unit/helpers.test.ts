@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { cellCenters } from '../../src/cpu/centers.js';
 import { createCurve } from '../../src/curve/curve.js';
 import { invertOrder, reorder } from '../../src/order/reorder.js';
-import { cellCenters } from '../../src/points/centers.js';
 import { FITS } from '../../src/points/grid.js';
 import { boundsOf, decodeSync, encodeSync, sortSync } from '../../src/sync.js';
 import { randomCells } from '../support/random.js';

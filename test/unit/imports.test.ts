@@ -23,7 +23,7 @@ const MAY_IMPORT = {
   'sync.ts': [...CORE, 'cpu', 'order'],
   search: [...CORE, 'cpu', 'gpu', 'order', 'engine', 'sync.ts', 'shaders'],
   'wgsl.ts': [...CORE, 'gpu', 'shaders'],
-  'index.ts': [...CORE, 'gpu', 'order', 'engine', 'sync.ts', 'search'],
+  'index.ts': [...CORE, 'cpu', 'gpu', 'order', 'engine', 'sync.ts', 'search'],
   'node.ts': ['engine', 'node', 'index.ts'],
   measure: [...CORE, 'gpu', 'index.ts'],
   cli: [...CORE, 'order', 'formats', 'measure', 'node.ts', 'node:', 'package.json'],

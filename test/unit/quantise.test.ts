@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createCurve } from '../../src/curve/curve.js';
-import { keyAt } from '../../src/points/keys.js';
+import { keyAt } from '../../src/curve/keys.js';
 import { decodeSync, encodeSync } from '../../src/sync.js';
 
 const FITS = ['uniform', 'stretch', 'gis'];

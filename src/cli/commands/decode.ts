@@ -2,7 +2,7 @@ import type { Curve } from '../../curve/curve.js';
 import { quote } from '../../formats/error.js';
 import type { Source } from '../../formats/source.js';
 import { detectEncoding } from '../../formats/text/encoding.js';
-import { cellCenters } from '../../points/centers.js';
+import { cellCenters } from '../../node.js';
 import { withEngine } from '../engine.js';
 import { UsageError } from '../errors.js';
 import { checkExtension, extensionOf } from '../extensions.js';

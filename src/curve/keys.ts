@@ -1,7 +1,7 @@
 import { checkWords } from '../base/arrays.js';
 import { checkInteger } from '../base/checks.js';
-import { type Curve, checkCurve } from '../curve/curve.js';
-import type { CurveShape } from '../curve/shape.js';
+import { type Curve, checkCurve } from './curve.js';
+import type { CurveShape } from './shape.js';
 
 /** The number of keys in `keys`, which must hold whole ones. */
 export function countKeys(curve: CurveShape, keys: unknown): number {

@@ -2,8 +2,8 @@ import { outputArray } from '../base/arrays.js';
 import { checkChoice, show } from '../base/checks.js';
 import { type BoundsLike, checkBounds } from '../curve/box.js';
 import { type Curve, checkCurve } from '../curve/curve.js';
-import { axes64, FITS, type Fit } from './grid.js';
-import { coordinate, type Points, viewPoints } from './layout.js';
+import { axes64, FITS, type Fit } from '../points/grid.js';
+import { coordinate, type Points, viewPoints } from '../points/layout.js';
 
 export interface CenterOptions {
   /** Those that the positions were encoded with. */
