@@ -37,3 +37,4 @@ export { boundsOf, decodeSync, encodeSync, sortSync } from './sync.js';
 export function createEngine(options?: EngineOptions): Promise<Engine> {
   return openEngine(searchNavigator, options);
 }
+export type { KeySorter, KeySorterOptions, KeySorterRecord } from './gpu/resident/key-sorter.js';

@@ -14,6 +14,7 @@ import { GpuContext, GpuFailure } from '../gpu/context.js';
 import { createDecoder } from '../gpu/resident/decoder.js';
 import { createEncoder } from '../gpu/resident/encoder.js';
 import { createGather } from '../gpu/resident/gather.js';
+import { createKeySorter, type KeySorter, type KeySorterOptions } from '../gpu/resident/key-sorter.js';
 import { DISPOSE } from '../gpu/resident/recording.js';
 import { createSorter } from '../gpu/resident/sorter.js';
 import type * as Resident from '../gpu/resident/types.js';
@@ -152,6 +153,10 @@ export class RoutingEngine implements Engine {
 
   async createSorter(curve: Curve, options: Resident.SorterOptions): Promise<Resident.Sorter> {
     return createSorter(this.#context(), curve, this.#residentKernel(curve, 'encode', options), options);
+  }
+
+  async createKeySorter(options: KeySorterOptions): Promise<KeySorter> {
+    return createKeySorter(this.#context(), options);
   }
 
   async createGather(options: Resident.GatherOptions): Promise<Resident.Gather> {

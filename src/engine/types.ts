@@ -1,6 +1,7 @@
 import type { Curve } from '../curve/curve.js';
 import type { Kernel } from '../curve/kernels.js';
 import type { AdapterInfo } from '../gpu/adapter.js';
+import type { KeySorter, KeySorterOptions } from '../gpu/resident/key-sorter.js';
 import type {
   Decoder,
   DecoderOptions,
@@ -62,6 +63,8 @@ export interface Engine extends Disposable {
   createEncoder(curve: Curve, options: EncoderOptions): Promise<Encoder>;
   createDecoder(curve: Curve, options: DecoderOptions): Promise<Decoder>;
   createSorter(curve: Curve, options: SorterOptions): Promise<Sorter>;
+  /** Sorts keys that the caller made. */
+  createKeySorter(options: KeySorterOptions): Promise<KeySorter>;
   createGather(options: GatherOptions): Promise<Gather>;
 
   /** Times the kernels, and the GPU against the CPU, on this adapter. `'auto'` then follows the result. */

@@ -28,7 +28,10 @@ export interface SortPrograms {
   wide?: { pickWord: GPUComputePipeline; gather: GatherPass };
 }
 
-export async function compileSort(context: GpuContext, { keyWords }: CurveShape): Promise<SortPrograms> {
+export async function compileSort(
+  context: GpuContext,
+  { keyWords }: Pick<CurveShape, 'keyWords'>,
+): Promise<SortPrograms> {
   const compile = async (label: string, header: Header, ...files: string[]): Promise<GPUComputePipeline> =>
     (await context.program(`sort ${label}`, () => ({ code: assemble(header, PRELUDE, ...files) }))).pipeline;
   const [counter, scanner, scatterer, wide] = await Promise.all([
@@ -53,7 +56,7 @@ export async function compileSort(context: GpuContext, { keyWords }: CurveShape)
  * Up to 1,024 workgroups fill a GPU and keep the scan small. More are used only so that none takes over 32
  * tiles, since llvmpipe ends long loops early.
  */
-function groupsFor(capacity: number): number {
+export function groupsFor(capacity: number): number {
   const tileCount = Math.ceil(capacity / TILE_SIZE);
   return Math.max(Math.min(tileCount, 1024), Math.ceil(tileCount / 32));
 }
@@ -76,7 +79,7 @@ export interface RadixSort {
 export function createRadixSort(
   device: GPUDevice,
   programs: SortPrograms,
-  curve: CurveShape,
+  curve: Pick<CurveShape, 'keyWords' | 'keyBits'>,
   maxCount: number,
   params: GPUBuffer,
   allocate: Allocate,
