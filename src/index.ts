@@ -14,6 +14,7 @@ export type { Variant } from './curve/shape.js';
 export type { Engine, EngineInfo, EngineOptions, Tuning } from './engine/types.js';
 export type { AdapterInfo } from './gpu/adapter.js';
 export type {
+  BufferRange,
   Decoder,
   DecoderOptions,
   Encoder,
@@ -25,6 +26,7 @@ export type {
   PointsRecord,
   Sorter,
   SorterOptions,
+  SorterRecord,
 } from './gpu/resident/types.js';
 export { invertOrder, reorder } from './order/reorder.js';
 export type { Fit } from './points/grid.js';

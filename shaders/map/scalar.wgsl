@@ -1,6 +1,7 @@
-// One record a thread, word by word: for wide records, and for a buffer that ends inside a vec4.
+// One record a thread, word by word: for wide records, for a buffer that ends inside a vec4, and for input
+// and output in one buffer, which WebGPU allows only if both are declared writable.
 
-@group(0) @binding(1) var<storage> inputWords: array<u32>;
+@group(0) @binding(1) var<storage, read_write> inputWords: array<u32>;
 @group(0) @binding(2) var<storage, read_write> outputWords: array<u32>;
 
 @compute @workgroup_size(WORKGROUP_SIZE)

@@ -1,5 +1,6 @@
 // Four records a thread, so that every load and store is a whole vec4 whatever a record's width.
-// The input is whole vec4s, and the output is padded to a multiple of four records.
+// Input and output hold their records in whole vec4s. The last thread may have fewer than four: it loads
+// nothing past the input, and changes nothing past the last record.
 
 @group(0) @binding(1) var<storage> inputVectors: array<vec4u>;
 @group(0) @binding(2) var<storage, read_write> outputVectors: array<vec4u>;
@@ -16,7 +17,8 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
 
   var loaded: array<vec4u, LOADS>;
   for (var load = 0u; load < LOADS; load++) { // unroll
-    loaded[load] = inputVectors[select(OFFSET / 4u + thread * STRIDE + load, load * (params.plane / 4u) + thread, PLANAR)];
+    let at = select(OFFSET / 4u + thread * STRIDE + load, load * (params.plane / 4u) + thread, PLANAR);
+    loaded[load] = inputVectors[min(at, arrayLength(&inputVectors) - 1u)];
   }
 
   var outputs: array<Output, 4>;
@@ -42,6 +44,13 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
       const at = 4u * store + lane;
       vector[lane] = outputs[at / OUTPUT_WORDS][at % OUTPUT_WORDS];
     }
-    outputVectors[thread * OUTPUT_WORDS + store] = vector;
+    let place = thread * OUTPUT_WORDS + store;
+    let wordsLeft = i32(count * OUTPUT_WORDS - 4u * place);
+    if (wordsLeft > 0) {
+      if (wordsLeft < 4) {
+        vector = select(outputVectors[place], vector, vec4i(0, 1, 2, 3) < vec4i(wordsLeft));
+      }
+      outputVectors[place] = vector;
+    }
   }
 }

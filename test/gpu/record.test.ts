@@ -1,7 +1,6 @@
 // Data that stays on the GPU.
 import { describe, expect, test } from 'vitest';
 import { TILE_SIZE } from '../../src/gpu/passes/radix-sort.js';
-import { PENDING_RECORDS } from '../../src/gpu/resident/recording.js';
 import { createCurve, createEngine, encodeSync, reorder, sortSync } from '../../src/node.js';
 import { assertSame, expectedKeys } from '../support/expected.js';
 import { COPY_DST, COPY_SRC, download, STORAGE, submit, upload } from '../support/gpu-buffers.js';
@@ -161,26 +160,6 @@ describe('an encoder', () => {
     await run(encoder, { points: buffer });
     assertSame(await download(device, encoder.keys, 3), encodeSync(curve, firstPoints(3)));
   });
-
-  test('keeps the parameters of as many calls as may wait, and refuses one more', async () => {
-    const encoder = await engine.createEncoder(curve, { maxCount: 1, bounds: box(0, 1) });
-    const keys = upload(device, PENDING_RECORDS);
-    const boundsAt = (call) => box(-6, 10 + call / 50);
-    await submit(device, (commands) => {
-      for (let call = 0; call < PENDING_RECORDS; call++) {
-        encoder.record(commands, { points, bounds: boundsAt(call) });
-        commands.copyBufferToBuffer(encoder.keys, 0, keys, 4 * call, 4);
-      }
-      expect(() => encoder.record(commands, { points })).toThrow(`at most ${PENDING_RECORDS} record calls`);
-    });
-    const keyOf = (_, call) => encodeSync(curve, firstPoints(1), { bounds: boundsAt(call) })[0];
-    assertSame(await download(device, keys), Array.from({ length: PENDING_RECORDS }, keyOf));
-    await run(encoder, { points });
-    assertSame(
-      await download(device, encoder.keys, 1),
-      encodeSync(curve, firstPoints(1), { bounds: box(0, 1) }),
-    );
-  });
 });
 
 describe('a decoder', () => {
@@ -300,7 +279,7 @@ describe('record', () => {
         [sorter, { points, count: -1 }, 'count must be an integer'],
         [sorter, { points, count: 1.5 }, 'count must be an integer'],
         [sorter, { points, count: null }, 'count must be an integer'],
-        [sorter, { points, count: Uint32Array.of(1) }, 'count must be a GPUBuffer'],
+        [sorter, { points, count: Uint32Array.of(1) }, 'count must be a GPUBuffer, got Uint32Array'],
         [sorter, { points, count: unbindable }, 'the count buffer lacks the usage flag COPY_SRC'],
         [sorter, { points, count: { buffer: tiny, offset: 2 } }, 'has no u32 at byte 2'],
         [sorter, { points, count: { buffer: tiny, offset: 20 } }, 'has no u32 at byte 20'],

@@ -8,13 +8,13 @@ import { type Fit, PLAIN_EXPONENT } from '../../points/grid.js';
 import { assemble } from '../code/assemble.js';
 import type { InputLayout } from '../code/map-code.js';
 import type { GpuContext } from '../context.js';
-import { bind, type Dispatch, PRELUDE, WORKGROUP_SIZE } from './dispatch.js';
+import { bind, type Dispatch, PRELUDE, type Resource, WORKGROUP_SIZE } from './dispatch.js';
 
 /** Enough that a workgroup's few atomics cost nothing beside its reads. */
 const POINTS_PER_THREAD = 64;
 
 /** `result` must be cleared before each run. The dispatch takes a number of points, and fills in `params.axes`. */
-export type BoundsPass = (params: GPUBuffer, points: GPUBuffer, result: GPUBuffer) => Dispatch;
+export type BoundsPass = (params: GPUBuffer, points: Resource, result: GPUBuffer) => Dispatch;
 
 export async function compileBounds(
   context: GpuContext,

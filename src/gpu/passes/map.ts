@@ -3,6 +3,7 @@ import { isVectorised, type MapSpec, mapSource } from '../code/map-code.js';
 import type { GpuContext, Program } from '../context.js';
 import { bind, type Dispatch, type Resource } from './dispatch.js';
 import { PARAMS_BYTES } from './params.js';
+import { rangeOf } from './ranges.js';
 
 /** The `Faults` struct of shaders/map/faults.wgsl. */
 export const FAULTS_BYTES = 8;
@@ -13,7 +14,7 @@ export const recordBytes = (count: number, words: number): number =>
 
 export interface MapProgram {
   spec: MapSpec;
-  /** At least one of the two. Both, if the input may end inside a vec4. */
+  /** At least one of the two. Both, for a caller's buffers. */
   vector?: Program;
   scalar?: Program;
 }
@@ -53,15 +54,20 @@ export class MapPass {
   }
 
   /** The dispatch takes a number of records. `marks` is for a pass that feeds a sort. */
-  bind(input: GPUBuffer, output: Resource, marks?: Resource): Dispatch {
+  bind(input: Resource, output: Resource, marks?: Resource): Dispatch {
     const { spec, vector, scalar } = this.#program;
     const { words, stride, offset } = spec.input;
     const resources = [this.params, input, output, this.faults, this.#table, marks];
-    const wordsInVectors = 4 * Math.floor(input.size / 16);
+    const [from, to] = [rangeOf(input), rangeOf(output)];
+    // Only the scalar kernel can read the buffer that it writes.
+    const isShared = [output, marks].some((other) => other && rangeOf(other).buffer === from.buffer);
+    const fitsVectors = (count: number): boolean =>
+      offset + (count - 1) * stride + words <= 4 * Math.floor(from.size / 16) &&
+      count * spec.outputWords <= 4 * Math.floor(to.size / 16);
     let byVector: Dispatch | undefined;
     let byWord: Dispatch | undefined;
     return (pass, count) => {
-      if (scalar && (!vector || offset + (count - 1) * stride + words > wordsInVectors)) {
+      if (scalar && (!vector || isShared || !fitsVectors(count))) {
         byWord ??= bind(this.#device, scalar.pipeline, resources);
         byWord(pass, count);
       } else if (vector) {

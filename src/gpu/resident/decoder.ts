@@ -4,8 +4,9 @@ import { decodeSpec, packedLayout } from '../code/map-code.js';
 import type { GpuContext } from '../context.js';
 import { computePass } from '../passes/dispatch.js';
 import { compileMap, MapPass, recordBytes } from '../passes/map.js';
-import { checkApart, checkCount, checkMaxCount } from './checks.js';
-import { createRecorder, perBuffer } from './recording.js';
+import { perRanges } from '../passes/ranges.js';
+import { checkMaxCount } from './checks.js';
+import { createRecorder } from './recording.js';
 import type { Decoder, DecoderOptions } from './types.js';
 
 export async function createDecoder(
@@ -17,21 +18,23 @@ export async function createDecoder(
   const maxCount = checkMaxCount(context.device, options, (count) => recordBytes(count, curve.dims));
   const layout = { ...packedLayout(curve.keyWords), ragged: true };
   const program = await compileMap(context, decodeSpec(curve, kernel, layout));
-  return createRecorder(context, 0, ({ allocate, owned, setParams }) => {
+  return createRecorder(context, 0, ({ allocate, check, setParams }) => {
     const map = new MapPass(context.device, program, allocate);
-    const cells = allocate('cells', 'data', recordBytes(maxCount, curve.dims));
-    const dispatchOf = perBuffer((keys) => map.bind(keys, cells));
-    const record: Decoder['record'] = (encoder, { keys, count, timestampWrites }) => {
-      const checked = checkCount(count, maxCount, [{ name: 'keys', buffer: keys, ...layout }]);
-      checkApart('keys', keys, owned, 'an output of this pass');
+    const own = allocate('cells', 'data', recordBytes(maxCount, curve.dims));
+    const dispatchOf = perRanges((keys, cells) => map.bind(keys, cells));
+    const record: Decoder['record'] = (encoder, { keys, cells, count, timestampWrites }) => {
+      const checked = check(count, maxCount, [
+        { name: 'keys', buffer: keys, ...layout },
+        { name: 'cells', buffer: cells, own, words: curve.dims },
+      ]);
       setParams(encoder, map.params, checked);
       encoder.clearBuffer(map.faults);
       computePass(
         encoder,
-        (pass) => checked.capacity && dispatchOf(keys)(pass, checked.capacity),
+        (pass) => checked.capacity && dispatchOf(checked.ranges)(pass, checked.capacity),
         timestampWrites,
       );
     };
-    return { record, cells, invalidCount: map.faults };
+    return { record, cells: own, invalidCount: map.faults };
   });
 }

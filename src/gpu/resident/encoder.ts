@@ -15,7 +15,10 @@ export async function createEncoder(
   const stage = await compilePointStage(context, curve, kernel, options, false);
   return createRecorder(context, curve.dims, (recording) => {
     const keys = recording.allocate('keys', 'data', recordBytes(stage.maxCount, curve.keyWords));
-    const [encoder] = stage.build(recording, () => ({ keys }));
+    const [encoder] = stage.build(recording, () => ({
+      outputs: [{ name: 'keys', own: keys, words: curve.keyWords }],
+      into: (range) => ({ keys: range }),
+    }));
     return { ...encoder, keys };
   });
 }

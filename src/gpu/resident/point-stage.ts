@@ -9,21 +9,30 @@ import { checkLayout } from '../../points/layout.js';
 import { encodeSpec, type InputLayout } from '../code/map-code.js';
 import type { GpuContext } from '../context.js';
 import { compileBounds } from '../passes/bounds.js';
-import { computePass, type Dispatch } from '../passes/dispatch.js';
+import { computePass, type Dispatch, type Resource } from '../passes/dispatch.js';
 import { compileMap, MapPass, recordBytes } from '../passes/map.js';
 import type { Params } from '../passes/params.js';
-import { bytesOf, checkApart, checkCount, checkMaxCount, checkWordCount } from './checks.js';
-import { perBuffer, type Recording } from './recording.js';
-import type { Encoder, EncoderOptions } from './types.js';
+import { perRanges, type Range } from '../passes/ranges.js';
+import { bytesOf, checkMaxCount, checkWordCount } from './checks.js';
+import type { Recording } from './recording.js';
+import type { EncoderOptions, Sorter } from './types.js';
 
-/** Where the keys go, and what follows them. */
-export interface KeySink {
-  keys: GPUBuffer;
-  marks?: GPUBuffer;
+/** Where the encoder writes, and what follows it. */
+export interface KeyTarget {
+  keys: Resource;
+  marks?: Resource;
+  dispatch?: Dispatch;
+}
+
+/** What becomes of the keys. */
+export interface KeySink extends Partial<KeyTarget> {
+  /** The buffers that a caller may replace. */
+  outputs?: { name: 'keys' | 'order'; own: GPUBuffer; words: number }[];
+  /** Takes a range for each of `outputs`. */
+  into?(...outputs: Range[]): KeyTarget;
   params?(capacity: number): Partial<Params>;
   /** Buffers to clear before each run. */
   cleared?: GPUBuffer[];
-  dispatch?: Dispatch;
 }
 
 export interface PointStage {
@@ -31,7 +40,7 @@ export interface PointStage {
   build<Sink extends KeySink>(
     recording: Recording,
     createSink: (map: MapPass) => Sink,
-  ): [Pick<Encoder, 'record' | 'bounds' | 'invalidCount'>, Sink];
+  ): [Pick<Sorter, 'record' | 'bounds' | 'invalidCount'>, Sink];
 }
 
 export async function compilePointStage(
@@ -64,27 +73,34 @@ export async function compilePointStage(
     positions && !fixedAxes ? compileBounds(context, curve, layout, fit) : undefined,
   ]);
 
-  const build: PointStage['build'] = ({ allocate, owned, setParams }, createSink) => {
+  const build: PointStage['build'] = ({ allocate, check, setParams }, createSink) => {
     const map = new MapPass(device, program, allocate);
     const found = allocate('bounds', 'data', 8 * curve.dims);
     const sink = createSink(map);
-    const dispatchesOf = perBuffer((points) => ({
-      findBounds: boundsPass?.(map.params, points, found),
-      encode: map.bind(points, sink.keys, sink.marks),
-    }));
-    const record: Encoder['record'] = (encoder, { points, count, bounds, timestampWrites }) => {
-      const checked = checkCount(count, maxCount, [{ name: 'points', buffer: points, ...layout }]);
-      checkApart('points', points, owned, 'an output of this pass');
+    const dispatchesOf = perRanges((points, ...outputs) => {
+      const { keys, marks, dispatch } = sink.into?.(...outputs) ?? (sink as KeyTarget);
+      return {
+        findBounds: boundsPass?.(map.params, points, found),
+        encode: map.bind(points, keys, marks),
+        dispatch,
+      };
+    });
+    const record: Sorter['record'] = (encoder, input) => {
+      const { points, count, bounds, timestampWrites } = input;
+      const checked = check(count, maxCount, [
+        { name: 'points', buffer: points, ...layout },
+        ...(sink.outputs ?? []).map((output) => ({ ...output, buffer: input[output.name] })),
+      ]);
       const { capacity } = checked;
       const axes = axesOf(bounds) ?? fixedAxes;
       setParams(encoder, map.params, checked, { axes, ...sink.params?.(capacity) });
       for (const buffer of [map.faults, found, ...(sink.cleared ?? [])]) encoder.clearBuffer(buffer);
       const dispatchAll = (pass: GPUComputePassEncoder): void => {
         if (capacity === 0) return;
-        const { findBounds, encode } = dispatchesOf(points);
+        const { findBounds, encode, dispatch } = dispatchesOf(checked.ranges);
         if (!axes) findBounds?.(pass, capacity);
         encode(pass, capacity);
-        sink.dispatch?.(pass, capacity);
+        dispatch?.(pass, capacity);
       };
       computePass(encoder, dispatchAll, timestampWrites);
     };

@@ -3,17 +3,19 @@ import { show } from '../../base/checks.js';
 import type { Allocate } from '../buffers.js';
 import type { GpuContext } from '../context.js';
 import { type Params, packParams, paramsBytes } from '../passes/params.js';
-import type { Count } from './checks.js';
-import type { Recorder } from './types.js';
+import { type Checked, type Count, checkBuffers, type RecordBuffer } from './checks.js';
+import type { Recorder, RecordOptions } from './types.js';
 
-/** `record` calls that may wait to be submitted before the first one's parameters are overwritten. */
-export const PENDING_RECORDS = 1024;
+/** Parameters are kept in pages of this size, each for thousands of calls. */
+export const PAGE_BYTES = 2 ** 18;
 
 export interface Recording {
   allocate: Allocate;
-  /** All that `allocate` has made. */
-  owned: readonly GPUBuffer[];
-  /** Records the setting of `target`, a `Params` buffer, so that each call in a command encoder has its own. */
+  /** Checks a call's count and buffers. */
+  check(count: RecordOptions['count'], maxCount: number, buffers: RecordBuffer[]): Checked;
+  /** Records the writing of `words` to the start of `target`, so that each call's commands have their own. */
+  setWords(encoder: GPUCommandEncoder, target: GPUBuffer, words: Uint32Array<ArrayBuffer>): void;
+  /** The same for a `Params` buffer. */
   setParams(encoder: GPUCommandEncoder, target: GPUBuffer, count: Count, rest?: Partial<Params>): void;
 }
 
@@ -31,28 +33,40 @@ export async function createRecorder<Input, Buffers>(
     context.buffers.destroy(owned);
   };
 
-  // queue.writeBuffer lands before all commands that are not submitted yet. So each call writes a slot of
-  // its own, and a copy among its commands brings that to where the shaders read.
-  const slotBytes = paramsBytes(axes);
-  const firstCalls = new WeakMap<GPUCommandEncoder, number>();
-  let slots: GPUBuffer;
-  let calls = 0;
-  const setParams: Recording['setParams'] = (encoder, target, { capacity, source }, rest) => {
-    const firstCall = firstCalls.get(encoder) ?? calls;
-    if (calls - firstCall >= PENDING_RECORDS) {
-      throw new RangeError(`at most ${PENDING_RECORDS} record calls may wait to be submitted`);
+  // queue.writeBuffer lands before all commands that are not submitted yet, and nothing tells when, or whether,
+  // a caller submits. So a call's words go to a slot that is never written again, and a copy among its commands
+  // brings them to where the shaders read. A full page lives for as long as any commands refer to it.
+  let page: GPUBuffer;
+  let used = 0;
+  const lastSlots = new Map<GPUBuffer, { words: Uint32Array; offset: number }>();
+  const setWords: Recording['setWords'] = (encoder, target, words) => {
+    let slot = lastSlots.get(target);
+    if (slot?.words.length !== words.length || slot.words.some((word, i) => word !== words[i])) {
+      if (used + words.byteLength > PAGE_BYTES) {
+        owned.splice(owned.indexOf(page), 1);
+        page = allocate('parameter slots', 'data', PAGE_BYTES);
+        used = 0;
+        lastSlots.clear();
+      }
+      slot = { words: words.slice(), offset: used };
+      lastSlots.set(target, slot);
+      context.device.queue.writeBuffer(page, used, words);
+      used += words.byteLength;
     }
-    firstCalls.set(encoder, firstCall);
-    const offset = (calls++ % PENDING_RECORDS) * slotBytes;
-    context.device.queue.writeBuffer(slots, offset, packParams({ ...rest, count: capacity }));
-    encoder.copyBufferToBuffer(slots, offset, target, 0, slotBytes);
+    encoder.copyBufferToBuffer(page, slot.offset, target, 0, words.byteLength);
+  };
+  const setParams: Recording['setParams'] = (encoder, target, { capacity, source }, rest) => {
+    const words = new Uint32Array(paramsBytes(axes) / 4);
+    words.set(packParams({ ...rest, count: capacity }));
+    setWords(encoder, target, words);
     if (source) encoder.copyBufferToBuffer(source.buffer, source.offset, target, 0, 4);
   };
+  const check: Recording['check'] = (...call) => checkBuffers(context.device, owned, ...call);
 
   try {
     const built = await context.checked(() => {
-      slots = allocate('parameter slots', 'data', PENDING_RECORDS * slotBytes);
-      return build({ allocate, owned, setParams });
+      page = allocate('parameter slots', 'data', PAGE_BYTES);
+      return build({ allocate, check, setWords, setParams });
     });
     const record: Recorder<Input>['record'] = (encoder, input) => {
       context.throwIfClosed();
@@ -71,12 +85,3 @@ export async function createRecorder<Input, Buffers>(
 
 /** Where a host lacks `Symbol.dispose`, compilers lower `using` to this one. */
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? (Symbol.for('Symbol.dispose') as never);
-
-/** Binds each buffer once, however many frames use it. */
-export function perBuffer<T>(create: (buffer: GPUBuffer) => T): (buffer: GPUBuffer) => T {
-  const made = new WeakMap<GPUBuffer, T>();
-  return (buffer) => {
-    if (!made.has(buffer)) made.set(buffer, create(buffer));
-    return made.get(buffer) as T;
-  };
-}

@@ -3,6 +3,12 @@ import type { BoundsLike } from '../../curve/box.js';
 import type { Kernel } from '../../curve/kernels.js';
 import type { LayoutOptions } from '../../points/layout.js';
 
+/**
+ * A buffer, or a part of one as in WebGPU's `GPUBufferBinding`. `offset` and `size` count bytes; by default a part
+ * starts at 0 and ends with its buffer.
+ */
+export type BufferRange = GPUBuffer | { buffer: GPUBuffer; offset?: number; size?: number };
+
 export interface DecoderOptions {
   /** The most points of any `record` call. It sizes the output buffers. */
   maxCount: number;
@@ -34,33 +40,39 @@ export interface RecordOptions {
    * The number of points; default `maxCount`. Or a COPY_SRC buffer that holds it as a u32, at `offset` bytes;
    * that number is capped at what the buffers hold.
    */
-  count?: number | GPUBuffer | { buffer: GPUBuffer; offset?: number };
+  count?: number | BufferRange;
   /** For the one compute pass that a call records. */
   timestampWrites?: GPUComputePassTimestampWrites;
 }
 
 export interface PointsRecord extends RecordOptions {
-  points: GPUBuffer;
+  points: BufferRange;
   /** Bounds for this call alone. */
   bounds?: BoundsLike;
+  /** To fill in place of the pass's own `keys`. */
+  keys?: BufferRange;
+}
+
+export interface SorterRecord extends PointsRecord {
+  /** To fill in place of the sorter's own `order`. */
+  order?: BufferRange;
 }
 
 export interface KeysRecord extends RecordOptions {
-  keys: GPUBuffer;
+  keys: BufferRange;
+  /** To fill in place of the decoder's own `cells`. */
+  cells?: BufferRange;
 }
 
 export interface GatherRecord extends RecordOptions {
-  order: GPUBuffer;
+  order: BufferRange;
   /** One for each stride. Record `i` of a target becomes record `order[i]` of its source. */
-  sources: readonly GPUBuffer[];
-  targets: readonly GPUBuffer[];
+  sources: readonly BufferRange[];
+  targets: readonly BufferRange[];
 }
 
 export interface Recorder<Input> extends Disposable {
-  /**
-   * Adds the work to a command encoder. It allocates no buffer, awaits nothing and reads nothing back.
-   * Submit a call's commands within the next 1,023 calls: after those, its parameters are overwritten.
-   */
+  /** Adds the work to a command encoder, to submit at any time. It awaits nothing and reads nothing back. */
   record(commandEncoder: GPUCommandEncoder, input: Input): void;
   /** Frees its buffers. */
   destroy(): void;
@@ -77,6 +89,7 @@ export interface Encoder extends Recorder<PointsRecord> {
 
 /** Its `keys` are in sorted order, and invalid points come last. */
 export interface Sorter extends Encoder {
+  record(commandEncoder: GPUCommandEncoder, input: SorterRecord): void;
   /** `order[i]` is the input index of the i-th point along the curve. */
   readonly order: GPUBuffer;
   /** With `cellLevel`: a `vec2u` for each coarse cell, its start and end in the sorted order. */
