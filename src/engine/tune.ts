@@ -58,10 +58,11 @@ async function fastestKernel(
       const recorder = await (direction === 'encode'
         ? createEncoder(context, curve, kernel, { maxCount, format: 'u32' })
         : createDecoder(context, curve, kernel, { maxCount }));
+      const call = { [direction === 'encode' ? 'points' : 'keys']: buffer } as never;
       const submit = (repeats: number): Promise<unknown> =>
         context.checked(() => {
           const encoder = device.createCommandEncoder();
-          for (let i = 0; i < repeats; i++) recorder.record(encoder, { points: buffer, keys: buffer });
+          for (let i = 0; i < repeats; i++) recorder.record(encoder, call);
           device.queue.submit([encoder.finish()]);
           return device.queue.onSubmittedWorkDone();
         }, signal);

@@ -19,6 +19,7 @@ export class BufferPool {
   readonly #live = new Set<GPUBuffer>();
   #idle: GPUBuffer[] = [];
   #idleLimit = IDLE_BUFFERS;
+  #retired: { owner: object; buffer: WeakRef<GPUBuffer> }[] = [];
 
   constructor(device: GPUDevice) {
     this.#device = device;
@@ -59,8 +60,18 @@ export class BufferPool {
     this.destroy(this.#idle);
   }
 
+  /** Leaves a buffer to the garbage collector, since commands that are not submitted yet may still use it. */
+  retire(buffer: GPUBuffer, owner: object): void {
+    this.#live.delete(buffer);
+    this.#retired = this.#retired.filter((retired) => retired.buffer.deref());
+    this.#retired.push({ owner, buffer: new WeakRef(buffer) });
+  }
+
+  /** By default all of them. A list also stands for the buffers that were retired with it as their owner. */
   destroy(buffers: Iterable<GPUBuffer> = this.#live): void {
     for (const buffer of buffers) if (this.#live.delete(buffer)) buffer.destroy();
+    for (const { owner, buffer } of this.#retired)
+      if (buffers === owner || buffers === this.#live) buffer.deref()?.destroy();
     this.#idle = this.#idle.filter((buffer) => this.#live.has(buffer));
   }
 }

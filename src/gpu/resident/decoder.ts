@@ -1,3 +1,4 @@
+import { warnOfSlips } from '../../base/options.js';
 import type { Kernel } from '../../curve/kernels.js';
 import type { CurveShape } from '../../curve/shape.js';
 import { decodeSpec, packedLayout } from '../code/map-code.js';
@@ -5,7 +6,7 @@ import type { GpuContext } from '../context.js';
 import { computePass } from '../passes/dispatch.js';
 import { compileMap, MapPass, recordBytes } from '../passes/map.js';
 import { perRanges } from '../passes/ranges.js';
-import { checkMaxCount } from './checks.js';
+import { checkMaxCount, RECORD_OPTIONS } from './checks.js';
 import { createRecorder } from './recording.js';
 import type { Decoder, DecoderOptions } from './types.js';
 
@@ -15,14 +16,17 @@ export async function createDecoder(
   kernel: Kernel,
   options: DecoderOptions,
 ): Promise<Decoder> {
+  warnOfSlips('createDecoder', options, ['maxCount', 'kernel']);
   const maxCount = checkMaxCount(context.device, options, (count) => recordBytes(count, curve.dims));
   const layout = { ...packedLayout(curve.keyWords), ragged: true };
   const program = await compileMap(context, decodeSpec(curve, kernel, layout));
-  return createRecorder(context, 0, ({ allocate, check, setParams }) => {
+  return createRecorder(context, ({ allocate, check, setParams }) => {
     const map = new MapPass(context.device, program, allocate);
     const own = allocate('cells', 'data', recordBytes(maxCount, curve.dims));
     const dispatchOf = perRanges((keys, cells) => map.bind(keys, cells));
-    const record: Decoder['record'] = (encoder, { keys, cells, count, timestampWrites }) => {
+    const record: Decoder['record'] = (encoder, input) => {
+      warnOfSlips('record', input, ['keys', 'cells', ...RECORD_OPTIONS]);
+      const { keys, cells, count, timestampWrites } = input;
       const checked = check(count, maxCount, [
         { name: 'keys', buffer: keys, ...layout },
         { name: 'cells', buffer: cells, own, words: curve.dims },

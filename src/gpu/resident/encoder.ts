@@ -13,7 +13,7 @@ export async function createEncoder(
   options: EncoderOptions,
 ): Promise<Encoder> {
   const stage = await compilePointStage(context, curve, kernel, options, false);
-  return createRecorder(context, curve.dims, (recording) => {
+  return createRecorder(context, (recording) => {
     const keys = recording.allocate('keys', 'data', recordBytes(stage.maxCount, curve.keyWords));
     const [encoder] = stage.build(recording, () => ({
       outputs: [{ name: 'keys', own: keys, words: curve.keyWords }],

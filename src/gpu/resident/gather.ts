@@ -1,11 +1,12 @@
 import { show } from '../../base/checks.js';
+import { warnOfSlips } from '../../base/options.js';
 import { bindingLimit } from '../buffers.js';
 import type { GpuContext } from '../context.js';
 import { computePass, type Dispatch } from '../passes/dispatch.js';
 import { compileGather } from '../passes/gather.js';
 import { PARAMS_BYTES } from '../passes/params.js';
 import { perRanges, type Range } from '../passes/ranges.js';
-import { checkApart, checkMaxCount, checkWordCount, type RecordBuffer } from './checks.js';
+import { checkApart, checkMaxCount, checkWordCount, RECORD_OPTIONS, type RecordBuffer } from './checks.js';
 import { createRecorder } from './recording.js';
 import type { BufferRange, Gather, GatherOptions } from './types.js';
 
@@ -21,6 +22,7 @@ export async function createGather(context: GpuContext, options: GatherOptions):
       `strides must list the words in a record of each buffer, got ${show(options?.strides)}`,
     );
   }
+  warnOfSlips('createGather', options, ['maxCount', 'strides']);
   const strides = Array.from(options.strides, (stride, i) =>
     checkWordCount(device, `strides[${i}]`, stride, 1),
   );
@@ -51,7 +53,7 @@ export async function createGather(context: GpuContext, options: GatherOptions):
       written,
     }));
   };
-  return createRecorder(context, 0, ({ allocate, check, setParams }) => {
+  return createRecorder(context, ({ allocate, check, setParams }) => {
     const params = allocate('parameters', 'params', PARAMS_BYTES);
     const numbers = allocate('window numbers', 'params', 4 * STEP * MAX_WINDOWS);
     device.queue.writeBuffer(
@@ -88,7 +90,9 @@ export async function createGather(context: GpuContext, options: GatherOptions):
     const dispatchesOf = perRanges((order, ...rest) =>
       strides.flatMap((_, i) => bindGather(i, order, rest[i], rest[strides.length + i])),
     );
-    const record: Gather['record'] = (encoder, { order, sources, targets, count, timestampWrites }) => {
+    const record: Gather['record'] = (encoder, input) => {
+      warnOfSlips('record', input, ['order', 'sources', 'targets', ...RECORD_OPTIONS]);
+      const { order, sources, targets, count, timestampWrites } = input;
       const checked = check(count, maxCount, [
         { name: 'order', buffer: order, words: 1 },
         ...listed('sources', sources, false),

@@ -5,7 +5,7 @@ import { computePass } from '../passes/dispatch.js';
 import { recordBytes } from '../passes/map.js';
 import { PARAMS_BYTES } from '../passes/params.js';
 import { compileSort, createRadixSort, groupsFor } from '../passes/radix-sort.js';
-import { checkCount, checkMaxCount } from './checks.js';
+import { checkMaxCount } from './checks.js';
 import { createRecorder } from './recording.js';
 import type { Recorder, RecordOptions } from './types.js';
 
@@ -34,11 +34,11 @@ export async function createKeySorter(context: GpuContext, options: KeySorterOpt
   const keyWords = Math.ceil(keyBits / 32);
   const maxCount = checkMaxCount(device, options, (count) => recordBytes(count, keyWords));
   const programs = await compileSort(context, { keyWords });
-  return createRecorder(context, 0, ({ allocate, setParams }) => {
+  return createRecorder(context, ({ allocate, check, setParams }) => {
     const params = allocate('parameters', 'params', PARAMS_BYTES);
     const sort = createRadixSort(device, programs, { keyBits, keyWords }, maxCount, params, allocate);
     const record: KeySorter['record'] = (encoder, { keys, count, timestampWrites }) => {
-      const checked = checkCount(count, maxCount, [{ name: 'keys', buffer: keys, words: keyWords }]);
+      const checked = check(count, maxCount, [{ name: 'keys', buffer: keys, words: keyWords }]);
       const { capacity } = checked;
       setParams(encoder, params, checked, { sortGroups: groupsFor(capacity) });
       encoder.copyBufferToBuffer(keys, 0, sort.unsorted, 0, 4 * keyWords * capacity);

@@ -1,6 +1,7 @@
 // From a caller's point buffer to keys: the whole of an encoder, and the start of a sorter.
 
 import { checkChoice } from '../../base/checks.js';
+import { warnOfSlips } from '../../base/options.js';
 import { type BoundsLike, checkBounds } from '../../curve/box.js';
 import type { Kernel } from '../../curve/kernels.js';
 import type { CurveShape } from '../../curve/shape.js';
@@ -13,7 +14,7 @@ import { computePass, type Dispatch, type Resource } from '../passes/dispatch.js
 import { compileMap, MapPass, recordBytes } from '../passes/map.js';
 import type { Params } from '../passes/params.js';
 import { perRanges, type Range } from '../passes/ranges.js';
-import { bytesOf, checkMaxCount, checkWordCount } from './checks.js';
+import { bytesOf, checkMaxCount, checkWordCount, RECORD_OPTIONS } from './checks.js';
 import type { Recording } from './recording.js';
 import type { EncoderOptions, Sorter } from './types.js';
 
@@ -43,6 +44,8 @@ export interface PointStage {
   ): [Pick<Sorter, 'record' | 'bounds' | 'invalidCount'>, Sink];
 }
 
+const OPTIONS = ['maxCount', 'format', 'stride', 'offset', 'bounds', 'fit', 'kernel'];
+
 export async function compilePointStage(
   context: GpuContext,
   curve: CurveShape,
@@ -51,6 +54,8 @@ export async function compilePointStage(
   forSort: boolean,
 ): Promise<PointStage> {
   const { device } = context;
+  if (forSort) warnOfSlips('createSorter', options, [...OPTIONS, 'cellLevel', 'by']);
+  else warnOfSlips('createEncoder', options, OPTIONS);
   const positions = checkChoice('format', options.format, ['f32', 'u32'] as const) === 'f32';
   if ((options.fit as string) === 'gis') {
     throw new RangeError("fit 'gis' needs f64, which shaders lack; engine.encode and engine.sort take it");
@@ -85,7 +90,9 @@ export async function compilePointStage(
         dispatch,
       };
     });
+    const inputs = ['points', 'bounds', ...(sink.outputs ?? []).map(({ name }) => name), ...RECORD_OPTIONS];
     const record: Sorter['record'] = (encoder, input) => {
+      warnOfSlips('record', input, inputs);
       const { points, count, bounds, timestampWrites } = input;
       const checked = check(count, maxCount, [
         { name: 'points', buffer: points, ...layout },

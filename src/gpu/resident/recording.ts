@@ -2,7 +2,7 @@
 import { show } from '../../base/checks.js';
 import type { Allocate } from '../buffers.js';
 import type { GpuContext } from '../context.js';
-import { type Params, packParams, paramsBytes } from '../passes/params.js';
+import { type Params, packParams } from '../passes/params.js';
 import { type Checked, type Count, checkBuffers, type RecordBuffer } from './checks.js';
 import type { Recorder, RecordOptions } from './types.js';
 
@@ -22,7 +22,6 @@ export interface Recording {
 /** `build` makes the buffers and returns them with the `record` function. */
 export async function createRecorder<Input, Buffers>(
   context: GpuContext,
-  axes: number,
   build: (recording: Recording) => Buffers & Pick<Recorder<Input>, 'record'>,
 ): Promise<Buffers & Recorder<Input>> {
   const owned: GPUBuffer[] = [];
@@ -44,6 +43,7 @@ export async function createRecorder<Input, Buffers>(
     if (slot?.words.length !== words.length || slot.words.some((word, i) => word !== words[i])) {
       if (used + words.byteLength > PAGE_BYTES) {
         owned.splice(owned.indexOf(page), 1);
+        context.buffers.retire(page, owned);
         page = allocate('parameter slots', 'data', PAGE_BYTES);
         used = 0;
         lastSlots.clear();
@@ -56,9 +56,7 @@ export async function createRecorder<Input, Buffers>(
     encoder.copyBufferToBuffer(page, slot.offset, target, 0, words.byteLength);
   };
   const setParams: Recording['setParams'] = (encoder, target, { capacity, source }, rest) => {
-    const words = new Uint32Array(paramsBytes(axes) / 4);
-    words.set(packParams({ ...rest, count: capacity }));
-    setWords(encoder, target, words);
+    setWords(encoder, target, packParams({ ...rest, count: capacity }));
     if (source) encoder.copyBufferToBuffer(source.buffer, source.offset, target, 0, 4);
   };
   const check: Recording['check'] = (...call) => checkBuffers(context.device, owned, ...call);

@@ -28,7 +28,7 @@ export async function createSorter(
     cellLevel === undefined ? undefined : compileCellTable(context, curve, cellLevel),
   ]);
 
-  return createRecorder(context, curve.dims, (recording) => {
+  return createRecorder(context, (recording) => {
     const cellTable = cellTablePass && recording.allocate('cell table', 'data', tableBytes);
     const [encoder, { sort }] = stage.build(recording, ({ params, faults }) => {
       const sort = createRadixSort(device, programs, curve, stage.maxCount, params, recording.allocate);
