@@ -1,8 +1,9 @@
 // Hamilton's curve on planes, in any dimension and with unequal widths. docs/cpu.md derives the rules.
-import { bitsOf, cellPlane, dims, fullLevels, KEY_PLANES, keyBits, levels, PLANE } from './state';
-import { ENTRY, finish2, finish3, ROTATION } from './unrolled';
+import { bitsIn, ENTRY, planeIn, ROTATION, seatAxes, slots } from './slots';
+import { bitsOf, dims, KEY_PLANES, keyBits, levels, PLANE, Variant } from './state';
+import { unrolled1, unrolled2, unrolled3 } from './unrolled';
 
-/** By axis: the corner, seen from the entry. */
+/** By slot: the corner, seen from the entry. */
 const CODE: usize = memory.data(32 * 16, 16);
 /** By rank among the level's axes: the digit's bits. The second half is room for `rotate`. */
 const DIGIT: usize = memory.data(64 * 16, 16);
@@ -10,16 +11,15 @@ const SPARE: usize = DIGIT + 32 * PLANE;
 /** By rank among the level's axes: set where that axis comes before the rotation's. */
 const BEFORE: usize = memory.data(32 * 16, 16);
 
-/** Fills BEFORE, and returns the number of axes that have this level. */
-function rankAxes(level: i32): i32 {
+/** Fills BEFORE. */
+function rankAxes(level: i32): void {
   let before = i32x4.splat(-1);
   let rank = 0;
-  for (let axis = 0; axis < dims; axis++) {
-    before = v128.andnot(before, v128.load(PLANE * axis, ROTATION));
+  for (let slot = 0; slot < slots; slot++) {
+    before = v128.andnot(before, v128.load(PLANE * slot, ROTATION));
     v128.store(PLANE * rank, before, BEFORE);
-    rank += i32(bitsOf(axis) > level);
+    rank += i32(bitsIn(slot) > level);
   }
-  return rank;
 }
 
 /** A barrel shifter between the order of the axes and that of the key: each point has its own distance. */
@@ -46,15 +46,15 @@ function rotate(source: usize, target: usize, width: i32, toKey: bool): void {
 /** From the level's corner: fills DIGIT, and moves ENTRY and ROTATION on to the sub-cube. */
 function descend(level: i32): void {
   const zero = i32x4.splat(0);
-  const size = PLANE * dims;
+  const size = PLANE * slots;
   let parity = zero;
   // The parity of the code from the rotation's axis up, and whether all of it is 0. Both wrap around, so a
   // first lap finds the values with which the second starts.
   let below = zero;
   let seeking = zero;
-  for (let axis = 0; axis < dims; axis++) {
-    const at = PLANE * axis;
-    const corner = bitsOf(axis) > level ? v128.load(cellPlane(axis, level)) : zero;
+  for (let slot = 0; slot < slots; slot++) {
+    const at = PLANE * slot;
+    const corner = bitsIn(slot) > level ? v128.load(planeIn(slot, level)) : zero;
     const isFirst = v128.load(at, ROTATION);
     const code = v128.xor(corner, v128.load(at, ENTRY));
     v128.store(at, code, CODE);
@@ -67,14 +67,14 @@ function descend(level: i32): void {
   let lowest1 = zero;
   let lowest2 = zero;
   let rank = 0;
-  for (let axis = 0; axis < dims; axis++) {
-    const at = PLANE * axis;
+  for (let slot = 0; slot < slots; slot++) {
+    const at = PLANE * slot;
     const isFirst = v128.load(at, ROTATION);
     const code = v128.load(at, CODE);
     const stops = v128.or(code, v128.load(at, ROTATION + PLANE));
     below = v128.andnot(below, isFirst);
     v128.store(PLANE * rank, v128.xor(parity, below), DIGIT);
-    rank += i32(bitsOf(axis) > level);
+    rank += i32(bitsIn(slot) > level);
     below = v128.xor(below, code);
     v128.store(at, v128.xor(v128.load(at, ENTRY), v128.andnot(lowest1, parity)), ENTRY);
     v128.store(at, lowest2, ROTATION);
@@ -95,26 +95,20 @@ function placeCorner(level: i32, width: i32): void {
   let above = i32x4.splat(0);
   for (let lap = 0; lap < 2; lap++) {
     let rank = width;
-    for (let axis = dims - 1; axis >= 0; axis--) {
-      const entry = v128.load(PLANE * axis, ENTRY);
-      const mirror = v128.xor(entry, v128.andnot(above, v128.load(PLANE * axis, ROTATION + PLANE)));
-      above = bitsOf(axis) > level ? v128.load(PLANE * --rank, DIGIT) : mirror;
-      v128.store(cellPlane(axis, level), v128.xor(above, mirror));
+    for (let slot = slots - 1; slot >= 0; slot--) {
+      const entry = v128.load(PLANE * slot, ENTRY);
+      const mirror = v128.xor(entry, v128.andnot(above, v128.load(PLANE * slot, ROTATION + PLANE)));
+      above = bitsIn(slot) > level ? v128.load(PLANE * --rank, DIGIT) : mirror;
+      v128.store(planeIn(slot, level), v128.xor(above, mirror));
     }
   }
 }
 
-/** Cell planes to key planes, or the reverse, for two or more dimensions. */
-export function hamilton(startRotation: i32, encodes: bool): void {
-  for (let axis = 0; axis <= dims; axis++) {
-    v128.store(PLANE * axis, i32x4.splat(0), ENTRY);
-    v128.store(PLANE * axis, i32x4.splat(-i32((axis < dims ? axis : 0) === startRotation)), ROTATION);
-  }
-  const unrolledLevels = dims <= 3 ? fullLevels : 0;
-  let key = KEY_PLANES + PLANE * keyBits;
-  for (let level = levels - 1; level >= unrolledLevels; level--) {
-    const width = rankAxes(level);
-    key -= PLANE * width;
+/** The levels from `bottom` to below `top`, which `width` axes have. Their key planes start at `keys`. */
+function anyLevels(bottom: i32, top: i32, width: i32, keys: usize, encodes: bool): void {
+  for (let level = top - 1; level >= bottom; level--) {
+    const key = keys + PLANE * width * (level - bottom);
+    rankAxes(level);
     if (!encodes) {
       rotate(key, DIGIT, width, false);
       placeCorner(level, width);
@@ -122,6 +116,25 @@ export function hamilton(startRotation: i32, encodes: bool): void {
     descend(level);
     if (encodes) rotate(DIGIT, key, width, true);
   }
-  if (dims === 2) finish2(encodes);
-  if (dims === 3) finish3(encodes);
+}
+
+/** Cell planes to key planes, or the reverse, in stretches of levels that have the same axes. */
+export function hamilton(variant: Variant, encodes: bool): void {
+  let keys = KEY_PLANES + PLANE * keyBits;
+  for (let top = levels; top > 0; ) {
+    let bottom = 0;
+    let width = 0;
+    for (let axis = 0; axis < dims; axis++) {
+      if (bitsOf(axis) >= top) width++;
+      else bottom = max(bottom, bitsOf(axis));
+    }
+    if (variant === Variant.Continuous) seatAxes(top, width, top === levels ? 0 : -1);
+    else if (top === levels) seatAxes(1, dims, variant === Variant.Composable ? dims - 1 : 0);
+    keys -= PLANE * width * (top - bottom);
+    if (width < slots || width > 3) anyLevels(bottom, top, width, keys, encodes);
+    else if (width === 3) unrolled3(bottom, top, keys, encodes);
+    else if (width === 2) unrolled2(bottom, top, keys, encodes);
+    else unrolled1(bottom, top, keys, encodes);
+    top = bottom;
+  }
 }

@@ -49,9 +49,9 @@ export const bins: usize = BINS;
 export const binsBytes: i32 = BINS_BYTES;
 
 function transform(variant: Variant, encodes: bool): void {
-  // All variants agree in 1D, and Skilling's curve is Hamilton's in 2D.
-  if (variant === Variant.Morton || dims === 1) morton(encodes);
-  else if (variant !== Variant.Skilling || dims === 2) hamilton(i32(variant !== Variant.Composable), encodes);
+  // Skilling's curve is Hamilton's in 1D and 2D.
+  if (variant === Variant.Morton) morton(encodes);
+  else if (variant !== Variant.Skilling || dims <= 2) hamilton(variant, encodes);
   else if (encodes) encodeSkilling();
   else decodeSkilling();
 }

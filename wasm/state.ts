@@ -29,6 +29,7 @@ export enum Variant {
   Composable,
   Skilling,
   Morton,
+  Continuous,
 }
 
 const BITS: usize = memory.data(32 * 4, 4);
@@ -38,8 +39,6 @@ const GRID: usize = memory.data(32 * 32, 8);
 
 export let dims: i32 = 0;
 export let levels: i32 = 0;
-/** Levels that every axis has. */
-export let fullLevels: i32 = 0;
 export let keyBits: i32 = 0;
 
 /** Axes must be set in order, from 0: the last one ends the curve. */
@@ -47,7 +46,6 @@ export function setBits(axis: i32, bits: i32): void {
   store<i32>(BITS + 4 * axis, bits);
   dims = axis + 1;
   levels = axis ? max(levels, bits) : bits;
-  fullLevels = axis ? min(fullLevels, bits) : bits;
   keyBits = axis ? keyBits + bits : bits;
 }
 

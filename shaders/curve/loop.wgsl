@@ -19,14 +19,21 @@ fn inverseGray(code: u32) -> u32 {
   return digit;
 }
 
-fn nextEntry(entry: u32, rotation: u32, digit: u32, code: u32) -> u32 {
-  let lowestBit = digit & (0u - digit);
-  return entry ^ rotateLeft(select(code ^ (lowestBit | 1u), 0u, digit == 0u), rotation);
+fn lowestBit(value: u32) -> u32 {
+  return value & (0u - value);
 }
 
-fn nextRotation(rotation: u32, code: u32) -> u32 {
-  // firstTrailingBit(0) is -1, so a code with no low bit turns by 1.
-  let turned = rotation + 2u + firstTrailingBit(code & (DIGIT_MASK >> 1u));
+// The continuous curve turns among the `free` places alone, which are those of the level's own axes.
+fn nextEntry(entry: u32, rotation: u32, digit: u32, code: u32, free: u32) -> u32 {
+  let places = select(0xffffffffu, free, CONTINUOUS);
+  let flips = lowestBit(digit & places) | lowestBit(places);
+  return entry ^ rotateLeft(select(code ^ flips, 0u, digit == 0u), rotation);
+}
+
+fn nextRotation(rotation: u32, code: u32, free: u32) -> u32 {
+  // firstTrailingBit(0) is -1, so a code with no low bit skips no place.
+  let skipped = 1u + firstTrailingBit(code & (DIGIT_MASK >> 1u));
+  let turned = rotation + 1u + skipped + select(0u, firstTrailingBit(free >> skipped), CONTINUOUS);
   return select(turned, turned - DIMS, turned >= DIMS);
 }
 
@@ -76,15 +83,15 @@ fn encodeCell(cell: Cell) -> Key {
     }
     let code = rotateRight(corner ^ entry, rotation);
     let digit = select(inverseGray(code), corner, MORTON);
+    let free = select(DIGIT_MASK, rotateRight(activeAxes(level), rotation), COMPACT);
     if (COMPACT) {
-      let free = rotateRight(activeAxes(level), rotation);
       key = pushField(key, rankOf(digit, free), countOneBits(free));
     } else {
       key = pushField(key, digit, DIMS);
     }
     if (!MORTON) {
-      entry = nextEntry(entry, rotation, digit, code);
-      rotation = nextRotation(rotation, code);
+      entry = nextEntry(entry, rotation, digit, code, free);
+      rotation = nextRotation(rotation, code, free);
     }
   }
   return key;
@@ -110,8 +117,8 @@ fn decodeKey(key: Key) -> Cell {
       cell[axis] |= ((corner >> axis) & 1u) << level;
     }
     if (!MORTON) {
-      entry = nextEntry(entry, rotation, digit, code);
-      rotation = nextRotation(rotation, code);
+      entry = nextEntry(entry, rotation, digit, code, free);
+      rotation = nextRotation(rotation, code, free);
     }
   }
   return cell;

@@ -1,6 +1,7 @@
 // Any curve, a level at a time: for the dimensions that have no table.
 import type { Direction } from '../curve/kernels.js';
 import { activeAxes, type CurveShape, levelsOf, startRotation } from '../curve/shape.js';
+import { entryAt, turnAt } from '../curve/turns.js';
 import type { Coder } from './scalar.js';
 
 interface Walk {
@@ -9,6 +10,7 @@ interface Walk {
   /** By level: a mask of the axes that have it. */
   active: Int32Array;
   rotation: number;
+  isContinuous: boolean;
   /** One point's cell and key. The key starts as zeros when encoding, and the cell when decoding. */
   cell: Int32Array;
   key: Int32Array;
@@ -18,9 +20,10 @@ function rotateLeft(value: number, by: number, dims: number): number {
   return ((value << by) | (value >>> (dims - by))) & (-1 >>> (32 - dims));
 }
 
-function walkHamilton({ dims, keyBits, active, rotation: start, cell, key }: Walk, encodes: boolean): void {
+function walkHamilton(walk: Walk, encodes: boolean): void {
+  const { dims, keyBits, active, isContinuous, cell, key } = walk;
   let entry = 0;
-  let rotation = start;
+  let { rotation } = walk;
   let keyBit = keyBits;
   for (let level = active.length - 1; level >= 0; level--) {
     const axes = active[level];
@@ -43,10 +46,9 @@ function walkHamilton({ dims, keyBits, active, rotation: start, cell, key }: Wal
       }
       digit = (digit << 1) | bit;
     }
-    const code = digit ^ (digit >>> 1);
-    const low = code & ~(1 << (dims - 1));
-    if (digit) entry ^= rotateLeft(code ^ ((digit & -digit) | 1), rotation, dims);
-    rotation = (rotation + 33 - Math.clz32(low & -low)) % dims;
+    const places = isContinuous ? rotateLeft(axes, dims - rotation, dims) : -1;
+    entry ^= rotateLeft(entryAt(digit, places), rotation, dims);
+    rotation = (rotation + turnAt(digit, places, dims)) % dims;
   }
 }
 
@@ -98,6 +100,7 @@ const WALKS = {
   composable: walkHamilton,
   skilling: walkSkilling,
   morton: walkMorton,
+  continuous: walkHamilton,
 };
 
 export function loopCoder(curve: CurveShape, direction: Direction): Coder {
@@ -107,7 +110,8 @@ export function loopCoder(curve: CurveShape, direction: Direction): Coder {
   const cell = new Int32Array(dims);
   const key = new Int32Array(curve.keyWords);
   const active = Int32Array.from({ length: levelsOf(curve) }, (_, level) => activeAxes(curve, level));
-  const walk: Walk = { dims, keyBits, active, rotation: startRotation(curve), cell, key };
+  const isContinuous = curve.variant === 'continuous';
+  const walk: Walk = { dims, keyBits, active, rotation: startRotation(curve), isContinuous, cell, key };
   const walkPoint = WALKS[curve.variant];
   const encodes = direction === 'encode';
   const [from, to] = encodes ? [cell, key] : [key, cell];

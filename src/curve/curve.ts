@@ -4,19 +4,21 @@ import { referenceIndex, referencePoint } from './reference.js';
 import {
   type CurveShape,
   checkCell,
+  checkKey,
   isCompact,
   MAX_BITS,
   MAX_DIMS,
   VARIANTS,
   type Variant,
 } from './shape.js';
+import { walkCells } from './walk.js';
 
 export interface CurveOptions {
   /** 1 to 32. Needed when `bits` is one number. */
   dims?: number;
-  /** 1 to 32: one number for all axes, or one for each. Unequal widths give a compact index. */
+  /** 1 to 32: one number for all axes, or one for each. A key has as many bits as the axes together. */
   bits: number | ArrayLike<number>;
-  /** Default `'hamilton'`. */
+  /** Default `'hamilton'`. On unequal widths, only `'continuous'` makes all consecutive keys neighbours. */
   variant?: Variant;
 }
 
@@ -44,14 +46,18 @@ export class Curve implements CurveShape {
 
   /** The cell of one key. A `number` must be a safe integer. */
   point(key: bigint | number): number[] {
-    if (typeof key !== 'bigint' && !Number.isSafeInteger(key)) {
-      const Fault = typeof key === 'number' ? RangeError : TypeError;
-      throw new Fault(`key must be a bigint or a safe integer, got ${show(key)}`);
-    }
-    if (key < 0 || BigInt(key) >> BigInt(this.keyBits)) {
-      throw new RangeError(`key must be from 0 to 2^${this.keyBits} - 1, got ${key}`);
-    }
-    return referencePoint(this, BigInt(key));
+    return referencePoint(this, checkKey(this, 'key', key));
+  }
+
+  /**
+   * The cells of the keys `from` to `to`, both included, in key order: by default, the whole curve. Each is a
+   * new array, and a step takes constant time on average.
+   */
+  walk(from: bigint | number = 0, to?: bigint | number): IterableIterator<number[]> {
+    const first = checkKey(this, 'from', from);
+    const last = to === undefined ? (1n << BigInt(this.keyBits)) - 1n : checkKey(this, 'to', to);
+    if (first > last) throw new RangeError(`from is ${first}, above to, ${last}`);
+    return walkCells(this, first, last);
   }
 
   /**

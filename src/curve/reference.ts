@@ -43,6 +43,26 @@ function hamiltonFrame(dims: number, entry: bigint, rotation: number): Frame {
   };
 }
 
+/** Hamilton's curve on the axes that have this level, from the corner `entry` to the corner `exit`. */
+function continuousFrame(curve: CurveShape, level: number, entry: bigint, exit: bigint): Frame {
+  const axes = [...curve.bits.keys()].filter((axis) => curve.bits[axis] > level);
+  const pack = (mask: bigint): bigint => axes.reduceRight((high, axis) => (high << 1n) | bit(mask, axis), 0n);
+  const unpack = (packed: bigint): bigint =>
+    axes.reduce((mask, axis, rank) => mask | (bit(packed, rank) << BigInt(axis)), 0n);
+  const direction = axes.findIndex((axis) => bit(entry ^ exit, axis));
+  const frame = hamiltonFrame(axes.length, pack(entry), (direction + 1) % axes.length);
+  return {
+    digitOf: (corner) => frame.digitOf(pack(corner)),
+    cornerOf: (digit) => unpack(frame.cornerOf(digit)),
+    placesOf: (mask) => frame.placesOf(pack(mask)),
+    child(digit) {
+      const { cornerOf } = frame.child(digit);
+      const lastDigit = (1n << BigInt(axes.length)) - 1n;
+      return continuousFrame(curve, level - 1, unpack(cornerOf(0n)), unpack(cornerOf(lastDigit)));
+    },
+  };
+}
+
 /** Slot 0 is the digit's top bit. `slots` says which axis each slot reads, and whether mirrored. */
 function skillingFrame(slots: { axis: number; mirror: bigint }[], carry: bigint): Frame {
   const dims = slots.length;
@@ -78,6 +98,10 @@ const mortonFrame: Frame = {
 
 function topFrame(curve: CurveShape): Frame {
   if (curve.variant === 'morton') return mortonFrame;
+  if (curve.variant === 'continuous') {
+    const levels = levelsOf(curve);
+    return continuousFrame(curve, levels - 1, 0n, 1n << BigInt(curve.bits.indexOf(levels)));
+  }
   if (curve.variant !== 'skilling') return hamiltonFrame(curve.dims, 0n, startRotation(curve));
   return skillingFrame(
     curve.bits.map((_, axis) => ({ axis, mirror: 0n })),

@@ -1,6 +1,6 @@
 import { checkInteger, isList, show } from '../base/checks.js';
 
-export const VARIANTS = ['hamilton', 'composable', 'skilling', 'morton'] as const;
+export const VARIANTS = ['hamilton', 'composable', 'skilling', 'morton', 'continuous'] as const;
 export type Variant = (typeof VARIANTS)[number];
 
 export const MAX_DIMS = 32;
@@ -43,7 +43,9 @@ export function keyBitsBelow(curve: CurveShape, level: number): number {
 
 /** How far the axes are rotated at the top level: all that sets `hamilton` apart from `composable`. */
 export function startRotation(curve: CurveShape): number {
-  return curve.variant === 'hamilton' ? 1 % curve.dims : 0;
+  const { dims, bits, variant } = curve;
+  if (variant === 'continuous') return (bits.indexOf(levelsOf(curve)) + 1) % dims;
+  return variant === 'hamilton' ? 1 % dims : 0;
 }
 
 /** The most significant word of the largest key. */
@@ -58,6 +60,17 @@ export function checkCell(curve: CurveShape, name: string, cell: unknown): numbe
     throw new RangeError(`${name} has ${cell.length} coordinates, expected ${curve.dims}`);
   }
   return curve.bits.map((bits, axis) => checkInteger(`${name}, axis ${axis},`, cell[axis], 0, 2 ** bits - 1));
+}
+
+export function checkKey({ keyBits }: CurveShape, name: string, key: bigint | number): bigint {
+  if (typeof key !== 'bigint' && !Number.isSafeInteger(key)) {
+    const Fault = typeof key === 'number' ? RangeError : TypeError;
+    throw new Fault(`${name} must be a bigint or a safe integer, got ${show(key)}`);
+  }
+  if (key < 0 || BigInt(key) >> BigInt(keyBits)) {
+    throw new RangeError(`${name} must be from 0 to 2^${keyBits} - 1, got ${key}`);
+  }
+  return BigInt(key);
 }
 
 /** The least significant word of the largest key. */

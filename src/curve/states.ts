@@ -1,66 +1,36 @@
-// A curve of few dimensions as a state machine, found by walking its rules from the top level.
-import { type CurveShape, startRotation } from './shape.js';
+// A curve of few dimensions as a state machine, whose states are the ways that it lies in a cube.
+import { axisOf, type Descent, descend, sideOf, startDescent } from './descent.js';
+import { type Frame, topFrame } from './frames.js';
+import type { CurveShape } from './shape.js';
 
-/** Both arrays are indexed by `state << dims | corner`. State 0 is the top level's. */
-export interface StateMachine {
-  digits: number[];
-  next: number[];
+/** A sub-cube: its corner, with one bit an axis, and the state inside it. */
+interface Move {
+  corner: number;
+  next: number;
 }
 
-/** From a state and a corner, the corner's digit and the state of its sub-cube. */
-type Rule = (state: number[], corner: number) => [digit: number, next: number[]];
-
-function inverseGray(code: number): number {
-  return code === 0 ? 0 : code ^ inverseGray(code >> 1);
-}
-
-function hamiltonRule(dims: number): Rule {
-  const rotateLeft = (value: number, by: number): number =>
-    ((value << by) | (value >> (dims - by))) & ((1 << dims) - 1);
-  return ([entry, rotation], corner) => {
-    const code = rotateLeft(corner ^ entry, dims - rotation);
-    const digit = inverseGray(code);
-    const childEntry = digit === 0 ? 0 : code ^ ((digit & -digit) | 1);
-    const low = code & ~(1 << (dims - 1));
-    const turn = 33 - Math.clz32(low & -low);
-    return [digit, [entry ^ rotateLeft(childEntry, rotation), (rotation + turn) % dims]];
-  };
-}
-
-/** The state is the carry of the Gray code, then `2 * axis + mirror` for each slot. */
-const skillingRule: Rule = ([carry, ...slots], corner) => {
-  const next = [...slots];
-  let parity = carry;
-  let digit = 0;
-  slots.forEach((slot, i) => {
-    const isHigh = ((corner >> (slot >> 1)) ^ slot) & 1;
-    if (isHigh) next[0] ^= 1;
-    else [next[0], next[i]] = [next[i], next[0]];
-    parity ^= isHigh;
-    digit = (digit << 1) | parity;
-  });
-  return [digit, [parity, ...next]];
-};
-
-function rulesOf(curve: CurveShape): [rule: Rule, start: number[]] {
-  if (curve.variant === 'morton') return [(state, corner) => [corner, state], []];
-  if (curve.variant === 'skilling') return [skillingRule, [0, ...curve.bits.map((_, axis) => 2 * axis)]];
-  return [hamiltonRule(curve.dims), [0, startRotation(curve)]];
-}
+/** For a level, each state's sub-cubes in curve order. State 0 is the top level's. */
+export type StateMachine = (level: number) => Move[][];
 
 export function stateMachine(curve: CurveShape): StateMachine {
-  const [rule, start] = rulesOf(curve);
-  const states = [start];
-  const numbers = new Map([[start.join(), 0]]);
-  const machine: StateMachine = { digits: [], next: [] };
-  for (const state of states) {
-    for (let corner = 0; corner < 1 << curve.dims; corner++) {
-      const [digit, next] = rule(state, corner);
-      const number = numbers.get(next.join()) ?? states.push(next) - 1;
-      numbers.set(next.join(), number);
-      machine.digits.push(digit);
-      machine.next.push(number);
+  const states: [frame: Frame, carry: number][] = [[topFrame(curve), 0]];
+  const numbers = new Map([[states[0].join(), 0]]);
+  const movesOf = (node: Descent, level: number, corner: number): Move[] => {
+    if (node.level === level) {
+      return [0, 1].flatMap((bit) =>
+        movesOf(descend({ ...node }, bit), level, corner | (sideOf(node, bit) << axisOf(node))),
+      );
     }
-  }
-  return machine;
+    const state: [Frame, number] = [node.frame, curve.variant === 'skilling' ? node.digit & 1 : 0];
+    // Level 0 has every axis, and so meets every state. Only a state that a level never has leads to others.
+    if (level === 0 && !numbers.has(state.join())) numbers.set(state.join(), states.push(state) - 1);
+    return [{ corner, next: numbers.get(state.join()) ?? 0 }];
+  };
+  const machine: StateMachine = (level) => {
+    const moves: Move[][] = [];
+    for (const state of states) moves.push(movesOf(startDescent(curve, level, ...state), level, 0));
+    return moves;
+  };
+  const finest = machine(0);
+  return (level) => (level < Math.min(...curve.bits) ? finest : machine(level));
 }

@@ -1,6 +1,6 @@
 // Look-up tables that take the state machine several levels a step, for compact curves too.
 import type { Direction } from './kernels.js';
-import { activeAxes, type CurveShape, keyBitsBelow, levelsOf } from './shape.js';
+import { type CurveShape, keyBitsBelow, levelsOf } from './shape.js';
 import { type StateMachine, stateMachine } from './states.js';
 
 /**
@@ -53,14 +53,6 @@ function splitLevels(curve: CurveShape, { firstBits, stepBits }: TableBudget): T
   return [stepOver(curve, level, top), ...steps];
 }
 
-/** For each state, the corners that the `active` axes can reach, in curve order. */
-function cornersInOrder({ digits }: StateMachine, dims: number, active: number): number[][] {
-  const corners = [...new Array(1 << dims).keys()].filter((corner) => !(corner & ~active));
-  return Array.from({ length: digits.length >> dims }, (_, state) =>
-    corners.toSorted((a, b) => digits[(state << dims) | a] - digits[(state << dims) | b]),
-  );
-}
-
 function fillTable(
   curve: CurveShape,
   machine: StateMachine,
@@ -71,7 +63,7 @@ function fillTable(
   const { dims } = curve;
   const { bits } = step;
   const levels = Array.from({ length: Math.max(...step.widths) }, (_, depth) => ({
-    orders: cornersInOrder(machine, dims, activeAxes(curve, step.level + depth)),
+    moves: machine(step.level + depth),
     fields: Array.from({ length: 1 << dims }, (_, corner) =>
       step.places.reduce((fields, place, axis) => fields | (((corner >> axis) & 1) << (place + depth)), 0),
     ),
@@ -79,8 +71,7 @@ function fillTable(
   // Walking the sub-cubes in curve order counts the keys off, compact or not.
   let visited = 0;
   const walk = (depth: number, state: number, fields: number): void => {
-    for (const corner of levels[depth].orders[state]) {
-      const next = machine.next[(state << dims) | corner];
+    for (const { corner, next } of levels[depth].moves[state]) {
       const joined = fields | levels[depth].fields[corner];
       if (depth > 0) {
         walk(depth - 1, next, joined);
@@ -104,7 +95,7 @@ export function planTable(curve: CurveShape, direction: Direction, budget: Table
     const twin = tables.get(step.widths.join());
     step.base = twin?.step.base ?? total;
     if (twin) continue;
-    const size = (step === steps[0] ? 1 : machine.next.length >> curve.dims) << step.bits;
+    const size = (step === steps[0] ? 1 : machine(0).length) << step.bits;
     tables.set(step.widths.join(), { step, size });
     total += size;
   }

@@ -53,7 +53,7 @@ describe('createCurve', () => {
     [{ bits: [] }, RangeError, 'the number of axes in bits must be an integer from 1 to 32, got 0'],
     [{ bits: [4, 0] }, RangeError, 'bits[1] must be an integer from 1 to 32, got 0'],
     [{ dims: 3, bits: [4, 4] }, RangeError, 'dims is 3, but bits has 2 axes'],
-    [{ dims: 2, bits: 4, variant: 'peano' }, RangeError, "'skilling', 'morton', got 'peano'"],
+    [{ dims: 2, bits: 4, variant: 'peano' }, RangeError, "'skilling', 'morton', 'continuous', got 'peano'"],
     [{ bits: [4, 3], variant: 'skilling' }, RangeError, 'needs equal bits on every axis, got [4,3]'],
   ])('refuses %j', (options, Fault, message) => {
     expectFault(() => createCurve(options), Fault, message);

@@ -5,7 +5,7 @@ import { createCurve } from '../../src/curve/curve.js';
 import { allCells, referenceKeys } from '../support/expected.js';
 
 const folder = new URL('../vectors/', import.meta.url);
-const HILBERT = ['hamilton', 'composable', 'skilling'];
+const HILBERT = ['hamilton', 'composable', 'skilling', 'continuous'];
 
 test.each(readdirSync(folder))('the reference equals %s, both ways', (file) => {
   const { variant, cases } = JSON.parse(readFileSync(new URL(file, folder), 'utf8'));

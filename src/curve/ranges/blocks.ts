@@ -1,17 +1,15 @@
-// The keys that share a prefix fill a box of cells, and each further bit halves it along one axis. So a query
-// walks a binary tree, however many dimensions there are.
-import { type CurveShape, checkCell, levelsOf } from '../shape.js';
-import { type Frame, hamiltonChild, skillingChild, topFrame } from './frames.js';
+// A box query goes down the curve's tree, and keeps track of how each block of keys lies to the box.
+import { axisOf, type Descent, descend, sideOf, startDescent } from '../descent.js';
+import { type CurveShape, checkCell } from '../shape.js';
 
 /** A box of cells, as the number of cells that it leaves out below and above on each axis. */
 interface Query {
-  curve: CurveShape;
   below: Int32Array;
   above: Int32Array;
 }
 
 /** The `2^freeBits` keys with one prefix. At least one of them is in the query's box. */
-export interface Block {
+export interface Block extends Descent {
   query: Query;
   freeBits: number;
   /** The prefix: its whole chunks, and the bits since. A bigint step for each bit would be most of the work. */
@@ -20,13 +18,6 @@ export interface Block {
   /** Masks of the axes on which the block sticks out of the box. */
   outBelow: number;
   outAbove: number;
-  /** Where the next key bit belongs. */
-  level: number;
-  slot: number;
-  frame: Frame;
-  /** The level's digit so far, and its Gray code. */
-  digit: number;
-  code: number;
 }
 
 const CHUNK_BITS = 30;
@@ -41,54 +32,33 @@ export function rootBlock(curve: CurveShape, minCell: unknown, maxCell: unknown)
   const above = new Int32Array(max.map((value, i) => 2 ** curve.bits[i] - 1 - value));
   const axesOf = (margins: Int32Array): number =>
     margins.reduce((mask, margin, i) => (margin ? mask | (1 << i) : mask), 0);
-  return skipAbsentAxes({
-    query: { curve, below, above },
+  const { level, slot, frame, digit, code } = startDescent(curve);
+  // The same order of properties as in `halfOf`, so that all blocks have one shape.
+  return {
+    query: { below, above },
     freeBits: curve.keyBits,
     chunks: 0n,
     tail: 0,
     outBelow: axesOf(below),
     outAbove: axesOf(above),
-    level: levelsOf(curve) - 1,
-    slot: 0,
-    frame: topFrame(curve),
-    digit: 0,
-    code: 0,
-  });
+    curve,
+    level,
+    slot,
+    frame,
+    digit,
+    code,
+  };
 }
 
 export function isInside(block: Block): boolean {
   return (block.outBelow | block.outAbove) === 0;
 }
 
-/** Moves on to the next slot, given the Gray code's bit in this one. */
-function advance(block: Block, codeBit: number): void {
-  const { dims, variant } = block.query.curve;
-  block.code = (block.code << 1) | codeBit;
-  block.digit = (block.digit << 1) | ((block.digit & 1) ^ codeBit);
-  if (++block.slot < dims) return;
-  block.slot = 0;
-  block.level--;
-  // Skilling's Gray code runs on through the levels; Hamilton's starts afresh.
-  if (variant === 'skilling') block.frame = skillingChild(block.frame, block.code);
-  else if (variant !== 'morton') {
-    block.frame = hamiltonChild(block.frame, block.digit);
-    block.digit = 0;
-  }
-}
-
-/** A compact key has no bit for an axis at a level that the axis lacks: all cells are in its lower half. */
-function skipAbsentAxes(block: Block): Block {
-  const { bits } = block.query.curve;
-  while (bits[block.frame[block.slot] >> 1] <= block.level) advance(block, block.frame[block.slot] & 1);
-  return block;
-}
-
 /** The half of a block whose next key bit is `bit`, unless it misses the box. The block is not inside. */
 export function halfOf(block: Block, bit: number): Block | undefined {
-  const { query, level, slot, frame, digit, code } = block;
-  const codeBit = query.curve.variant === 'morton' ? bit : bit ^ (digit & 1);
-  const axis = frame[slot] >> 1;
-  const isUpper = codeBit ^ (frame[slot] & 1);
+  const { query, curve, level, slot, frame, digit, code } = block;
+  const axis = axisOf(block);
+  const isUpper = sideOf(block, bit);
   const mask = 1 << axis;
   // The margins within the block, shifted so that the sign tells whether one covers a whole half.
   const below = block.outBelow & mask ? query.below[axis] << (31 - level) : 0;
@@ -106,9 +76,10 @@ export function halfOf(block: Block, bit: number): Block | undefined {
   }
   const outBelow = isUpper ? block.outBelow & ~cleared : block.outBelow;
   const outAbove = isUpper ? block.outAbove : block.outAbove & ~cleared;
-  const half = { query, freeBits, chunks, tail, outBelow, outAbove, level, slot, frame, digit, code };
-  advance(half, codeBit);
-  return skipAbsentAxes(half);
+  return descend(
+    { query, freeBits, chunks, tail, outBelow, outAbove, curve, level, slot, frame, digit, code },
+    bit,
+  );
 }
 
 /** The first (`end` 0) or last (`end` 1) key of a block that is in the box. */

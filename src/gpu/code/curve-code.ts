@@ -59,6 +59,7 @@ function loopCode(curve: CurveShape): CurveCode {
     START_ROTATION: startRotation(curve),
     MORTON: curve.variant === 'morton',
     COMPACT: isCompact(curve),
+    CONTINUOUS: curve.variant === 'continuous' && isCompact(curve),
   };
   return { header, files: [curve.variant === 'skilling' ? loopSkilling : loop] };
 }

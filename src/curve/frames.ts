@@ -1,5 +1,6 @@
 // How the curve lies in a cube, in the form that a descent by single key bits needs.
-import { type CurveShape, startRotation } from '../shape.js';
+import { type CurveShape, startRotation } from './shape.js';
+import { entryAt, turnAt } from './turns.js';
 
 /** `2 * axis + mirror` for each bit of a digit, the top bit first: the axis that it halves, and which way. */
 export type Frame = readonly number[];
@@ -12,16 +13,12 @@ export function topFrame(curve: CurveShape): Frame {
   );
 }
 
-/** The frame of the sub-cube at `digit`. */
-export function hamiltonChild(frame: Frame, digit: number): Frame {
+/** The frame of the sub-cube at `digit`, of whose bits those at `places` take part. */
+export function hamiltonChild(frame: Frame, digit: number, places: number): Frame {
   const dims = frame.length;
-  const even = digit && (digit - 1) & ~1;
-  const entry = even ^ (even >>> 1);
-  // The direction is the length of the run of equal bits at the digit's low end.
-  const changes = digit & 1 ? ~digit : digit;
-  const direction = changes ? (31 - Math.clz32(changes & -changes)) % dims : 0;
+  const entry = entryAt(digit, places);
   const child = new Array<number>(dims);
-  for (let slot = 0, to = direction + 1; slot < dims; slot++, to++) {
+  for (let slot = 0, to = turnAt(digit, places, dims); slot < dims; slot++, to++) {
     if (to === dims) to = 0;
     child[to] = frame[slot] ^ ((entry >>> (dims - 1 - slot)) & 1);
   }
