@@ -2,6 +2,7 @@
 import cellIndex from '../shaders/curve/cell-index.wgsl?raw';
 import exported from '../shaders/curve/exported.wgsl?raw';
 import { show } from './base/checks.js';
+import { warnOfSlips } from './base/options.js';
 import { type Curve, checkCurve } from './curve/curve.js';
 import { assemble, withPrefix } from './gpu/code/assemble.js';
 import { unboundCurveCode } from './gpu/code/curve-code.js';
@@ -35,6 +36,7 @@ export function curveWgsl(curve: Curve, options: WgslOptions = {}): string {
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`options must be an object such as { prefix: 'hilbert_' }, got ${show(options)}`);
   }
+  warnOfSlips('curveWgsl', options, ['prefix']);
   const { prefix = 'hilbert_' } = options;
   if (typeof prefix !== 'string' || !/^(?!__)[A-Za-z_]\w*$/.test(prefix)) {
     throw new RangeError(`prefix must be able to start a WGSL name, such as 'hilbert_', got ${show(prefix)}`);

@@ -1,4 +1,4 @@
-import { type Curve, createCurve, decodeSync, type Variant } from 'hilbert-gpu';
+import { createCurve, type Variant } from 'hilbert-gpu';
 import { drawOnDemand, fitCanvas } from '../common/canvas.js';
 import { chosen, element } from '../common/dom.js';
 import { clamp } from '../common/numbers.js';
@@ -13,12 +13,6 @@ const MODES: Record<string, { bits: number; maxBits: number; hint: string }> = {
   2: { bits: 4, maxBits: 6, hint: 'Point or use the arrow keys for a key. Drag for a box.' },
   3: { bits: 2, maxBits: 4, hint: 'Point for a key. Drag or use the arrow keys to orbit.' },
 };
-
-function cellsOf(curve: Curve): number[][] {
-  const keys = new Uint32Array(2 ** curve.keyBits).map((_, key) => key);
-  const cells = decodeSync(curve, keys);
-  return Array.from(keys, (key) => [...cells.subarray(key * curve.dims, (key + 1) * curve.dims)]);
-}
 
 function boxBetween(one: number[], other: number[]): Box {
   return {
@@ -66,7 +60,7 @@ export function createExplorerView(): View {
     if (variant.value === 'skilling') for (const slider of sliders) slider.value = moved.value;
     const bits = sliders.slice(0, Number(chosen(dims))).map((slider) => slider.valueAsNumber);
     const curve = createCurve({ bits, variant: variant.value as Variant });
-    const cells = cellsOf(curve);
+    const cells = [...curve.walk()];
     for (const slider of sliders) element(`${slider.id}-value`).textContent = slider.value;
     const isSameGrid = `${bits}` === `${drawing?.curve.bits}`;
     place.max = `${cells.length - 1}`;

@@ -1,4 +1,5 @@
 import { checkChoice, checkInteger, isList, show } from '../base/checks.js';
+import { warnOfSlips } from '../base/options.js';
 import { boxRanges, type RangeOptions } from './ranges/ranges.js';
 import { referenceIndex, referencePoint } from './reference.js';
 import {
@@ -90,6 +91,8 @@ export function createCurve(options: CurveOptions): Curve {
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`createCurve takes options such as { dims: 3, bits: 10 }, got ${show(options)}`);
   }
+  // A copy of a curve has `keyBits` too.
+  if (!('keyWords' in options)) warnOfSlips('createCurve', options, ['dims', 'bits', 'variant']);
   const curve = new Curve(widthsOf(options), checkChoice('variant', options.variant, VARIANTS));
   if (curve.variant === 'skilling' && isCompact(curve)) {
     throw new RangeError(`the skilling variant needs equal bits on every axis, got [${curve.bits}]`);

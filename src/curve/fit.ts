@@ -1,4 +1,5 @@
 import { checkInteger, show } from '../base/checks.js';
+import { warnOfSlips } from '../base/options.js';
 import { type BoundsLike, checkBounds, zoomedExtents } from './box.js';
 import { type Curve, createCurve } from './curve.js';
 import { MAX_BITS, MAX_DIMS, type Variant } from './shape.js';
@@ -15,6 +16,7 @@ export function fitCurve(bounds: BoundsLike, options: FitOptions = {}): Curve {
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`options must be an object such as { keyBits: 32 }, got ${show(options)}`);
   }
+  warnOfSlips('fitCurve', options, ['keyBits', 'variant'], { bits: 'keyBits' });
   const dims = extents.length;
   const asked = checkInteger('keyBits', options.keyBits ?? 64, dims, MAX_DIMS * MAX_BITS);
   const keyBits = Math.min(asked, dims * MAX_BITS);

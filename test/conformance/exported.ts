@@ -64,6 +64,7 @@ const CURVES = [
   equalCurve(4, 32, 'morton'),
   equalCurve(6, 27),
   createCurve({ bits: [32, 32, 12] }),
+  createCurve({ bits: [5, 20, 12], variant: 'continuous' }),
 ];
 
 export const exportedCases = [

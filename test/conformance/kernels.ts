@@ -65,6 +65,15 @@ async function checkConversions(engine, curve, cells) {
 const SMALL = [
   ...curvesOf(VARIANTS, [equal(2, 6), equal(3, 4), equal(4, 3), equal(5, 2), [5, 2, 4]]),
   ...curvesOf(['hamilton'], [[1], [9], equal(2, 1), equal(3, 1), equal(4, 1), equal(12, 1)]),
+  ...curvesOf(
+    ['continuous'],
+    [
+      [3, 8],
+      [2, 5, 4],
+      [1, 4, 2, 3],
+      [2, 1, 4, 1, 3, 2],
+    ],
+  ),
   ...curvesOf(['skilling'], [[9], equal(3, 1), equal(12, 1)]),
   ...curvesOf(
     ['composable'],
@@ -98,12 +107,19 @@ const LARGE = [
     [16, 4, 1],
     [32, 1, 17, 15],
   ].map((bits) => curvesOf(['hamilton'], [bits])),
-  curvesOf(['hamilton', 'morton'], [Array.from({ length: 32 }, (_, axis) => axis + 1)]),
+  ...[
+    [16, 7, 7],
+    [1, 1, 28],
+    [12, 32, 31],
+    [17, 1, 32, 15],
+  ].map((bits) => curvesOf(['continuous'], [bits])),
+  curvesOf(['hamilton', 'morton', 'continuous'], [Array.from({ length: 32 }, (_, axis) => axis + 1)]),
 ];
 
 const CONVERTED = [
   ...curvesOf(['hamilton'], [equal(2, 17), equal(3, 22), [32, 32, 12], equal(4, 9), equal(5, 13), [7]]),
   ...curvesOf(['composable', 'skilling', 'morton'], [equal(3, 11)]),
+  ...curvesOf(['continuous'], [[9, 20, 14]]),
 ];
 
 /** On both sides of each doubling of the scans and ladders, and of each word of the key. */
@@ -112,7 +128,7 @@ const CIRCUIT_WIDTHS = [2, 4, 5, 7, 8, 9, 15, 16, 17, 24, 25, 31];
 const anyCurve = fc
   .tuple(
     fc.array(fc.integer({ min: 1, max: 32 }), { minLength: 1, maxLength: 7 }),
-    fc.constantFrom(...VARIANTS),
+    fc.constantFrom(...VARIANTS, 'continuous'),
     fc.boolean(),
   )
   .map(([bits, variant, isEqual]) =>
@@ -148,7 +164,7 @@ export const kernelCases = [
     name: `the ${dims}D circuit equals the reference at many widths`,
     async run(engine) {
       for (const [i, bits] of shareOf(engine, CIRCUIT_WIDTHS, 4, 1).entries()) {
-        const curve = equalCurve(dims, bits, VARIANTS[i % 2]);
+        const curve = equalCurve(dims, bits, ['hamilton', 'composable', 'continuous'][i % 3]);
         const cells = sampleCells(curve);
         const keys = expectedKeys(curve, cells);
         const options = { kernel: 'circuit' };
@@ -178,6 +194,15 @@ export const kernelCases = [
     name: 'consecutive keys are one step apart, across words too, and come back from their cells',
     async run(engine) {
       const curves = curvesOf(VARIANTS.slice(0, 3), [equal(2, 32), equal(3, 22), equal(4, 32), equal(5, 13)]);
+      curves.push(
+        ...curvesOf(
+          ['continuous'],
+          [
+            [9, 28, 3],
+            [5, 20, 2, 11, 7],
+          ],
+        ),
+      );
       for (const curve of shareOf(engine, curves, 3, 1)) {
         const first = 2n ** BigInt(32 * (curve.keyWords - 1)) - 500n;
         const keys = packKeys(

@@ -299,7 +299,7 @@ describe('with WebGPU', () => {
     await page.getByRole('radio', { name: '3D', exact: true }).check();
     await page.getByLabel('Bits of z').fill('3');
     let picture = null;
-    for (const variant of ['hamilton', 'composable', 'morton', 'skilling']) {
+    for (const variant of ['hamilton', 'continuous', 'composable', 'morton', 'skilling']) {
       await page.getByLabel('Variant').selectOption(variant);
       picture = await nextPicture(page, 'explorer-canvas', picture);
       await page.locator('#explorer-canvas').hover({ position: { x: 280 + variant.length, y: 180 } });

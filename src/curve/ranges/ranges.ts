@@ -1,4 +1,5 @@
 import { checkInteger, show } from '../../base/checks.js';
+import { warnOfSlips } from '../../base/options.js';
 import type { CurveShape } from '../shape.js';
 import { rootBlock } from './blocks.js';
 import { coverRanges } from './cover.js';
@@ -24,6 +25,7 @@ export function boxRanges(
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`options must be an object such as { maxRanges: 64 }, got ${show(options)}`);
   }
+  warnOfSlips('curve.ranges', options, ['maxRanges'], { maxCount: 'maxRanges' });
   const maxRanges =
     options.maxRanges === undefined ? Infinity : checkInteger('maxRanges', options.maxRanges, 1);
   const limit = limitOf(curve);
