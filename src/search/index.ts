@@ -1,2 +1,6 @@
 // The public surface of `hilbert-gpu/search`.
-export { searchBox } from './search-box.js';
+export type { IndexOptions } from './checks.js';
+export { findNearest } from './find-nearest.js';
+export type { NearestOptions } from './job.js';
+export type { Rows as NearestResult } from './nearest.js';
+export { createIndex, openIndex, type PointIndex } from './point-index.js';

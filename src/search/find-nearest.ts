@@ -1,0 +1,84 @@
+import { type Call, coreOf } from '../engine/call.js';
+import type { Engine } from '../engine/types.js';
+import type { Points } from '../points/layout.js';
+import type { Script } from '../threads/work.js';
+import { type Batch, openBatch } from './batch.js';
+import { type NearestJob, type NearestOptions, nearestJob } from './job.js';
+import type { Rows } from './nearest.js';
+import type { PointIndex } from './point-index.js';
+import type { Coordinates } from './sorted.js';
+
+const script: Script = (startFile) =>
+  startFile?.('./worker.ts', import.meta.url) ??
+  new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
+
+/** Some milliseconds of queries. Each dimension past 3 makes one slower, until it reads every point. */
+function pieceSizeOf({ tree, k }: NearestJob): number {
+  const pointsRead = Math.min(tree.count, 16 * (k + 8) * 1.6 ** Math.max(0, tree.dims - 3));
+  return Math.ceil(2 ** 22 / (pointsRead * tree.dims + 32 * k));
+}
+
+/** Copies rows that are in the curve's order to those of their queries. */
+function scatter({ indices, distances }: Rows, order: Uint32Array, k: number, out: Rows): void {
+  for (let row = 0; row < order.length; row++) {
+    const to = order[row] * k;
+    for (let i = 0; i < k; i++) {
+      out.indices[to + i] = indices[row * k + i];
+      out.distances[to + i] = distances[row * k + i];
+    }
+  }
+}
+
+function nearestOnCpu(call: Call, job: NearestJob): Promise<void> {
+  const { tree, queries, k, maxDistance, out } = job;
+  const pieceSize = Math.min(pieceSizeOf(job), queries.count);
+  const batch = { tree, k, maxDistance, pieceSize };
+  const pieceLength = pieceSize * tree.dims;
+  const queriesOf = (piece: number) =>
+    queries.points.subarray(piece * pieceLength, (piece + 1) * pieceLength);
+  let search: ReturnType<typeof openBatch> | undefined;
+  let done = 0;
+  const receive = (piece: number, rows: Rows): void => {
+    const order = queries.order.subarray(piece * pieceSize, (piece + 1) * pieceSize);
+    scatter(rows, order, k, out);
+    done += order.length;
+    call.report(done);
+  };
+  return call.share<Batch, Coordinates, Rows>({
+    script,
+    task: 'nearest',
+    shared: batch,
+    pieces: Math.ceil(queries.count / pieceSize),
+    here(piece) {
+      search ??= openBatch(batch);
+      receive(piece, search(queriesOf(piece)));
+    },
+    send(piece) {
+      const copy = queriesOf(piece).slice();
+      return [copy, [copy.buffer]];
+    },
+    receive,
+  });
+}
+
+/**
+ * The `k` nearest points to every point, or to every one of `queries`, on the engine's backend. Row `i` is the
+ * entries from `i * k` on: nearest first, and of equals the lower index. An index saves building one.
+ */
+export async function findNearest(
+  engine: Engine,
+  positions: Points | PointIndex,
+  options: NearestOptions,
+): Promise<Rows> {
+  const core = coreOf(engine);
+  const job = nearestJob(positions, options);
+  const hasWork = job.tree.count > 0 && job.queries.count > 0;
+  const onCpu = async (call: Call) => (hasWork ? nearestOnCpu(call, job) : undefined);
+  await core.run(options, {
+    count: job.out.indices.length / job.k,
+    crossover: Infinity,
+    onGpu: onCpu,
+    onCpu,
+  });
+  return job.out;
+}
