@@ -28,8 +28,12 @@ export function describeError(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   if (/allocation failed/i.test(error.message)) return 'out of memory; sort the file in shards';
   if (!(error instanceof FormatError)) return error.message;
-  // The readers speak of their options, which are flags here.
-  return error.message.replace(
+  return inFlags(error.message);
+}
+
+/** The readers speak of their options, which are flags here. */
+export function inFlags(message: string): string {
+  return message.replace(
     /the `(\w+)(?:: '(\w+)')?` option/g,
     (_, name, value) => `--${name}${value ? ` ${value}` : ''}`,
   );

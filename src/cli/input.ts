@@ -50,9 +50,27 @@ export class Input {
     }
   }
 
+  private async readAt(offset: number, length: number): Promise<Uint8Array> {
+    const bytes = new Uint8Array(Math.max(0, Math.min(length, (this.size ?? 0) - offset)));
+    if (this.held) {
+      let at = -offset;
+      for (const chunk of this.held) {
+        if (at < bytes.length && at + chunk.length > 0)
+          bytes.set(chunk.subarray(Math.max(0, -at), bytes.length - at), Math.max(0, at));
+        at += chunk.length;
+      }
+      return bytes;
+    }
+    const read = await this.handle?.read(bytes, 0, bytes.length, offset).catch((error) => {
+      throw fileError('read', this.name, error);
+    });
+    return bytes.subarray(0, read?.bytesRead);
+  }
+
   /** One pass over the input. A pipe allows only one, unless it is held. */
   source(stage: string): Source {
-    return new Source(this.name, this.chunks(stage), this.size);
+    const readAt = this.size === undefined ? undefined : this.readAt.bind(this);
+    return new Source(this.name, this.chunks(stage), this.size, readAt);
   }
 
   /** Keeps a pipe's bytes in memory, so that they can be read again. */

@@ -14,6 +14,8 @@ export interface Pass extends Scan {
   dims: number;
   /** Of the batches so far. */
   survey: Survey;
+  /** With `--cells --invalid last`, turns what is no cell into NaN, as it is in the batches. */
+  screen(positions: Float64Array): void;
 }
 
 /** Refuses what is no cell of the grid or, with `--invalid last`, turns it into NaN. */
@@ -49,7 +51,8 @@ export async function startPass(
     throw new UsageError(`--key-column is for text files, and ${input.name} is ${scan.format.toUpperCase()}`);
   }
   const dims = scan.axes.length;
-  const survey = new Survey(dims, flags.bounds);
+  const units = flags.cells ? undefined : scan.units;
+  const survey = new Survey(dims, flags.bounds, units);
   // The kernels of a fitted curve are known only with its bounds.
   const isFitted = !flags.bits && !flags.bounds && !flags.cells;
   const { curve } = keyingOf(isFitted ? { ...flags, kernel: undefined } : flags, dims, survey.bounds);
@@ -57,11 +60,14 @@ export async function startPass(
   async function* batches(): AsyncGenerator<Batch> {
     for await (const batch of scan.batches) {
       if (flags.cells) checkCells(source, flags, curve, scan.axes, batch);
-      survey.add(batch.positions);
+      survey.add(batch);
       yield batch;
     }
   }
-  return { ...scan, batches: batches(), dims, survey };
+  function screen(positions: Float64Array): void {
+    if (flags.cells) checkCells(source, flags, curve, scan.axes, { positions, place: () => '' });
+  }
+  return { ...scan, batches: batches(), dims, units, survey, screen };
 }
 
 export async function surveyPoints(input: Input, flags: Flags): Promise<Pass> {

@@ -1,4 +1,6 @@
+import { inFlags } from './errors.js';
 import type { Flags } from './flags.js';
+import type { Verdict } from './judge.js';
 import type { Pass } from './points.js';
 import { clearProgress } from './progress.js';
 
@@ -7,8 +9,8 @@ export function counted(count: number, noun: string): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-export function rounded(value: number): number {
-  return Number(value.toPrecision(4));
+export function rounded(value: number, digits: number = 4): number {
+  return Number(value.toPrecision(digits));
 }
 
 export function elapsed(): string {
@@ -17,10 +19,21 @@ export function elapsed(): string {
 
 /** What a user might not expect of the points. */
 export function notesOf({ survey: { invalid, outside }, notes }: Pass): string[] {
-  const all = [...notes];
+  const all = notes.map(inFlags);
   if (invalid > 0) all.push(`${counted(invalid, 'invalid point')} got the largest key`);
   if (outside > 0) all.push(`${counted(outside, 'point')} outside --bounds got the key of the nearest cell`);
   return all;
+}
+
+/** The lines on how good a sort's order is. `after` is its mean step. */
+export function qualityLines(
+  { survey: { steps } }: Pass,
+  after: number,
+  { advice, isUseless }: Verdict,
+): string[] {
+  if (isUseless) return ['mean step: no guide to this order; see the note', ...advice];
+  const unit = steps.isInMetres ? ', in metres' : '';
+  return [`mean step: ${rounded(steps.mean)} before, ${rounded(after)} after${unit}`, ...advice];
 }
 
 /** Notes are printed even with `--quiet`. */

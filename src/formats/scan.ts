@@ -1,4 +1,5 @@
 // What every format offers: one pass that yields positions, and then the file in another order.
+import type { Units } from './units.js';
 
 export type Format = 'ply' | 'las' | 'laz' | 'text';
 
@@ -38,6 +39,8 @@ export interface Scan {
   format: Format;
   /** The name of each axis. */
   axes: string[];
+  /** Present where the file says that its axes are in unlike units. */
+  units?: Units;
   /** The number of points, where the header gives it and the file is known to be large enough for them. */
   count?: number;
   /** What a user who sorts this file should know. Complete after the last batch. */

@@ -19,11 +19,15 @@ export class Source {
   private pending: Uint8Array = new Uint8Array(0);
   private readonly chunks: AsyncIterator<Uint8Array> | Iterator<Uint8Array>;
 
-  /** `size` is unknown for a pipe. A chunk's memory may be reused for the next chunk. */
+  /**
+   * `size` is unknown for a pipe. A chunk's memory may be reused for the next chunk. `readAt`, where the file allows
+   * it, looks ahead without moving the window, and stops short at the end of the file.
+   */
   constructor(
     readonly name: string,
     chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
     readonly size?: number,
+    readonly readAt?: (offset: number, length: number) => Promise<Uint8Array>,
   ) {
     this.chunks = Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
   }

@@ -3,8 +3,9 @@ import { withEngine } from '../engine.js';
 import { checkExtension } from '../extensions.js';
 import { type Flags, requireFile } from '../flags.js';
 import { withInput } from '../input.js';
+import { judge } from '../judge.js';
 import { keyPrinter } from '../key-text.js';
-import { type Keying, keyingOf, reproducingFlags } from '../keying.js';
+import { type Keying, keyingFor, reproducingFlags } from '../keying.js';
 import { checkOutput, writeOutput } from '../output.js';
 import { type Pass, startPass, surveyPoints } from '../points.js';
 import { counted, elapsed, notesOf, summarize } from '../summary.js';
@@ -41,9 +42,9 @@ export async function encode(flags: Flags): Promise<void> {
     withEngine(flags.backend, async (engine) => {
       const needsBounds = !flags.bounds && !flags.cells;
       if (needsBounds) await input.hold();
-      const found = needsBounds ? (await surveyPoints(input, flags)).survey.bounds : undefined;
+      const surveyed = needsBounds ? await surveyPoints(input, flags) : undefined;
       const pass = await startPass(input, flags, 'encoding');
-      const keying = keyingOf(flags, pass.dims, found);
+      const keying = keyingFor(flags, surveyed ?? pass);
       async function* pieces(): AsyncGenerator<Uint8Array> {
         yield* encodeBatches(engine, pass, keying, flags);
         await input.finish();
@@ -56,7 +57,7 @@ export async function encode(flags: Flags): Promise<void> {
           `backend: ${engine.info.description}`,
           `same keys: ${reproducingFlags(flags, keying)}`,
         ],
-        notesOf(pass),
+        [...notesOf(pass), ...judge(flags, pass, keying).notes],
       );
     }),
   );

@@ -1,9 +1,10 @@
 import type { Engine } from '../../node.js';
 import { withEngine } from '../engine.js';
-import { describeError } from '../errors.js';
+import { describeError, inFlags } from '../errors.js';
 import type { Flags } from '../flags.js';
 import { withInput } from '../input.js';
-import { keyingOf, reproducingFlags } from '../keying.js';
+import { judge } from '../judge.js';
+import { keyingFor, reproducingFlags } from '../keying.js';
 import { print } from '../output.js';
 import { surveyPoints } from '../points.js';
 import { clearProgress } from '../progress.js';
@@ -19,9 +20,12 @@ function report({ json }: Flags, facts: object, lines: Line[]): Promise<void> {
 }
 
 async function describeFile(flags: Flags, path: string): Promise<void> {
-  const { format, axes, dims, survey, notes } = await withInput(path, (input) => surveyPoints(input, flags));
-  const { count, invalid, bounds, meanStep } = survey;
-  const keying = keyingOf(flags, dims, bounds);
+  const pass = await withInput(path, (input) => surveyPoints(input, flags));
+  const { format, axes, dims } = pass;
+  const { count, invalid, bounds, steps } = pass.survey;
+  const meanStep = steps.mean;
+  const keying = keyingFor(flags, pass);
+  const notes = [...pass.notes.map(inFlags), ...judge(flags, pass, keying).notes];
   const { bits, keyBits } = keying.curve;
   await report(flags, { format, count, invalid, dims, axes, ...bounds, meanStep, bits, keyBits, notes }, [
     ['format', format],
@@ -29,7 +33,7 @@ async function describeFile(flags: Flags, path: string): Promise<void> {
     ['axes', axes.join(', ')],
     ['min', bounds.min.join(', ')],
     ['max', bounds.max.join(', ')],
-    ['mean step', rounded(meanStep)],
+    ['mean step', `${rounded(meanStep)}${steps.isInMetres ? ' m' : ''}`],
     ['keys', reproducingFlags(flags, keying)],
     ...notes.map((note): Line => ['note', note]),
   ]);

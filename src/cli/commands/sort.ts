@@ -10,13 +10,15 @@ import { UsageError } from '../errors.js';
 import { checkExtension, refuseLaz } from '../extensions.js';
 import { type Flags, requireFile } from '../flags.js';
 import { withInput } from '../input.js';
+import { judge } from '../judge.js';
 import { keyPrinter } from '../key-text.js';
-import { type Keying, keyingOf, reproducingFlags } from '../keying.js';
+import { type Keying, keyingFor, reproducingFlags } from '../keying.js';
 import { checkOutput, isStdout, writeOutput } from '../output.js';
 import { type Pass, startPass } from '../points.js';
 import { showProgress } from '../progress.js';
-import { counted, elapsed, notesOf, rounded, summarize } from '../summary.js';
-import { Survey } from '../survey.js';
+import { staleIndexNotes } from '../sidecars.js';
+import { Steps } from '../steps.js';
+import { counted, elapsed, notesOf, qualityLines, summarize } from '../summary.js';
 
 interface Sorted {
   keying: Keying;
@@ -45,19 +47,19 @@ function gather(
   return group.subarray(0, order.length * dims);
 }
 
-function meanStepAlong(positions: Float64Array, dims: number, order: Uint32Array): number {
-  const survey = new Survey(dims);
+function meanStepAlong(positions: Float64Array, { dims, units }: Pass, order: Uint32Array): number {
+  const steps = new Steps(dims, units);
   const group = new Float64Array(GROUP * dims);
   for (let done = 0; done < order.length; done += GROUP) {
-    survey.add(gather(positions, dims, order.subarray(done, done + GROUP), group));
+    steps.add(gather(positions, dims, order.subarray(done, done + GROUP), group));
     showProgress('measuring', done, order.length);
   }
-  return survey.meanStep;
+  return steps.mean;
 }
 
 async function sortPoints(engine: Engine, pass: Pass, flags: Flags): Promise<Sorted> {
   const positions = await collectPositions(pass);
-  const keying = keyingOf(flags, pass.dims, pass.survey.bounds);
+  const keying = keyingFor(flags, pass);
   const { order, keys } = await engine.sort(keying.curve, positions, {
     ...keying.options,
     onProgress: (done, total) => showProgress('sorting', done, total),
@@ -67,7 +69,7 @@ async function sortPoints(engine: Engine, pass: Pass, flags: Flags): Promise<Sor
     keying,
     order,
     column: name === undefined ? undefined : { name, value: keyPrinter(keying.curve, keys, keyFormat) },
-    meanStep: meanStepAlong(positions, pass.dims, order),
+    meanStep: meanStepAlong(positions, pass, order),
     backend: engine.info.description,
   };
 }
@@ -111,15 +113,16 @@ export async function sort(flags: Flags): Promise<void> {
     const size = format === 'laz' || column ? undefined : bytes.length;
     await writeOutput(output, withProgress(pass.rewrite(bytes, order, column), size));
     const target = `${isStdout(output) ? 'stdout' : output}${format === 'laz' ? ' as LAS' : ''}`;
+    const verdict = judge(flags, pass, keying);
     summarize(
       flags,
       [
         `sorted ${counted(survey.count, 'point')} by ${pass.axes.join(', ')} into ${target} in ${elapsed()}`,
         `backend: ${backend}`,
-        `mean step: ${rounded(survey.meanStep)} before, ${rounded(meanStep)} after`,
+        ...qualityLines(pass, meanStep, verdict),
         `same keys: ${reproducingFlags(flags, keying)}`,
       ],
-      notesOf(pass),
+      [...notesOf(pass), ...verdict.notes, ...staleIndexNotes(output)],
     );
   });
 }

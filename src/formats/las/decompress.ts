@@ -13,6 +13,7 @@ import {
 } from './header.js';
 import type { Decoder, LazPerf } from './laz-perf.js';
 
+const UNCHUNKED = 1;
 const POINTWISE = 2;
 const LAYERED = 3;
 /** The compressor that laz-perf has for each point format. Its items carry the same number as their version. */
@@ -48,6 +49,12 @@ export function isCompressionVlr({ user, id }: Vlr): boolean {
   return user === 'laszip encoded' && id === 22204;
 }
 
+/** PDAL is no way out: it unpacks with laz-perf too. */
+function cannotUnpack(source: Source, at: number, what: string): FormatError {
+  const way = "convert the file to LAS with LAStools' laszip, or with laspy and its laszip backend";
+  return source.fault(`byte ${at}`, `laz-perf cannot unpack ${what}; ${way}`);
+}
+
 function checkCompression(source: Source, { pointFormat }: LasHeader, vlr: Vlr, zip: DataView): void {
   const itemCount = zip.byteLength >= ZIP.items ? zip.getUint16(ZIP.itemCount, true) : 0;
   if (itemCount === 0 || zip.byteLength < ZIP.items + itemCount * ITEM_BYTES) {
@@ -57,14 +64,17 @@ function checkCompression(source: Source, { pointFormat }: LasHeader, vlr: Vlr, 
   const versions = Array.from({ length: itemCount }, (_, i) =>
     zip.getUint16(ZIP.items + i * ITEM_BYTES + 4, true),
   );
-  if ([zip.getUint16(ZIP.compressor, true), ...versions].every((version) => version === expected)) return;
-  const what = expected
-    ? 'this version of LASzip compression'
-    : `point format ${pointFormat}, which has waveforms`;
-  throw source.fault(
-    `byte ${vlr.start}`,
-    `laz-perf cannot unpack ${what}; convert the file to LAS with laszip or PDAL`,
-  );
+  const compressor = zip.getUint16(ZIP.compressor, true);
+  if ([compressor, ...versions].every((version) => version === expected)) {
+    // Layered chunks tell their own sizes.
+    if (compressor === LAYERED || zip.getUint32(ZIP.chunkSize, true) > 0) return;
+    throw cannotUnpack(source, vlr.start, 'a file that declares a chunk size of 0');
+  }
+  let what = `LASzip compressor ${compressor} with items of version ${[...new Set(versions)].join(' and ')}`;
+  if (!expected) what = `point format ${pointFormat}, which has waveforms`;
+  else if (compressor === UNCHUNKED) what = 'points that LASzip 1 compressed in one run, with no chunk table';
+  else if (versions.includes(1)) what = 'the compression of LASzip 1';
+  throw cannotUnpack(source, vlr.start, what);
 }
 
 function* unpack(
@@ -134,25 +144,32 @@ async function* pointwiseChunks(job: Job, head: Uint8Array, chunkSize: number): 
   const isAtEnd = job.tableStart === Infinity && rest.length >= POINTER_BYTES;
   const packedLength =
     (isAtEnd ? getUint64(viewOf(rest), rest.length - POINTER_BYTES) : job.tableStart) - start;
-  if (packedLength < 0 || packedLength + TABLE_HEADER > rest.length)
-    throw source.truncated('its chunk table');
+  const noTable = 'a file with no chunk table, as when its writer was stopped or it is truncated';
+  if (packedLength <= 0 || packedLength + TABLE_HEADER > rest.length) {
+    throw isAtEnd || packedLength <= 0
+      ? cannotUnpack(source, start - POINTER_BYTES, noTable)
+      : source.truncated('its chunk table');
+  }
   const table = rest.subarray(packedLength, packedLength + 16 * WINDOW_BYTES);
   const chunks = viewOf(table).getUint32(4, true);
-  if (chunks * header.length > packedLength)
-    throw source.fault(`byte ${start + packedLength}`, 'the chunk table is damaged');
-  if (chunkSize !== VARIABLE_CHUNKS && chunks !== Math.ceil(header.count / chunkSize)) {
-    throw wrongCount(
-      job,
+  if (chunks === 0 || chunks * header.length > packedLength) {
+    throw cannotUnpack(
+      source,
       start + packedLength,
-      `${Math.max(0, (chunks - 1) * chunkSize + 1)} to ${chunks * chunkSize}`,
+      `a file whose chunk table is ${chunks ? 'damaged' : 'empty'}`,
     );
+  }
+  if (chunkSize !== VARIABLE_CHUNKS && chunks !== Math.ceil(header.count / chunkSize)) {
+    throw wrongCount(job, start + packedLength, `${(chunks - 1) * chunkSize + 1} to ${chunks * chunkSize}`);
   }
 
   // With the table moved to the front, a decoder that is asked for too many points meets the end of the
   // file and fails, where it would have made points out of the table.
   const moved = head.slice();
   viewOf(moved).setUint32(AT.pointStart, head.length + table.length, true);
-  if (moved[AT.version + 1] === 4) {
+  if (moved[AT.version + 1] >= 4) {
+    // laz-perf knows no later version, and needs nothing that one adds.
+    moved[AT.version + 1] = 4;
     viewOf(moved).setUint32(AT.evlrCount, 0, true);
     viewOf(moved).setBigUint64(AT.count, BigInt(header.count), true);
   }
@@ -183,6 +200,8 @@ export async function* decompress(
   const pointer = viewOf(await source.peek(POINTER_BYTES, promisedPoints(header))).getBigInt64(0, true);
   source.pass(POINTER_BYTES);
   const tableStart = pointer < source.offset ? Infinity : Number(pointer);
+  if (tableStart === source.size)
+    throw cannotUnpack(source, tableStart, 'a file that ends before its chunk table');
   if (tableStart < Infinity) source.expect(tableStart + TABLE_HEADER, promisedPoints(header));
   const { loadLazPerf } = await import('./laz-perf.js');
   const job = { source, header, tableStart, laz: await loadLazPerf() };

@@ -1,4 +1,4 @@
-// The public header block and the variable-length records of LAS 1.0 to 1.4 (ASPRS).
+// The public header block and the variable-length records of LAS 1.0 to 1.5 (ASPRS).
 import { pickColumns } from '../columns.js';
 import { plural } from '../error.js';
 import type { Field, RecordLayout } from '../records.js';
@@ -27,10 +27,13 @@ export const AT = {
 const HEADER_1_0 = 227;
 const HEADER_1_3 = 235;
 const HEADER_1_4 = 375;
+/** LAS 1.5 appends the range of GPS times and their offset, which no order changes. */
+const HEADER_1_5 = 393;
 export const VLR_HEADER = 54;
-const EVLR_HEADER = 60;
+export const EVLR_HEADER = 60;
 const WAVEFORM_INSIDE = 2;
 const WAVEFORM_OUTSIDE = 4;
+const SYSTEM_IN_WKT = 16;
 /** LASzip sets one of the top two bits of the point format. */
 const FORMAT_MASK = 0x3f;
 
@@ -49,6 +52,8 @@ export interface LasHeader extends RecordLayout {
   evlrStart: number;
   evlrCount: number;
   hasWaveformFile: boolean;
+  /** The reference system is the WKT record's, and not the GeoTIFF keys'. */
+  prefersWkt: boolean;
 }
 
 /** A VLR or an EVLR, its header included. */
@@ -90,9 +95,9 @@ export async function readHeader(source: Source, { columns }: ReadOptions): Prom
     if (!holds) throw source.fault(`byte ${at}`, problem);
   };
   const [major, minor] = [start.getUint8(AT.version), start.getUint8(AT.version + 1)];
-  check(major === 1 && minor <= 4, AT.version, `LAS version ${major}.${minor}, expected 1.0 to 1.4`);
+  check(major === 1 && minor <= 5, AT.version, `LAS version ${major}.${minor}, expected 1.0 to 1.5`);
   const headerSize = start.getUint16(AT.headerSize, true);
-  const least = minor === 4 ? HEADER_1_4 : HEADER_1_0;
+  const least = minor < 4 ? HEADER_1_0 : minor === 4 ? HEADER_1_4 : HEADER_1_5;
   check(headerSize >= least, AT.headerSize, `a header of ${headerSize} bytes, expected ${least} or more`);
 
   const view = viewOf(await source.peek(headerSize, 'the LAS header'));
@@ -109,7 +114,7 @@ export async function readHeader(source: Source, { columns }: ReadOptions): Prom
   );
 
   const legacyCount = view.getUint32(AT.legacyCount, true);
-  const wideCount = minor === 4 ? getUint64(view, AT.count) : 0;
+  const wideCount = minor >= 4 ? getUint64(view, AT.count) : 0;
   check(
     !legacyCount || !wideCount || legacyCount === wideCount || wideCount >= 2 ** 32,
     AT.count,
@@ -118,7 +123,7 @@ export async function readHeader(source: Source, { columns }: ReadOptions): Prom
   const encoding = minor >= 3 ? view.getUint16(AT.encoding, true) : 0;
   const waveformStart =
     encoding & WAVEFORM_INSIDE && headerSize >= HEADER_1_3 ? getUint64(view, AT.waveformStart) : 0;
-  const evlrCount = minor === 4 ? view.getUint32(AT.evlrCount, true) : 0;
+  const evlrCount = minor >= 4 ? view.getUint32(AT.evlrCount, true) : 0;
   const fields = fieldsOf(source, view, pointFormat);
   const axes = pickColumns(source, undefined, Object.keys(fields), columns).map(
     (i) => Object.keys(fields)[i],
@@ -137,6 +142,7 @@ export async function readHeader(source: Source, { columns }: ReadOptions): Prom
     evlrStart: evlrCount > 0 ? getUint64(view, AT.evlrStart) : waveformStart,
     evlrCount: evlrCount || (waveformStart > 0 ? 1 : 0),
     hasWaveformFile: (encoding & WAVEFORM_OUTSIDE) !== 0,
+    prefersWkt: (encoding & SYSTEM_IN_WKT) !== 0,
   };
 }
 
@@ -145,17 +151,28 @@ function vlrOf(bytes: Uint8Array, start: number, length: number): Vlr {
   return { user, id: viewOf(bytes).getUint16(18, true), start, end: start + length };
 }
 
-/** `head` is all that precedes the points. */
-export function listVlrs(source: Source, header: LasHeader, head: Uint8Array): Vlr[] {
+export function evlrOf(bytes: Uint8Array, start: number): Vlr {
+  return vlrOf(bytes, start, EVLR_HEADER + getUint64(viewOf(bytes), 20));
+}
+
+/** The VLRs, up to the first that runs past `head`. */
+export function wholeVlrs(header: LasHeader, head: Uint8Array): Vlr[] {
   const vlrs: Vlr[] = [];
   for (let at = header.headerSize; vlrs.length < header.vlrCount; ) {
     const length = VLR_HEADER + (at + VLR_HEADER <= head.length ? viewOf(head).getUint16(at + 20, true) : 0);
-    if (at + length > head.length)
-      throw source.fault(`byte ${at}`, `VLR ${vlrs.length + 1} runs into the points`);
+    if (at + length > head.length) break;
     vlrs.push(vlrOf(head.subarray(at), at, length));
     at += length;
   }
   return vlrs;
+}
+
+/** `head` is all that precedes the points. */
+export function listVlrs(source: Source, header: LasHeader, head: Uint8Array): Vlr[] {
+  const vlrs = wholeVlrs(header, head);
+  if (vlrs.length === header.vlrCount) return vlrs;
+  const at = vlrs.at(-1)?.end ?? header.headerSize;
+  throw source.fault(`byte ${at}`, `VLR ${vlrs.length + 1} runs into the points`);
 }
 
 /** Walks over the EVLRs, which must be whole. */
@@ -164,8 +181,7 @@ export async function* readEvlrs(source: Source, { evlrStart, evlrCount }: LasHe
     const what = `extended record ${i + 1} of ${evlrCount}`;
     source.expect(at, what);
     await source.skipTo(at);
-    const bytes = await source.peek(EVLR_HEADER, what);
-    const evlr = vlrOf(bytes, at, EVLR_HEADER + getUint64(viewOf(bytes), 20));
+    const evlr = evlrOf(await source.peek(EVLR_HEADER, what), at);
     at = evlr.end;
     source.expect(at, what);
     if (!(await source.skipTo(at))) throw source.truncated(what);

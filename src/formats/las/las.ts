@@ -1,12 +1,14 @@
 import { recordBatches, reorderRecords } from '../records.js';
 import type { Batch, Scan, ScanOptions } from '../scan.js';
 import type { Source } from '../source.js';
+import { readUnits } from './crs.js';
 import { promisedPoints, readEvlrs, readHeader } from './header.js';
 import { openLaz } from './laz.js';
 
 export async function openLas(source: Source, options: ScanOptions): Promise<Scan> {
   const header = await readHeader(source, options);
-  if (header.isCompressed) return openLaz(source, header, options);
+  const units = await readUnits(source, header);
+  if (header.isCompressed) return { ...(await openLaz(source, header, options)), units };
   const { pointStart, count, length, evlrStart, evlrCount } = header;
   const pointEnd = pointStart + count * length;
   const points = promisedPoints(header);
@@ -34,6 +36,7 @@ export async function openLas(source: Source, options: ScanOptions): Promise<Sca
   return {
     format: 'las',
     axes: header.axes,
+    units,
     count: source.size === undefined ? undefined : count,
     notes,
     batches: batches(),

@@ -36,7 +36,7 @@ function lasFrame(
     if (waveform >= 0)
       view.setBigUint64(AT.waveformStart, BigInt(pointEnd + lengthOf(tail.slice(0, waveform))), true);
   }
-  if (view.getUint8(AT.version + 1) === 4) {
+  if (view.getUint8(AT.version + 1) >= 4) {
     view.setBigUint64(AT.evlrStart, BigInt(tail.length > 0 ? pointEnd : 0), true);
     view.setUint32(AT.evlrCount, tail.length, true);
   }

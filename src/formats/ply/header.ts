@@ -27,6 +27,8 @@ export interface PlyHeader {
   lines: number;
   elements: Element[];
   vertex: Element;
+  /** The `comment` and `obj_info` lines. */
+  remarks: string[];
 }
 
 const LF = 10;
@@ -136,5 +138,6 @@ export async function readHeader(source: Source): Promise<PlyHeader> {
     lines: lines.length + 1,
     elements: elements.filter((element) => element === vertex || element.properties.length > 0),
     vertex,
+    remarks: lines.filter((line) => /^\s*(comment|obj_info)\b/i.test(line)),
   };
 }

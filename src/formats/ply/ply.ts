@@ -1,5 +1,5 @@
 import { invertOrder } from '../../order/reorder.js';
-import { pickColumns } from '../columns.js';
+import { pickColumns, unitsOfNames } from '../columns.js';
 import { plural, quote } from '../error.js';
 import { recordBatches, reorderRecords } from '../records.js';
 import { reorderRows } from '../rows.js';
@@ -9,8 +9,9 @@ import { BYTES } from '../text/encoding.js';
 import { AsciiParser, SPACE } from './ascii.js';
 import { BinaryParser, fixedLayout, leastLength } from './binary.js';
 import { Section, walkRecords } from './body.js';
+import { checkReorder, orderNotes, refuseCompressed } from './elements.js';
 import { type PlyHeader, promisedRecords, readHeader } from './header.js';
-import { checkRenumbering, renumberSection } from './renumber.js';
+import { renumberSection } from './renumber.js';
 
 /** Refuses counts that the file is too small for, whatever its lists and numbers hold. */
 function checkCounts(source: Source, { isAscii, elements }: PlyHeader): void {
@@ -36,6 +37,7 @@ async function spareBytes(source: Source): Promise<number> {
 
 export async function openPly(source: Source, options: ScanOptions): Promise<Scan> {
   const header = await readHeader(source);
+  refuseCompressed(source, header);
   const { vertex, elements, isAscii } = header;
   const names = vertex.properties.map(({ name }) => name);
   const columns = pickColumns(source, `line ${vertex.line}`, names, options.columns);
@@ -44,7 +46,8 @@ export async function openPly(source: Source, options: ScanOptions): Promise<Sca
     throw source.fault(`line ${vertex.line}`, `${quote(names[list])} is a list, not a coordinate`);
   checkCounts(source, header);
   const sections = elements.map((element) => new Section(element, element === vertex ? columns : []));
-  const notes: string[] = [];
+  const axes = columns.map((column) => names[column]);
+  const notes = orderNotes(header);
 
   async function* batches(): AsyncGenerator<Batch> {
     const parser = new (isAscii ? AsciiParser : BinaryParser)(source, header);
@@ -74,12 +77,13 @@ export async function openPly(source: Source, options: ScanOptions): Promise<Sca
 
   return {
     format: 'ply',
-    axes: columns.map((column) => names[column]),
+    axes,
+    units: unitsOfNames(axes),
     count: source.size === undefined || isAscii ? undefined : vertex.count,
     notes,
     batches: batches(),
     *rewrite(bytes, order) {
-      checkRenumbering(source, header);
+      checkReorder(source, header);
       let places: Uint32Array | undefined;
       yield bytes.subarray(0, sections[0].start);
       for (const section of sections) {

@@ -4,23 +4,10 @@ import { quote } from '../error.js';
 import { type Source, viewOf, WINDOW_BYTES } from '../source.js';
 import { parseNumber, SPACE } from './ascii.js';
 import type { Section } from './body.js';
-import { MESH_ELEMENT, type PlyHeader, type Property } from './header.js';
+import type { PlyHeader, Property } from './header.js';
 
 function referencesOf({ element }: Section): Property[] {
   return element.properties.filter(({ isReference }) => isReference);
-}
-
-/** Refuses a mesh that might not be the same mesh afterwards. */
-export function checkRenumbering(source: Source, { vertex, elements }: PlyHeader): void {
-  for (const element of elements) {
-    const refuse = (problem: string): Error =>
-      source.fault(`line ${element.line}`, `cannot reorder: ${problem}`);
-    const hasReference = element.properties.some(({ isReference }) => isReference);
-    if (element === vertex && hasReference) throw refuse('the vertices refer to each other');
-    if (element.count > 0 && MESH_ELEMENT.test(element.name) && !hasReference) {
-      throw refuse(`no property of ${quote(element.name)} is named like 'vertex_indices' or 'vertex1'`);
-    }
-  }
 }
 
 /** The new number of a vertex. A strip's end mark stays as it is. */

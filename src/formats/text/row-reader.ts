@@ -1,7 +1,9 @@
+import { unitsOfNames } from '../columns.js';
 import { ACCEPT_INVALID, plural, quote } from '../error.js';
 import { Growing, Spans } from '../growing.js';
 import type { ReadOptions } from '../scan.js';
 import type { Source } from '../source.js';
+import type { Units } from '../units.js';
 import type { Encoding } from './encoding.js';
 import { isCount, type TextLayout } from './layout.js';
 import { isNumber, NumberReader } from './numbers.js';
@@ -12,6 +14,7 @@ const TOTAL = /^\s*((grand )?totals?|sum):?\s*$/i;
 /** Reads the rows of one file, window by window. */
 export class RowReader {
   readonly axes: string[];
+  readonly units?: Units;
   readonly positions = new Growing<Float64Array>(Float64Array);
   /** The rows of points in the window, in bytes. */
   readonly spans = new Spans();
@@ -39,6 +42,7 @@ export class RowReader {
   ) {
     const { columns, names, sample, delimiter, newline } = layout;
     this.axes = columns.map((column) => names[column] || `column ${column + 1}`);
+    this.units = unitsOfNames(this.axes);
     const coordinates = sample.flatMap(({ fields }) => columns.map((column) => fields[column] ?? ''));
     this.numbers = new NumberReader(coordinates, delimiter, options.decimal, encoding.readable);
     this.sums = new Float64Array(columns.length);

@@ -81,6 +81,7 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
   return {
     format: 'text',
     axes: reader.axes,
+    units: reader.units,
     notes,
     batches: batches(),
     *rewrite(bytes, order, column) {
