@@ -1,0 +1,30 @@
+// From positions to cells, for the grid's kernels and a user's shader alike. Space is cut into cells without
+// end, and the table holds them modulo grid_SIDES. So no position is outside it, and no cell at its edge is
+// crowded. Axes past the last have one cell. src/search/gpu/grid-shape.ts chooses the constants.
+
+// On the bits, since a compiler may assume that there is no NaN.
+fn grid_isFinite(position: vec3f) -> bool {
+  return all((bitcast<vec3u>(position) & vec3u(0x7f800000u)) != vec3u(0x7f800000u));
+}
+
+// A position in units of cells, short of overflow.
+fn grid_scaled(position: vec3f) -> vec3f {
+  return clamp(position, vec3f(-grid_FAR), vec3f(grid_FAR)) * grid_SCALE;
+}
+
+fn grid_folded(scaled: vec3f) -> vec3f {
+  return select(scaled, fract(scaled / grid_PERIOD_CELLS) * grid_PERIOD_CELLS, grid_PERIODIC);
+}
+
+// It never falls as `scaled` rises. Past 2^20, where f32 grows coarse, a cell is eight neighbouring f32.
+fn grid_cellOf(scaled: vec3f) -> vec3u {
+  let far = (bitcast<vec3u>(abs(scaled)) >> vec3u(3u)) - 0x9200000u;
+  let near = bitcast<vec3u>(vec3i(floor(clamp(scaled, vec3f(-0x1p20f), vec3f(0x1p20f)))));
+  return select(near, select(far, ~far, scaled < vec3f()), abs(scaled) > vec3f(0x1p20f)) + grid_SHIFT;
+}
+
+// Where a cell's run stands in the grid's buffer, in `vec2u`. The count of points comes before them.
+fn grid_slotOf(cell: vec3u) -> u32 {
+  let wrapped = cell % grid_SIDES;
+  return 1u + wrapped.x + grid_SIDES.x * (wrapped.y + grid_SIDES.y * wrapped.z);
+}
