@@ -93,7 +93,7 @@ export function createParticlesView({ engine, device, isSoftware }: Gpu): View {
     element('particles-caption').textContent = 'Compiling shaders…';
     const count = Number(sizes.value);
     const side = Math.sqrt(count / PER_CELL);
-    const simulation = await createSimulation(engine, Math.log2(side), scatter(count, side));
+    const simulation = await createSimulation(engine, side, scatter(count, side));
     const draw = await createRenderer(device, surface, simulation.particles, side);
     if (start !== starts) return simulation.destroy();
     if (current) retired.push(current.simulation);

@@ -45,7 +45,7 @@ function meanStep(points) {
   return steps.reduce((sum, step) => sum + step) / steps.length;
 }
 
-/** The rule of move.wgsl, over every particle in place of the cell table's few. */
+/** The rule of move.wgsl, over every particle in place of the grid's few. */
 function velocityByBruteForce(particles, at, side) {
   const [x, y, ...velocity] = particles.slice(at, at + 4);
   const wrap = (distance) => distance - side * Math.round(distance / side);
