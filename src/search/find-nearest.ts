@@ -3,6 +3,7 @@ import type { Engine } from '../engine/types.js';
 import type { Points } from '../points/layout.js';
 import type { Script } from '../threads/work.js';
 import { type Batch, openBatch } from './batch.js';
+import { gpuCrossover, nearestOnGpu } from './gpu/nearest.js';
 import { type NearestJob, type NearestOptions, nearestJob } from './job.js';
 import type { Rows } from './nearest.js';
 import type { PointIndex } from './point-index.js';
@@ -76,8 +77,8 @@ export async function findNearest(
   const onCpu = async (call: Call) => (hasWork ? nearestOnCpu(call, job) : undefined);
   await core.run(options, {
     count: job.out.indices.length / job.k,
-    crossover: Infinity,
-    onGpu: onCpu,
+    crossover: hasWork ? gpuCrossover(job) : Infinity,
+    onGpu: async (call, context) => (hasWork ? nearestOnGpu({ ...call, context }, job) : undefined),
     onCpu,
   });
   return job.out;
