@@ -3,11 +3,17 @@ import manifest from './package.json' with { type: 'json' };
 import { declarations } from './scripts/plugins/declarations.js';
 import { minifyWgsl } from './scripts/plugins/minify-wgsl.js';
 import { removeStale } from './scripts/plugins/remove-stale.js';
+import { workers } from './scripts/plugins/workers.js';
 
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
 export default defineConfig({
-  plugins: [minifyWgsl, declarations(['index', 'wgsl', 'formats/index', 'search/index']), removeStale],
+  plugins: [
+    minifyWgsl,
+    workers,
+    declarations(['index', 'wgsl', 'formats/index', 'search/index']),
+    removeStale,
+  ],
   logLevel: 'warn',
   build: {
     target: 'es2022',

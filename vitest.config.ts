@@ -1,4 +1,5 @@
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
+import { workers } from './scripts/plugins/workers.js';
 
 function project(
   name: string,
@@ -15,6 +16,7 @@ const gpuProjects =
     : [project('gpu', 'gpu')];
 
 export default defineConfig({
+  plugins: [workers],
   test: {
     // Dawn's binding crashes in worker threads.
     pool: 'forks',

@@ -4,16 +4,18 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'vite';
+import { build, runnerImport } from 'vite';
 
 const [entry, ...args] = process.argv.slice(2);
 const cache = fileURLToPath(new URL('../.cache/', import.meta.url));
+const { module } = await runnerImport(fileURLToPath(new URL('plugins/workers.ts', import.meta.url)));
 mkdirSync(cache, { recursive: true });
 const outDir = mkdtempSync(join(cache, 'run-'));
 try {
   await build({
     configFile: false,
     logLevel: 'warn',
+    plugins: [module.workers],
     build: {
       ssr: entry,
       outDir,

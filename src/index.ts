@@ -1,6 +1,7 @@
 import { openEngine } from './engine/open.js';
 import type { Engine, EngineOptions } from './engine/types.js';
 import { searchNavigator } from './gpu/adapter.js';
+import { webThreads } from './threads/work.js';
 
 export type { NumberArray } from './base/arrays.js';
 export { cellCenters } from './cpu/centers.js';
@@ -36,7 +37,7 @@ export { searchBox } from './search/search-box.js';
 export { boundsOf, decodeSync, encodeSync, sortSync } from './sync.js';
 
 /** Makes an engine for batches of points. One is enough for a program: it serves any number of curves. */
-export function createEngine(options?: EngineOptions): Promise<Engine> {
-  return openEngine(searchNavigator, options);
+export function createEngine(options?: EngineOptions | GPUDevice): Promise<Engine> {
+  return openEngine(searchNavigator, webThreads, options);
 }
 export type { KeySorter, KeySorterOptions, KeySorterRecord } from './gpu/resident/key-sorter.js';

@@ -2,9 +2,10 @@
 import { openEngine } from './engine/open.js';
 import type { Engine, EngineOptions } from './engine/types.js';
 import { searchDawn } from './node/dawn.js';
+import { nodeThreads } from './node/threads.js';
 
 export * from './index.js';
 
-export function createEngine(options?: EngineOptions): Promise<Engine> {
-  return openEngine(searchDawn, options);
+export function createEngine(options?: EngineOptions | GPUDevice): Promise<Engine> {
+  return openEngine(searchDawn, nodeThreads, options);
 }

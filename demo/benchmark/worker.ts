@@ -23,9 +23,9 @@ function pointsOf(count: number, dims: number): Float32Array {
 const api = {
   async open(): Promise<EngineInfo & { timer: string }> {
     engine = await createEngine({ backend: 'gpu' }).catch(() => createEngine({ backend: 'cpu' }));
-    const { description, adapter } = engine.info;
+    const { description, adapter, threads } = engine.info;
     const timer = engine.device?.features.has('timestamp-query') ? 'GPU timestamps' : 'the clock';
-    return { description, adapter, timer };
+    return { description, adapter, threads, timer };
   },
 
   measure({ curve, work, count }: Step): Promise<Measurement[]> {

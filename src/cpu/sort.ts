@@ -9,11 +9,24 @@ import { loadWasm } from './wasm.js';
 /** Words moved between yields. Sorting a leaf counts as moving it twice. */
 const SLICE_WORDS = 1 << 22;
 
+/** Is offered the parts of each split, in order, and says whether it takes over the sorting of one. */
+type Defer = (part: Span) => boolean;
+
 /**
  * Sorts `records.keys`, which are in input order, and fills `records.order`. Yields the number of records that
  * are in their final place.
  */
-export function* sortRecords(records: Records, keyBits: number): Generator<number, void> {
+export function sortRecords(records: Records, keyBits: number, defer?: Defer): Generator<number, void> {
+  return sortSpans(records, [{ start: 0, end: records.order.length, high: keyBits }], true, defer);
+}
+
+/** Sorts each span by itself. Records that are `unnumbered` are all in one span, and have no indices yet. */
+export function* sortSpans(
+  records: Records,
+  spans: readonly Span[],
+  unnumbered: boolean = false,
+  defer?: Defer,
+): Generator<number, void> {
   const kernels: SortKernels = loadWasm()?.sort ?? scalarSortKernels();
   const { keyWords, order } = records;
   const leafSize = Math.floor(kernels.leaf.length / (keyWords + 1));
@@ -53,10 +66,10 @@ export function* sortRecords(records: Records, keyBits: number): Generator<numbe
     const split = splitSpan(kernels, records, { start, end, high }, leafSize / 2, unnumbered);
     let step = split.next();
     for (; !step.done; step = split.next()) if (isDue(step.value)) yield* pauseSplit(start);
-    for (const part of step.value) yield* sortSpan(part, false);
+    for (const part of step.value) if (!defer?.(part)) yield* sortSpan(part, false);
   }
 
-  yield* sortSpan({ start: 0, end: order.length, high: keyBits }, true);
+  for (const span of spans) yield* sortSpan(span, unnumbered);
 }
 
 function numberAll(order: Uint32Array): void {

@@ -9,7 +9,7 @@ import { sortRecords } from './sort.js';
 import { loadWasm } from './wasm.js';
 
 /** Time follows the bits of the full index, and a little for each axis. */
-function sliceSize(job: EncodeJob | KeyJob): number {
+export function sliceSize(job: EncodeJob | KeyJob): number {
   const isSimd = loadWasm() && !('grid' in job && !simdTakes(job.grid));
   return 128 * Math.ceil((isSimd ? 2 ** 20 : 2 ** 17) / (job.curve.dims * (levelsOf(job.curve) + 8)));
 }
@@ -37,7 +37,7 @@ export function decodeSteps(job: KeyJob, from: number = 0): Generator<number, vo
 }
 
 /** Invalid points share the largest key with any valid points in the last cell, and must follow those. */
-function putInvalidLast({ curve, count, out: { keys, order } }: SortJob, invalid: Uint8Array): void {
+export function putInvalidLast({ curve, count, out: { keys, order } }: SortJob, invalid: Uint8Array): void {
   const { keyWords } = curve;
   const topWord = topWordMask(curve);
   let word = keys.length - 1;

@@ -4,7 +4,6 @@ import { Cache } from '../base/cache.js';
 import { show } from '../base/checks.js';
 import { findBounds } from '../cpu/bounds.js';
 import { mergeSteps } from '../cpu/merge.js';
-import { decodeSteps, encodeSteps, sortSteps } from '../cpu/steps.js';
 import { type Curve, checkCurve, mortonOf } from '../curve/curve.js';
 import { checkKernel, type Direction, type Kernel } from '../curve/kernels.js';
 import { type CurveShape, curveId } from '../curve/shape.js';
@@ -33,7 +32,9 @@ import {
 } from '../points/jobs.js';
 import type { Points } from '../points/layout.js';
 import { nextTask } from '../threads/next-task.js';
+import type { Pool } from '../threads/pool.js';
 import { type Call, cores, type Route } from './call.js';
+import { mapOnCpu, sortOnCpu } from './threaded.js';
 import { defaultTuning, measureTuning } from './tune.js';
 import type { Engine, EngineInfo, Tuning } from './types.js';
 
@@ -64,6 +65,7 @@ function watchForLoss(device: GPUDevice, listener: WeakRef<(failure: GpuFailure)
 export class RoutingEngine implements Engine {
   readonly #gpu?: GpuChoice & { context: GpuContext };
   readonly #isAuto: boolean;
+  readonly #pool: Pool;
   readonly #tunings = new Cache<Tuning>(256);
   #cpuReason?: string;
   #destroyed?: Error;
@@ -74,7 +76,8 @@ export class RoutingEngine implements Engine {
   };
 
   /** A string says why there is no GPU. */
-  constructor(choice: GpuChoice | string, isAuto: boolean) {
+  constructor(choice: GpuChoice | string, isAuto: boolean, pool: Pool) {
+    this.#pool = pool;
     this.#isAuto = isAuto;
     cores.set(this, {
       run: (options, route) => this.#run(options, route),
@@ -95,8 +98,10 @@ export class RoutingEngine implements Engine {
 
   get info(): EngineInfo {
     const reason = this.#cpuReason;
-    if (reason !== undefined || !this.#gpu) return { description: 'CPU', reason };
-    return { description: describeAdapter(this.#gpu.adapter), adapter: { ...this.#gpu.adapter } };
+    const threads = this.#pool.size;
+    if (reason !== undefined || !this.#gpu)
+      return { description: threads > 1 ? `CPU (${threads} threads)` : 'CPU', reason, threads };
+    return { description: describeAdapter(this.#gpu.adapter), adapter: { ...this.#gpu.adapter }, threads };
   }
 
   get device(): GPUDevice | undefined {
@@ -110,7 +115,7 @@ export class RoutingEngine implements Engine {
       work: 'encode',
       direction: 'encode',
       onGpu: (request) => encodeOnGpu(request, job),
-      onCpu: (call, done) => call.run(encodeSteps(job, done)),
+      onCpu: (call, done) => mapOnCpu(call, job, done),
     });
     return job.out;
   }
@@ -138,7 +143,7 @@ export class RoutingEngine implements Engine {
         const runs = await sortRunsOnGpu({ ...request, report: (done) => request.report(done >>> 1) }, job);
         if (runs.length > 1) await call.run(mergeSteps(job, runs));
       },
-      onCpu: (call) => call.run(sortSteps(job)),
+      onCpu: (call) => sortOnCpu(call, job),
     });
     return job.out;
   }
@@ -180,6 +185,7 @@ export class RoutingEngine implements Engine {
 
   destroy(): void {
     this.#destroyed ??= new Error('the engine was destroyed');
+    this.#pool.close(this.#destroyed);
     this.#gpu?.context.close(this.#destroyed);
     if (this.#gpu?.isOwned) this.#gpu.device.destroy();
   }
@@ -233,7 +239,7 @@ export class RoutingEngine implements Engine {
       work: direction,
       direction,
       onGpu: (request) => decodeOnGpu(request, job),
-      onCpu: (call, done) => call.run(decodeSteps(job, done)),
+      onCpu: (call, done) => mapOnCpu(call, job, done),
     });
     return job.out;
   }
@@ -259,7 +265,7 @@ export class RoutingEngine implements Engine {
     let reported = 0;
     const call: Call = {
       signal,
-      threads: 1,
+      threads: this.#pool.size,
       report(done) {
         if (done <= reported) return;
         reported = done;
@@ -273,13 +279,7 @@ export class RoutingEngine implements Engine {
           check();
         }
       },
-      async share(work) {
-        for (let piece = 0; piece < work.pieces; piece++) {
-          if (piece > 0) await nextTask();
-          check();
-          work.here(piece);
-        }
-      },
+      share: (work) => this.#pool.share(work, check),
     };
     const attempt = async (): Promise<Result> => {
       if (this.backend === 'gpu' && count > 0 && !(this.#isAuto && count < route.crossover)) {

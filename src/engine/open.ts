@@ -1,6 +1,9 @@
 // Chooses an engine's backend.
-import { checkChoice, show } from '../base/checks.js';
+import { checkChoice, checkInteger, show } from '../base/checks.js';
+import { warnOfSlips } from '../base/options.js';
 import { type AdapterSearch, adapterInfoOf, isSoftware, requestDevice } from '../gpu/adapter.js';
+import { Pool } from '../threads/pool.js';
+import type { ThreadHost } from '../threads/work.js';
 import { type GpuChoice, RoutingEngine } from './engine.js';
 import type { Engine, EngineOptions } from './types.js';
 
@@ -17,14 +20,34 @@ async function ownDevice(search: AdapterSearch, acceptSoftware: boolean): Promis
   }
 }
 
-export async function openEngine(search: AdapterSearch, options: EngineOptions = {}): Promise<Engine> {
+const MAX_THREADS = 1024;
+
+function poolOf(host: ThreadHost, threads: EngineOptions['threads'] = 1): Pool {
+  if (threads === 'auto') return new Pool(host.cores() || 1, host.startFile);
+  checkInteger("threads, if not 'auto',", threads, 1, MAX_THREADS);
+  if (threads > 1 && !host.cores()) throw new Error(`threads is ${threads}, but there are no workers here`);
+  return new Pool(threads, host.startFile);
+}
+
+function isDevice(value: unknown): value is GPUDevice {
+  return typeof (value as GPUDevice | undefined)?.createComputePipelineAsync === 'function';
+}
+
+export async function openEngine(
+  search: AdapterSearch,
+  host: ThreadHost,
+  given: EngineOptions | GPUDevice = {},
+): Promise<Engine> {
+  const options = isDevice(given) ? { device: given } : given;
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`createEngine takes options such as { backend: 'gpu' }, got ${show(options)}`);
   }
+  warnOfSlips('createEngine', options, ['backend', 'device', 'threads'], { workers: 'threads' });
   const backend = checkChoice('backend', options.backend, ['auto', 'gpu', 'cpu'] as const);
+  const pool = poolOf(host, options.threads);
   const { device } = options;
-  if (backend === 'cpu') return new RoutingEngine("backend 'cpu' was asked for", false);
-  if (device !== undefined && typeof device?.createComputePipelineAsync !== 'function') {
+  if (backend === 'cpu') return new RoutingEngine("backend 'cpu' was asked for", false, pool);
+  if (device !== undefined && !isDevice(device)) {
     throw new TypeError(`device must be a GPUDevice, got ${show(device)}`);
   }
   const choice = device
@@ -32,5 +55,5 @@ export async function openEngine(search: AdapterSearch, options: EngineOptions =
     : await ownDevice(search, backend === 'gpu');
   if (backend === 'gpu' && typeof choice === 'string')
     throw new Error(`backend 'gpu' is not available: ${choice}`);
-  return new RoutingEngine(choice, backend === 'auto');
+  return new RoutingEngine(choice, backend === 'auto', pool);
 }

@@ -23,6 +23,11 @@ export interface EngineOptions {
   backend?: 'auto' | 'gpu' | 'cpu';
   /** A device to borrow. The engine never destroys it. */
   device?: GPUDevice;
+  /**
+   * The threads that a large call on the CPU runs on, the calling one included. `'auto'` is one a core.
+   * Default 1, which starts no worker.
+   */
+  threads?: number | 'auto';
 }
 
 export interface EngineInfo {
@@ -32,6 +37,8 @@ export interface EngineInfo {
   adapter?: AdapterInfo;
   /** While the backend is `'cpu'`: why. */
   reason?: string;
+  /** The threads of a call on the CPU, the calling one included. */
+  threads: number;
 }
 
 export interface Tuning {

@@ -10,7 +10,9 @@ export type Reply = { output: unknown } | { error: unknown };
 /** Answers the pool's requests with `tasks`, for as long as the worker lives. */
 export function serve(tasks: Record<string, Task<never, never, unknown>>): void {
   const open = new Map<number, (input: never) => Parcel<unknown>>();
-  globalThis.onmessage = ({ data }: MessageEvent<Request>): void => {
+  // Under Node, src/node/threads.ts leaves the port there.
+  const port = ((globalThis as { parentPort?: unknown }).parentPort ?? globalThis) as MessagePort;
+  port.addEventListener('message', ({ data }: MessageEvent<Request>) => {
     if ('task' in data) {
       // Opened with its first piece, so that a fault has a reply to go in.
       open.set(data.id, (input) => {
@@ -21,10 +23,10 @@ export function serve(tasks: Record<string, Task<never, never, unknown>>): void 
     } else if ('input' in data) {
       try {
         const [output, transfer] = open.get(data.id)?.(data.input as never) ?? [];
-        postMessage({ output }, { transfer });
+        port.postMessage({ output }, transfer ?? []);
       } catch (error) {
-        postMessage({ error });
+        port.postMessage({ error });
       }
     } else open.delete(data.id);
-  };
+  });
 }

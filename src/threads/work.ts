@@ -1,13 +1,25 @@
 // What a call hands to an engine's threads.
 
 /** The part of a web `Worker` that is used. */
-export type Thread = Pick<Worker, 'postMessage' | 'terminate' | 'onmessage' | 'onerror'> & {
-  /** Under Node: whether the thread keeps the process alive. */
-  hold?(isHeld: boolean): void;
-};
+export interface Thread {
+  postMessage(message: unknown, transfer: Transferable[]): void;
+  terminate(): void;
+  onmessage?: ((event: MessageEvent) => void) | null;
+  onerror?: ((event: ErrorEvent) => void) | null;
+}
 
 /** Starts a module as a thread on a host that has no web workers. */
 export type StartFile = (path: string, base: string) => Thread;
+
+export interface ThreadHost {
+  /** 0 where no thread can be started. */
+  cores(): number;
+  startFile?: StartFile;
+}
+
+export const webThreads: ThreadHost = {
+  cores: () => (typeof Worker === 'function' ? globalThis.navigator?.hardwareConcurrency || 1 : 0),
+};
 
 /**
  * Starts a module that calls `serve`. Bundlers find a worker only by the words
@@ -17,6 +29,10 @@ export type Script = (startFile?: StartFile) => Thread;
 
 /** A value to post, and the buffers in it that move rather than being copied. */
 export type Parcel<Value> = [value: Value, transfer?: Transferable[]];
+
+export function buffersOf(...arrays: ArrayBufferView[]): Transferable[] {
+  return arrays.map(({ buffer }) => buffer);
+}
 
 /** A worker's side of some work: given what the pieces share, the function that does one piece. */
 export type Task<Shared, Input, Output> = (shared: Shared) => (input: Input) => Parcel<Output>;
