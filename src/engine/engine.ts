@@ -258,7 +258,9 @@ export class RoutingEngine implements Engine {
     checkCall(options);
     const { signal, onProgress } = options;
     const { count } = route;
+    let thrown: { error: unknown } | undefined;
     const check = (): void => {
+      if (thrown) throw thrown.error;
       this.#throwIfDestroyed();
       signal?.throwIfAborted();
     };
@@ -269,7 +271,13 @@ export class RoutingEngine implements Engine {
       report(done) {
         if (done <= reported) return;
         reported = done;
-        onProgress?.(done, count);
+        try {
+          onProgress?.(done, count);
+        } catch (error) {
+          // Or the threads would take it for one piece's fault, and finish the pieces before that one.
+          thrown = { error };
+          throw error;
+        }
       },
       async run(steps) {
         check();

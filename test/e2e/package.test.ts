@@ -10,6 +10,7 @@ import {
   checkout,
   copyWorkingTree,
   createProject,
+  EXPECTED_THREADS,
   EXPECTED_USE,
   run,
   temporaryFolder,
@@ -109,7 +110,8 @@ describe('the main entry', () => {
         },
       },
     });
-    chunks = output;
+    // The file of its worker is an asset, which only an engine with threads loads.
+    chunks = output.filter(({ type }) => type === 'chunk');
   });
 
   test('imports no package and no Node module', () => {
@@ -162,12 +164,22 @@ describe('a strict TypeScript project', () => {
 describe('a Vite app with no configuration', () => {
   const STRICT = "default-src 'none'; script-src 'self'";
   const address = { host: '127.0.0.1', port: 0 };
-  const built = (policy) => () =>
-    preview({ root: project, preview: { ...address, headers: { 'Content-Security-Policy': policy } } });
+  const built =
+    (policy, more = {}) =>
+    () =>
+      preview({
+        root: project,
+        preview: { ...address, headers: { 'Content-Security-Policy': policy, ...more } },
+      });
   const servers = {
     dev: async () => (await createServer({ root: project, logLevel: 'warn', server: address })).listen(),
     strict: built(STRICT),
     wasm: built(`${STRICT} 'wasm-unsafe-eval'`),
+    isolated: built(`${STRICT} 'wasm-unsafe-eval'`, {
+      'Cross-Origin-Opener-Policy': 'same-origin',
+      'Cross-Origin-Embedder-Policy': 'require-corp',
+    }),
+    withoutWorkers: built(`${STRICT}; worker-src 'none'`),
   };
   let browser: Browser;
 
@@ -207,6 +219,21 @@ describe('a Vite app with no configuration', () => {
     expect(await call('allowsWasm')).toBe(allowsWasm);
     for (const backend of ['gpu', 'cpu'])
       expect(await call('use', backend)).toEqual({ ...EXPECTED_USE, backend });
+  });
+
+  test.for([
+    ['from the dev server', servers.dev, false],
+    ['built, under a strict Content Security Policy', servers.strict, false],
+    ['built, with cross-origin isolation', servers.isolated, true],
+  ])('runs threads from a page and from a worker, %s', async ([, serve, isIsolated], context) => {
+    const call = await open(context, serve);
+    expect(await call('isIsolated')).toBe(isIsolated);
+    expect(await call('useThreads')).toEqual(EXPECTED_THREADS);
+  });
+
+  test('rejects a call on threads, under a policy that forbids workers', async (context) => {
+    const call = await open(context, servers.withoutWorkers);
+    await expect(call('useThreads')).rejects.toThrow('a worker thread failed: its file did not load');
   });
 
   test.for([

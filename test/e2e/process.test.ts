@@ -84,6 +84,7 @@ console.log(JSON.stringify({ ...engine.info, backend: engine.backend, key: await
     backend: 'cpu',
     description: 'CPU',
     reason: 'no hardware adapter was found',
+    threads: 1,
     key: 15,
   });
   if (hardwareDrivers().length === 0) expect(stderr).toBe('');

@@ -87,7 +87,11 @@ describe.each(Object.entries(CALLS))('%s', (_, [call, expected]) => {
         `${method} ${nth}`,
       );
       expect([spy.live.size, engine.backend, engine.device]).toEqual([0, 'cpu', undefined]);
-      expect(engine.info).toEqual({ description: 'CPU', reason: expect.stringContaining('WebGPU failed') });
+      expect(engine.info).toEqual({
+        description: 'CPU',
+        reason: expect.stringContaining('WebGPU failed'),
+        threads: 1,
+      });
       expect(progress).toEqual([...new Set(progress)].sort((a, b) => a - b));
       expect(progress.at(-1)).toBe(keys.length);
     }

@@ -59,6 +59,8 @@ export const EXPECTED_USE = {
   hasWgsl: true,
 };
 
+export const EXPECTED_THREADS = { description: 'CPU (2 threads)', isSame: true };
+
 /** The library and the command under Node: first with no `webgpu`, and then after installing it. */
 export function testUnderNode(project) {
   const command = (...args) => attempt(project(), 'node_modules/.bin/hilbert-gpu', ...args);
@@ -70,6 +72,12 @@ export function testUnderNode(project) {
     expect(JSON.parse((await use('auto')).stdout)).toEqual({ ...EXPECTED_USE, backend: 'cpu' });
     expect(await encode()).toMatchObject({ status: 0, stdout: '14111\n0\n' });
     expect((await command('--version')).stdout.trim()).toBe(manifest.version);
+  });
+
+  test('threads run, and do not keep the process alive once they are idle', async () => {
+    const { status, stdout, stderr } = await use('threads');
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+    expect(JSON.parse(stdout)).toEqual(EXPECTED_THREADS);
   });
 
   test('without webgpu, asking for the GPU says what to install', async () => {

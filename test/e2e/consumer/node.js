@@ -1,3 +1,3 @@
-import { use } from './use.js';
+import { use, useThreads } from './use.js';
 
-console.log(JSON.stringify(await use(process.argv[2])));
+console.log(JSON.stringify(await (process.argv[2] === 'threads' ? useThreads() : use(process.argv[2]))));

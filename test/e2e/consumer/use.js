@@ -29,4 +29,20 @@ function allowsWasm() {
   return WebAssembly.compile(emptyModule).then(Boolean, () => false);
 }
 
-export const calls = { use, countLaz, allowsWasm };
+/** Whether two threads give what one does, and what the engine calls itself. It is left for the host to end. */
+export async function useThreads() {
+  const curve = createCurve({ dims: 3, bits: 21 });
+  const points = new Float32Array(1_500_000).map((_, i) => Math.sin(i * i));
+  const engine = await createEngine({ backend: 'cpu', threads: 2 });
+  const [{ order, keys }, expected] = [await engine.sort(curve, points), sortSync(curve, points)];
+  return {
+    description: engine.info.description,
+    isSame:
+      order.every((index, i) => index === expected.order[i]) &&
+      keys.every((word, i) => word === expected.keys[i]),
+  };
+}
+
+const isIsolated = async () => crossOriginIsolated;
+
+export const calls = { use, useThreads, isIsolated, countLaz, allowsWasm };

@@ -1,0 +1,185 @@
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
+import { createCurve, createEngine, decodeSync, encodeSync, sortSync } from '../../src/node.js';
+import { columnsOf, strided } from '../support/layouts.js';
+import { randomCells, randomPositions } from '../support/random.js';
+
+/** Enough for several pieces, and no multiple of one. */
+const COUNT = 500_003;
+const XYZ = createCurve({ dims: 3, bits: 21 });
+const positions = randomPositions(Float32Array, 3 * COUNT);
+
+const bytesOf = (words) => Buffer.from(words.buffer, words.byteOffset, words.byteLength);
+const expectSame = (actual, expected) => expect(bytesOf(actual).equals(bytesOf(expected))).toBe(true);
+
+const engine = await createEngine({ backend: 'cpu', threads: 3 });
+const posts = vi.spyOn(Worker.prototype, 'postMessage');
+/** The workers that were sent a piece of `task` in this test. */
+const workersOn = (task) =>
+  new Set(posts.mock.contexts.filter((_, i) => posts.mock.calls[i][0].task === task));
+
+afterAll(() => engine.destroy());
+afterEach(() => void posts.mockClear());
+
+describe('the option', () => {
+  test('is 1 by default, which starts no worker', async () => {
+    const single = await createEngine({ backend: 'cpu' });
+    expect(single.info).toMatchObject({ description: 'CPU', threads: 1 });
+    await single.sort(XYZ, positions);
+    expect(posts).not.toHaveBeenCalled();
+  });
+
+  test("'auto' is a thread a core, and info says how many", async () => {
+    const all = await createEngine({ backend: 'cpu', threads: 'auto' });
+    expect(all.info.threads).toBe(availableParallelism());
+    expect(engine.info).toMatchObject({ description: 'CPU (3 threads)', threads: 3 });
+  });
+
+  test.each([0, -1, 1.5, NaN, 1025, '2', 'all', true, null])('refuses %s', (threads) =>
+    expect(createEngine({ threads })).rejects.toThrow(/^threads, if not 'auto', must be an integer from 1/),
+  );
+
+  test('needs workers, unless it is auto', async () => {
+    const web = await import('../../src/index.js');
+    await expect(web.createEngine({ threads: 2 })).rejects.toThrow('there are no workers here');
+    expect((await web.createEngine({ threads: 'auto' })).info.threads).toBe(1);
+  });
+
+  test('leaves a small call to the calling thread', async () => {
+    await engine.sort(XYZ, positions.subarray(0, 30_000));
+    expect(posts).not.toHaveBeenCalled();
+  });
+});
+
+describe('the results are those of one thread', () => {
+  const cells = randomCells(createCurve({ dims: 3, bits: 8 }), COUNT);
+  const [xs, ys, zs] = columnsOf(positions, 3).columns;
+  const onShared = new Float32Array(new SharedArrayBuffer(positions.byteLength + 8), 8);
+  onShared.set(positions);
+  const layout = { stride: 7, offset: 9 };
+  const clustered = positions.map((value, i) => (i % 30 < 27 ? value * 1e-4 : value));
+
+  test.each([
+    ['Float32 positions', XYZ, positions, {}],
+    ['given bounds', XYZ, positions, { bounds: { min: [0, 0, 0], max: [0.5, 1, 2] }, fit: 'stretch' }],
+    ['a stride and an offset', XYZ, strided(positions, 3, layout), layout],
+    ['columns of several types', XYZ, { columns: [xs, Float64Array.from(ys), zs] }, {}],
+    ['a SharedArrayBuffer', createCurve({ bits: [12, 9, 3] }), onShared, {}],
+    ['a dense cluster', XYZ, clustered, {}],
+    ['cells in a Buffer', createCurve({ dims: 3, bits: 8, variant: 'skilling' }), Buffer.from(cells), {}],
+    ['cells that use few of the bits', XYZ, cells, {}],
+    ['wide keys', createCurve({ dims: 12, bits: 20 }), positions.subarray(0, 12 * 100_000), {}],
+    ['a few distinct keys', createCurve({ dims: 3, bits: 1 }), randomPositions(Float32Array, 3e6), {}],
+    ['one key', XYZ, new Float32Array(3 * COUNT), {}],
+  ])('on %s', async (_, curve, points, options) => {
+    expectSame(await engine.encode(curve, points, options), encodeSync(curve, points, options));
+    const [sorted, expected] = [await engine.sort(curve, points, options), sortSync(curve, points, options)];
+    expectSame(sorted.order, expected.order);
+    expectSame(sorted.keys, expected.keys);
+    expect(sorted.order.buffer).toBeInstanceOf(ArrayBuffer);
+    expect(workersOn('map').size).toBe(2);
+  });
+
+  test('from keys', async () => {
+    const keys = encodeSync(XYZ, positions);
+    const codes = encodeSync(createCurve({ dims: 3, bits: 21, variant: 'morton' }), positions);
+    expectSame(await engine.decode(XYZ, keys), decodeSync(XYZ, keys));
+    expectSame(await engine.hilbertToMorton(XYZ, keys), codes);
+    expectSame(await engine.mortonToHilbert(XYZ, codes), keys);
+    expect(workersOn('map').size).toBe(2);
+  });
+
+  test("in the caller's arrays", async () => {
+    const whole = new Uint32Array(3 * COUNT + 2).fill(7);
+    const out = { order: whole.subarray(1, 1 + COUNT), keys: whole.subarray(1 + COUNT, -1) };
+    const [sorted, expected] = [await engine.sort(XYZ, positions, { out }), sortSync(XYZ, positions)];
+    expect([sorted.order === out.order, sorted.keys === out.keys]).toEqual([true, true]);
+    expectSame(whole, Uint32Array.from([7, ...expected.order, ...expected.keys, 7]));
+    expect(workersOn('sort').size).toBe(2);
+    expect((await engine.encode(XYZ, positions, { out: out.keys })) === out.keys).toBe(true);
+    expectSame(out.keys, encodeSync(XYZ, positions));
+  });
+
+  test('for calls that run at once, beside sorts on the calling thread', async () => {
+    const inputs = [positions, clustered, positions.toReversed()];
+    const onProgress = () => sortSync(XYZ, positions.subarray(0, 120_000));
+    const all = await Promise.all(inputs.map((points) => engine.sort(XYZ, points, { onProgress })));
+    for (const [i, points] of inputs.entries()) expectSame(all[i].order, sortSync(XYZ, points).order);
+  });
+
+  test('with invalid points last', async () => {
+    const points = positions.map((value, i) => (i % 1009 === 5 ? NaN : value));
+    const options = { invalid: 'last' };
+    expectSame(await engine.encode(XYZ, points, options), encodeSync(XYZ, points, options));
+    expectSame((await engine.sort(XYZ, points, options)).order, sortSync(XYZ, points, options).order);
+  });
+
+  test.each([3, 70_001, COUNT - 1])(
+    'with the error for the first invalid point or key, at %i',
+    async (first) => {
+      const isBad = (index) => index >= first && (index - first) % 1000 === 0;
+      const points = positions.map((value, i) => (i % 3 === 1 && isBad((i - 1) / 3) ? NaN : value));
+      const message = new RegExp(`^point ${first}, axis 1: got NaN`);
+      await expect(engine.encode(XYZ, points)).rejects.toThrow(message);
+      await expect(engine.sort(XYZ, points)).rejects.toThrow(message);
+      const keys = new Uint32Array(2 * COUNT).map((_, i) => (isBad(i >> 1) ? -1 : 0));
+      await expect(engine.decode(XYZ, keys)).rejects.toThrow(new RegExp(`^key ${first}: `));
+    },
+  );
+});
+
+describe.each(['encode', 'sort'])('%s', (method) => {
+  const keysOf = (result) => (method === 'sort' ? result.keys : result);
+  const expected = keysOf({ encode: encodeSync, sort: sortSync }[method](XYZ, positions));
+  const expectUsable = async () => expectSame(keysOf(await engine[method](XYZ, positions)), expected);
+
+  test('reports progress that rises to the count', async () => {
+    const seen = [];
+    await engine[method](XYZ, positions, { onProgress: (done, total) => seen.push(done / total) });
+    expect(seen.length).toBeGreaterThan(4);
+    expect(seen).toEqual([...new Set(seen)].sort((a, b) => a - b));
+    expect(seen.at(-1)).toBe(1);
+  });
+
+  test.each([0, 0.6])('ends on an abort past %s of the work, and reports no more', async (share) => {
+    const controller = new AbortController();
+    let late = 0;
+    const onProgress = (done, total) => {
+      if (controller.signal.aborted) late++;
+      if (done > share * total) controller.abort(new Error('enough'));
+    };
+    const { signal } = controller;
+    await expect(engine[method](XYZ, positions, { signal, onProgress })).rejects.toThrow('enough');
+    await expectUsable();
+    expect(late).toBe(0);
+  });
+
+  test('ends when onProgress throws', async () => {
+    const onProgress = vi.fn(() => {
+      throw new Error('from the callback');
+    });
+    await expect(engine[method](XYZ, positions, { onProgress })).rejects.toThrow('from the callback');
+    expect(onProgress).toHaveBeenCalledTimes(1);
+    await expectUsable();
+  });
+
+  test('is rejected when a worker dies, and the next call has a new one', async () => {
+    const own = await createEngine({ backend: 'cpu', threads: 2 });
+    const call = own[method](XYZ, positions);
+    posts.mock.contexts[0].terminate();
+    await expect(call).rejects.toThrow(/^a worker thread failed: it exited/);
+    expectSame(keysOf(await own[method](XYZ, positions)), expected);
+    expect(workersOn('map').size).toBe(2);
+    own.destroy();
+  });
+
+  test('is rejected by destroy, which ends the workers', async () => {
+    const own = await createEngine({ backend: 'cpu', threads: 2 });
+    const call = own[method](XYZ, positions, { onProgress: () => own.destroy() });
+    await expect(call).rejects.toThrow('the engine was destroyed');
+    await expect(own[method](XYZ, positions)).rejects.toThrow('the engine was destroyed');
+    const workers = [...new Set(posts.mock.contexts)];
+    await vi.waitFor(() => expect(workers.map(({ threadId }) => threadId)).toEqual([-1]), 10_000);
+  });
+});
