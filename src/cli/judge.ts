@@ -1,11 +1,13 @@
 // Whether an order is worth having. It is judged from the survey's sample, so `info` knows before any sort does.
 import type { Bounds } from '../curve/box.js';
+import { createCurve } from '../curve/curve.js';
 import { metresWithin } from '../formats/units.js';
+import { sortSync } from '../node.js';
 import { axes64 } from '../points/grid.js';
 import type { Flags } from './flags.js';
-import { type Keying, scalesFor, shellWord } from './keying.js';
+import { isStretched, type Keying, scalesFor, shellWord } from './keying.js';
 import type { Pass } from './points.js';
-import { coreOf, type Spread, spreadOf, tally } from './spread.js';
+import { coreOf, runLength, type Spread, spreadOf, tally } from './spread.js';
 import { counted, rounded } from './summary.js';
 
 export interface Verdict {
@@ -33,10 +35,12 @@ const POINTS_A_KEY = 16;
 const FEW_KEYS = 64;
 /** A point is far off at this many times the median distance from the centre. */
 const FAR = 64;
-/** Length over width, from which points are a corridor, a line, and perhaps degrees beside a height. */
+/** Length over width, from which points are a corridor, and a line. */
 const CORRIDOR = 8;
 const LINE = 32;
-const DEGREES = 100;
+/** How much longer runs of points must be than on the continuous curve. Flat ground gives up to 1.25, and is fine. */
+const CORRIDOR_GAIN = 1.1;
+const OTHER_GAIN = 1.3;
 /** A stretch as long as the points are wide needs this many before the other axes have a say in their order. */
 const POINTS_A_CUBE = 8;
 
@@ -119,54 +123,63 @@ function couldBeDegrees({ min, max }: Bounds, { axis }: Spread): boolean {
   return axis >= 2 && Math.min(first, second) <= 90 && Math.max(first, second) <= 360;
 }
 
-/** A survey in degrees is a speck far from 0, 0, where a shaft or a mast in local units stands near its origin. */
-function isSpeck({ min, max }: Bounds): boolean {
-  const extent = Math.max(max[0] - min[0], max[1] - min[1]);
-  return extent < 2 && Math.max(Math.abs(min[0]), Math.abs(min[1])) > 4 * extent;
+/** A survey in degrees lies well away from 0, 0, where a shaft or a mast in local units stands at its origin. */
+function isOffOrigin({ min, max }: Bounds): boolean {
+  return 2 * Math.max(min[0], -max[0], min[1], -max[1]) > Math.max(max[0] - min[0], max[1] - min[1]);
 }
 
 function degreesAdvice({ flags, pass: { axes } }: Trial): string {
-  const numbers = axes.slice(0, 2).map((name) => name.replace(/^column (\d+)$/, '$1'));
-  const columns = (flags.columns?.slice(0, 2) ?? numbers).join();
-  return `if ${axes[0]} and ${axes[1]} are degrees, give --columns ${shellWord(columns)}`;
+  const columns = flags.columns ?? axes.map((name) => name.replace(/^column (\d+)$/, '$1'));
+  return `if ${axes[0]} and ${axes[1]} are degrees, give --columns ${shellWord(columns.slice(0, 2).join())}`;
+}
+
+/** The likely reasons for one long axis, each with its flag. */
+function waysOut(trial: Trial, isDegrees: boolean): string[] {
+  const { flags, keying } = trial;
+  const line = keying ? ['if the points do form a line, sort with --adaptive or --variant continuous'] : [];
+  if (isDegrees) return [degreesAdvice(trial), ...line];
+  const columns = 'if these are not the coordinates, name them with --columns';
+  if (flags.cells) return [columns, ...line];
+  if (!isStretched(flags)) return ['if the axes have unrelated units, give --fit stretch', columns, ...line];
+  return [
+    flags.bits
+      ? 'give --bits that are more alike'
+      : 'if far points stretch an axis, give --bounds without them',
+  ];
 }
 
 function dominance(trial: Trial, spread: Spread): string | undefined {
-  const { flags, pass, keying, points, scales } = trial;
+  const { flags, pass, keying, points } = trial;
   const { axis, length, width } = spread;
-  if (width === 0 || points.length < 2 * LEAST_POINTS) return undefined;
+  if (!(width > 0 && length > LINE * width) || points.length < 2 * LEAST_POINTS) return undefined;
   const { bounds, count, invalid } = pass.survey;
-  const isAlone =
-    length > LINE * width && ((keying && width < 1) || ((count - invalid) * width) / length < POINTS_A_CUBE);
+  const isAlone = (keying && width < 1) || ((count - invalid) * width) / length < POINTS_A_CUBE;
   const finding = `${pass.axes[axis]} ${isAlone ? 'alone decides' : 'all but decides'} the order`;
-  const isStretched = (keying?.options.fit ?? flags.fit ?? 'uniform') !== 'uniform';
-  const metres = metresWithin(pass.units, bounds);
-  if (metres && flags.bits && !isStretched && length > LINE * width) {
-    return `${finding}: the file's axes are in different units, and --bits takes them as alike; give --key-bits instead`;
+  const isKnown = metresWithin(pass.units, bounds) !== undefined;
+  if (isKnown && flags.bits && !isStretched(flags)) {
+    return `${finding}: the file's axes have unlike units, and --bits takes them as alike; give --key-bits instead`;
   }
-  const isDegrees = !metres && !isStretched && !flags.cells && couldBeDegrees(bounds, spread);
-  if (!isAlone && !(isDegrees && length > DEGREES * width && isSpeck(bounds))) return undefined;
-  if (isStretched && flags.bits && !metres && !flags.cells && Math.min(...scales) > 0) {
-    return `${finding}: it has far more cells than the other axes; give --bits that are more alike, or --key-bits`;
-  }
-  const ways = [
-    ...(isDegrees ? [degreesAdvice(trial)] : []),
-    ...(metres || isStretched || flags.cells ? [] : ['if the axes have unrelated units, give --fit stretch']),
-    ...(isDegrees ? [] : ['if it is no coordinate, name those with --columns']),
-    ...(keying ? ['if the points do form a line, sort with --adaptive or --variant continuous'] : []),
-  ];
-  return `${finding}: the points reach ${rounded(length / width, 2)} times as far along it as across; ${ways.join('; ')}`;
+  const isDegrees = !isKnown && !isStretched(flags) && !flags.cells && couldBeDegrees(bounds, spread);
+  if (!isAlone && !(isDegrees && isOffOrigin(bounds))) return undefined;
+  const ratio = length / width < 1e6 ? rounded(length / width, 2) : 'over a million';
+  return `${finding}, with ${ratio} times the reach of any other axis; ${waysOut(trial, isDegrees).join('; ')}`;
 }
 
-function shapeAdvice(trial: Trial, spread: Spread): string[] {
-  const { keying, pass } = trial;
+/** Tries the continuous curve on the sample, and speaks up if its runs of points are clearly tighter. */
+function shapeAdvice({ keying, points, scales }: Trial, { length, width }: Spread): string[] {
   if (keying?.curve.variant !== 'hamilton' || new Set(keying.curve.bits).size === 1) return [];
-  if (!(spread.length > CORRIDOR * spread.width)) return [];
-  const isDegrees =
-    !pass.units && spread.length > LINE * spread.width && couldBeDegrees(pass.survey.bounds, spread);
+  const isCorridor = length > CORRIDOR * width;
+  if (points.length < (isCorridor ? 64 : 1024)) return [];
+  const { bounds, fit } = keying.options;
+  const positions = new Float64Array(points.length * keying.curve.dims);
+  for (const [i, point] of points.entries()) positions.set(point, i * point.length);
+  const [compact, continuous] = [
+    keying.curve,
+    createCurve({ bits: keying.curve.bits, variant: 'continuous' }),
+  ].map((curve) => runLength(points, sortSync(curve, positions, { bounds, fit }).order, scales));
+  if (!(compact > (isCorridor ? CORRIDOR_GAIN : OTHER_GAIN) * continuous)) return [];
   return [
-    'curve: the default one jumps on a shape so long and thin; --adaptive or --variant continuous orders it better' +
-      (isDegrees ? `; ${degreesAdvice(trial)}` : ''),
+    'curve: the default one jumps about on points of this shape; --adaptive or --variant continuous does better',
   ];
 }
 

@@ -18,7 +18,7 @@ export interface Keying {
   options: PointOptions & { bounds: Bounds };
 }
 
-function isStretched({ fit = 'uniform' }: Flags): boolean {
+export function isStretched({ fit = 'uniform' }: Flags): boolean {
   return fit !== 'uniform';
 }
 

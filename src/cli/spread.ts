@@ -49,6 +49,22 @@ export function coreOf(points: Float64Array[], scales: number[]): Core {
   return { centre, radius: quantile(ascending(bulk.map(distanceTo)), 0.5), distanceTo };
 }
 
+const RUN = 16;
+
+/** The sum of the diagonals of the boxes around runs of points, in an order. */
+export function runLength(points: Float64Array[], order: Uint32Array, scales: number[]): number {
+  let sum = 0;
+  for (let start = 0; start + RUN <= order.length; start += RUN) {
+    const run = Array.from(order.subarray(start, start + RUN), (i) => points[i]);
+    const sides = scales.map((scale, axis) => {
+      const values = run.map((point) => point[axis] * scale);
+      return Math.max(...values) - Math.min(...values);
+    });
+    sum += Math.hypot(...sides);
+  }
+  return sum;
+}
+
 /** How many times each name occurs, the commonest first. */
 export function tally(names: string[]): number[] {
   const counts = new Map<string, number>();

@@ -1,14 +1,10 @@
 // Which columns, or properties, hold the coordinates.
 import { quote } from './error.js';
+import { LATITUDE, LONGITUDE, plain, splitUnit } from './names.js';
 import type { ReadOptions } from './scan.js';
 import type { Source } from './source.js';
-import { FOOT, RADIAN, SURVEY_FOOT, type Unit, type Units, unlikeUnits } from './units.js';
 
 type Wanted = ReadOptions['columns'];
-
-const LONGITUDE = ['longitude', 'lon', 'lng', 'long'];
-const LATITUDE = ['latitude', 'lat'];
-const HEIGHT = /^(z|h|height|ele|elev|elevation|alt|altitude|depth)$/;
 
 /** The usual names of the axes, best first. A third is optional; a height is no third axis for degrees. */
 const USUAL = [
@@ -16,21 +12,6 @@ const USUAL = [
   [LONGITUDE, LATITUDE],
   [['easting'], ['northing'], ['elevation', 'height', 'z']],
 ];
-
-const BRACKETED_UNIT = /[([]([^()[\]]*)[)\]]$/;
-
-/** Without case, and without a unit as in `X (m)`. */
-function plain(name: string): string {
-  return name.replace(BRACKETED_UNIT, '').trim().toLowerCase();
-}
-
-/** A name and its unit, also as in `x_m` or `X/m`, without case or a prefix as in `POINT_X` or `decimalLatitude`. */
-function splitUnit(name: string): [stem: string, unit: string] {
-  const lower = name.toLowerCase();
-  const found = BRACKETED_UNIT.exec(lower) ?? /[_/ ](m|km|cm|mm|ft|deg|dd|rad)$/.exec(lower);
-  const stem = lower.slice(0, found?.index).trim();
-  return [stem.replace(/^(point|pos|position|coord|gps|decimal)[_. ]?/, ''), found?.[1].trim() ?? ''];
-}
 
 function indicesOf(names: readonly string[], matches: (name: string) => boolean): number[] {
   return names.flatMap((name, index) => (matches(name) ? [index] : []));
@@ -93,36 +74,4 @@ export function pickColumns(
     );
   }
   return found.map(([index]) => index);
-}
-
-const LENGTHS: [RegExp, number][] = [
-  [/^(m|met(er|re)s?|m ?(asl|amsl|agl))$/, 1],
-  [/^(km|kilomet(er|re)s?)$/, 1000],
-  [/^(cm|centimet(er|re)s?)$/, 0.01],
-  [/^(mm|millimet(er|re)s?)$/, 0.001],
-  [/^(ft|ift|feet|foot)$/, FOOT],
-  [/^(ftus|usft|us[ -]?(survey )?(ft|feet|foot))$/, SURVEY_FOOT],
-];
-const ANGLES: [RegExp, number][] = [
-  [/^([°º] ?[ensw]?|dd|(decimal[ _])?deg(rees?)?([ _]?(east|north|e|n))?)$/, 1],
-  [/^rad(ians?)?$/, RADIAN],
-];
-
-function unitOf(name: string, stated: string): Unit | undefined {
-  const [stem, unit] = splitUnit(name);
-  const text = (stated || unit).toLowerCase();
-  const sizeIn = (table: [RegExp, number][]) => table.find(([pattern]) => pattern.test(text))?.[1];
-  const length = sizeIn(LENGTHS) ?? (!text && HEIGHT.test(stem) ? 1 : undefined);
-  if (length) return { kind: 'length', size: length };
-  const size = text ? sizeIn(ANGLES) : 1;
-  if (size && (LONGITUDE.includes(stem) || (text && stem === 'x'))) return { kind: 'longitude', size };
-  if (size && (LATITUDE.includes(stem) || (text && stem === 'y'))) return { kind: 'latitude', size };
-  return undefined;
-}
-
-/** What the axes' names, and a row of units under them, say. A height with no unit is in metres beside degrees. */
-export function unitsOfNames(names: readonly string[], stated: readonly string[] = []): Units | undefined {
-  const units = names.map((name, axis) => unitOf(name, stated[axis] ?? ''));
-  const isGuessed = names.some((name, axis) => !stated[axis] && !splitUnit(name)[1]);
-  return isGuessed && units.every((unit) => unit?.kind === 'length') ? undefined : unlikeUnits(units);
 }

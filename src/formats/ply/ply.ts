@@ -1,6 +1,7 @@
 import { invertOrder } from '../../order/reorder.js';
-import { pickColumns, unitsOfNames } from '../columns.js';
+import { pickColumns } from '../columns.js';
 import { plural, quote } from '../error.js';
+import { unitsOfNames } from '../names.js';
 import { recordBatches, reorderRecords } from '../records.js';
 import { reorderRows } from '../rows.js';
 import type { Batch, Scan, ScanOptions } from '../scan.js';

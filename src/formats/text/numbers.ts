@@ -6,13 +6,20 @@ const PLAIN = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?\s*$/;
 const WITH_COMMA = /^[+-]?\d*,\d+([eE][+-]?\d+)?$/;
 /** A whole number in thousands, or a fraction. */
 const TWO_WAYS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+/** One sign sets off all the thousands of a number, so `1 010,125` has a fraction. */
 const GROUPED = {
-  '.': /^[+-]?[1-9]\d{0,2}([,' \u00a0\u202f\u2019]\d{3})+(\.\d+)?$/,
-  ',': /^[+-]?[1-9]\d{0,2}([.' \u00a0\u202f\u2019]\d{3})+(,\d+)?$/,
+  '.': /^[+-]?[1-9]\d{0,2}([,' ])\d{3}(\1\d{3})*(\.\d+)?$/,
+  ',': /^[+-]?[1-9]\d{0,2}([.' ])\d{3}(\1\d{3})*(,\d+)?$/,
 };
 
+/** With the ASCII minus, space and apostrophe for their typographic twins. */
 function tidy(field: string): string {
-  return field.trim().replace('\u2212', '-');
+  const text = field.trim();
+  if (!/[^ -~]/.test(text)) return text;
+  return text
+    .replace('\u2212', '-')
+    .replace(/\p{Zs}/gu, ' ')
+    .replace(/[\u2019\u02bc]/g, "'");
 }
 
 /** The value of a field under one decimal mark, or NaN. */
@@ -24,10 +31,15 @@ function valueWith(mark: Mark, text: string): number {
   return PLAIN.test(text) && (mark === '.' || !text.includes('.')) ? Number(text) : Number.NaN;
 }
 
-/** Whether a field looks like a coordinate. Spaces do not count as grouping here: they may be delimiters. */
+/** Whether a field looks like a coordinate. */
 export function isNumber(field: string): boolean {
   const text = tidy(field);
-  return !text.includes(' ') && !(Number.isNaN(valueWith('.', text)) && Number.isNaN(valueWith(',', text)));
+  return !(Number.isNaN(valueWith('.', text)) && Number.isNaN(valueWith(',', text)));
+}
+
+/** A number with plain spaces in it, which may be delimiters after all. */
+export function isSpaced(field: string): boolean {
+  return field.trim().includes(' ') && isNumber(field);
 }
 
 /** The decimal mark that a field proves, if any. */
@@ -42,14 +54,14 @@ export class NumberReader {
   /** A value such as 1,234 beside 1.5 may be a thousand or a slip, unless the file is known to group digits. */
   private groups: boolean;
 
-  /** `sample` holds the coordinates of the first rows. */
+  /** `sample` holds the coordinates of the first rows, already readable. */
   constructor(
     sample: string[],
     private readonly delimiter: string,
     given: Mark | undefined,
     private readonly readable: (text: string) => string,
   ) {
-    const texts = sample.map((field) => tidy(readable(field)));
+    const texts = sample.map(tidy);
     this.mark = given ?? markOf(texts.find(markOf) ?? '');
     this.groups = given !== undefined || texts.some((text) => /\d[.,]\d{3}[.,]\d/.test(text));
   }

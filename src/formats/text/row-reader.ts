@@ -1,12 +1,12 @@
-import { unitsOfNames } from '../columns.js';
 import { ACCEPT_INVALID, plural, quote } from '../error.js';
 import { Growing, Spans } from '../growing.js';
 import type { ReadOptions } from '../scan.js';
 import type { Source } from '../source.js';
 import type { Units } from '../units.js';
 import type { Encoding } from './encoding.js';
-import { isCount, type TextLayout } from './layout.js';
+import type { TextLayout } from './layout.js';
 import { isNumber, NumberReader } from './numbers.js';
+import { isCount } from './readings.js';
 import { countLines, filledWidth, isEmpty, isRemark, type Row, splitRows } from './split.js';
 
 const TOTAL = /^\s*((grand )?totals?|sum):?\s*$/i;
@@ -21,7 +21,7 @@ export class RowReader {
   /** The first line whose last field is not under the header's last. */
   raggedPlace?: string;
   scans = 0;
-  readonly notes: string[] = [];
+  readonly notes: string[];
 
   private readonly numbers: NumberReader;
   /** Of each axis, over the rows so far. */
@@ -42,7 +42,8 @@ export class RowReader {
   ) {
     const { columns, names, sample, delimiter, newline } = layout;
     this.axes = columns.map((column) => names[column] || `column ${column + 1}`);
-    this.units = unitsOfNames(this.axes);
+    this.units = layout.units;
+    this.notes = layout.notes;
     const coordinates = sample.flatMap(({ fields }) => columns.map((column) => fields[column] ?? ''));
     this.numbers = new NumberReader(coordinates, delimiter, options.decimal, encoding.readable);
     this.sums = new Float64Array(columns.length);
@@ -105,7 +106,11 @@ export class RowReader {
     // A row of points may start with `#` too, in a colour or a label.
     if (
       isRemark(fields) &&
-      !(fits && !columns.includes(0) && columns.some((column) => isNumber(fields[column] ?? '')))
+      !(
+        fits &&
+        !columns.includes(0) &&
+        columns.some((column) => isNumber(this.encoding.readable(fields[column] ?? '')))
+      )
     )
       return;
     if (isCounted && isCount(fields)) {
