@@ -14,10 +14,13 @@ fn exponentField(bits: u32) -> i32 {
   return i32(max((bits & EXPONENT_BITS) >> 23u, 1u));
 }
 
+fn significand(bits: u32) -> u32 {
+  return (bits & FRACTION_BITS) | select(IMPLICIT_BIT, 0u, (bits & EXPONENT_BITS) == 0u);
+}
+
 // value * 2^exponent, exactly, denormals included. A result below 2^-96 or above 2^75 only stays beyond
 // that mark, which is too small to reach cell 1 or too large to be on the grid.
 fn timesPowerOfTwo(bits: u32, exponent: i32) -> f32 {
-  let significand = (bits & FRACTION_BITS) | select(IMPLICIT_BIT, 0u, (bits & EXPONENT_BITS) == 0u);
   let field = clamp(exponentField(bits) - 23 + exponent, 127 - 120, 127 + 75);
-  return f32(significand) * bitcast<f32>((bits & SIGN_BIT) | (u32(field) << 23u));
+  return f32(significand(bits)) * bitcast<f32>((bits & SIGN_BIT) | (u32(field) << 23u));
 }

@@ -1,5 +1,6 @@
 // From the bounds that bounds.wgsl found to the constants of quantise.wgsl, bit for bit as `axes32` in
-// src/points/grid.ts. It divides in integers, since f32 division is not exactly rounded.
+// src/points/grid.ts. It divides in integers, since f32 division is not exactly rounded, and subtracts
+// with rounding/exact.wgsl.
 
 @group(0) @binding(0) var<storage, read_write> params: Params;
 // Comes in as bounds.wgsl leaves it, and goes out as f32 minima, then maxima.
@@ -31,7 +32,7 @@ fn scaleOf(low: u32, high: u32, bits: u32) -> u32 {
     return NO_SCALE;
   }
   let zoom = 127 - max(exponentField(low), exponentField(high));
-  let extent = bitcast<u32>(timesPowerOfTwo(high, zoom) - timesPowerOfTwo(low, zoom));
+  let extent = bitcast<u32>(difference(timesPowerOfTwo(high, zoom), timesPowerOfTwo(low, zoom)));
   let exponent = i32(bits) - (exponentField(extent) - 127 - zoom) - 1;
   // A reciprocal of 2^24 carries into the exponent.
   return (u32(exponent + SCALE_BIAS) << 23u) + reciprocal((extent & FRACTION_BITS) | IMPLICIT_BIT) - IMPLICIT_BIT;

@@ -1,5 +1,6 @@
 // f32 positions to cells, bit for bit as `quantise32` in src/points/cells.ts. A limit stands between
 // any two roundings: it stops overflow, and being on the bits it stops a compiler from fusing or reordering.
+// All that rounds goes through `difference` and `product`, from a file of rounding/.
 
 alias Input = Cell;
 
@@ -41,8 +42,8 @@ fn cellOf(point: Input) -> Cell {
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
     const top = 0xffffffffu >> (32u - BITS[axis]);
     let grid = axes[axis];
-    let rough = atMost(position[axis] - grid.high, FAR_ABOVE_ANY_ORIGIN);
-    let scaled = fromZeroTo(rough - grid.low, FAR_ABOVE_ANY_SPAN) * grid.scale;
+    let rough = atMost(difference(position[axis], grid.high), FAR_ABOVE_ANY_ORIGIN);
+    let scaled = product(fromZeroTo(difference(rough, grid.low), FAR_ABOVE_ANY_SPAN), grid.scale);
     if (BITS[axis] <= 23u) {
       // The sum is exact and has the cell in its low bits. A conversion would be given range checks.
       cell[axis] = bitcast<u32>(floor(atMost(scaled, f32(top))) + 0x1p23f) & top;

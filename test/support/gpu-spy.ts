@@ -20,7 +20,7 @@ export async function defaultDevice() {
 }
 
 /** `target` with some members replaced. Native methods need their own object as `this`. */
-function override(target, members) {
+export function override(target, members) {
   return new Proxy(target, {
     get(_, name) {
       const value = members[name] ?? target[name];

@@ -12,6 +12,8 @@ import quantise from '../../../shaders/map/quantise.wgsl?raw';
 import scalar from '../../../shaders/map/scalar.wgsl?raw';
 import toMortonFile from '../../../shaders/map/to-morton.wgsl?raw';
 import vector from '../../../shaders/map/vector.wgsl?raw';
+import exact from '../../../shaders/rounding/exact.wgsl?raw';
+import native from '../../../shaders/rounding/native.wgsl?raw';
 import { mortonOf } from '../../curve/curve.js';
 import type { Kernel } from '../../curve/kernels.js';
 import { type CurveShape, curveId } from '../../curve/shape.js';
@@ -35,6 +37,8 @@ export interface MapSpec {
   label: string;
   input: InputLayout;
   outputWords: number;
+  /** It does f32 arithmetic, and so needs a file of shaders/rounding. */
+  rounds?: boolean;
   transform(): CurveCode;
 }
 
@@ -65,6 +69,7 @@ export function encodeSpec(curve: CurveShape, kernel: Kernel, input: EncodeInput
     label: `encode ${curveId(curve)} ${kernel} ${ordinary ? 'ordinary ' : ''}${positions ? 'f32' : 'u32'}${marks ? ' to sort' : ''}`,
     input: input.layout,
     outputWords: curve.keyWords,
+    rounds: positions,
     transform: () =>
       extend(curveCode(curve, 'encode', kernel), reader, encode, marks ? keysToSort : keysOnly),
   };
@@ -91,9 +96,11 @@ export function convertSpec(curve: CurveShape, kernel: Kernel, toMorton: boolean
   return { label, input: packedLayout(curve.keyWords), outputWords: curve.keyWords, transform };
 }
 
+/** With `inIntegers`, the shader does its own rounding. */
 export function mapSource(
   spec: MapSpec,
   vectorised: boolean,
+  inIntegers: boolean,
 ): { code: string; table?: Uint32Array<ArrayBuffer> } {
   const { words, stride, offset, planar = false } = spec.input;
   const { header, files, table } = spec.transform();
@@ -105,8 +112,16 @@ export function mapSource(
     PLANAR: planar,
     LOADS: planar ? words : Math.ceil(((offset % 4) + 3 * stride + words) / 4),
   };
+  const rounding = spec.rounds ? [inIntegers ? exact : native] : [];
   return {
-    code: assemble({ ...header, ...layout }, PRELUDE, faults, ...files, vectorised ? vector : scalar),
+    code: assemble(
+      { ...header, ...layout },
+      PRELUDE,
+      faults,
+      ...rounding,
+      ...files,
+      vectorised ? vector : scalar,
+    ),
     table,
   };
 }

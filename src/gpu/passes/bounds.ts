@@ -3,6 +3,7 @@ import bounds from '../../../shaders/bounds.wgsl?raw';
 import float from '../../../shaders/float.wgsl?raw';
 import grid from '../../../shaders/grid.wgsl?raw';
 import paramsStruct from '../../../shaders/params.wgsl?raw';
+import exact from '../../../shaders/rounding/exact.wgsl?raw';
 import { type CurveShape, curveId } from '../../curve/shape.js';
 import { type Fit, PLAIN_EXPONENT } from '../../points/grid.js';
 import { assemble } from '../code/assemble.js';
@@ -29,7 +30,7 @@ export async function compileBounds(
       code: assemble(header, PRELUDE, float, bounds),
     })),
     context.program(`grid ${curveId(curve)} ${fit}`, () => ({
-      code: assemble(gridHeader, paramsStruct, float, grid),
+      code: assemble(gridHeader, paramsStruct, float, exact, grid),
     })),
   ]);
   return (params, points, result) => {

@@ -4,6 +4,7 @@ import type { GpuContext, Program } from '../context.js';
 import { bind, type Dispatch, type Resource } from './dispatch.js';
 import { PARAMS_BYTES } from './params.js';
 import { rangeOf } from './ranges.js';
+import { roundsToNearest } from './rounding.js';
 
 /** The `Faults` struct of shaders/map/faults.wgsl. */
 export const FAULTS_BYTES = 8;
@@ -21,9 +22,10 @@ export interface MapProgram {
 
 export async function compileMap(context: GpuContext, spec: MapSpec): Promise<MapProgram> {
   const { ragged, ...layout } = spec.input;
+  const inIntegers = spec.rounds === true && !(await roundsToNearest(context));
   const compile = (vectorised: boolean): Promise<Program> =>
     context.program(`${spec.label} ${vectorised ? 'vector' : 'scalar'} ${JSON.stringify(layout)}`, () =>
-      mapSource(spec, vectorised),
+      mapSource(spec, vectorised, inIntegers),
     );
   const [vector, scalar] = await Promise.all([
     isVectorised(spec) ? compile(true) : undefined,
