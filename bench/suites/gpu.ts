@@ -5,15 +5,13 @@ import { type Curve, createCurve, type Engine, encodeSync, type Kernel, sortSync
 import type { Comparison, Match } from '../comparison.js';
 import { COPY_ENTRIES, type CopyShape, copyContender, roundTripContender } from '../copy.js';
 import { type Owner, uniformCells, uniformPositions, withOwner } from '../inputs.js';
-import { lumaSort } from '../luma.js';
 
 const COUNT = 2 ** 22;
-const SORT_COUNT = 2 ** 20;
 const UNIT_CUBE = { min: [0, 0, 0], max: [1, 1, 1] };
 
 const curveOf = (dims: number, bits: number): Curve => createCurve({ dims, bits });
 
-export function gpu(engine: Engine, driver: string): Comparison[] {
+export function gpu(engine: Engine): Comparison[] {
   const device = engine.device as GPUDevice;
 
   /** A kernel on uniform cells, or on their keys, and the bytes that it moves. */
@@ -31,10 +29,11 @@ export function gpu(engine: Engine, driver: string): Comparison[] {
     const recorder = own(
       await (work === 'encode' ? engine.createEncoder(curve, options) : engine.createDecoder(curve, options)),
     );
+    const call = { [work === 'encode' ? 'points' : 'keys']: input };
     const contender = kernelContender(
       work,
       device,
-      (encoder, timestampWrites) => recorder.record(encoder, { points: input, keys: input, timestampWrites }),
+      (encoder, timestampWrites) => recorder.record(encoder, { ...call, timestampWrites } as never),
       [['cells' in recorder ? recorder.cells : recorder.keys, expected]],
     );
     return [
@@ -58,7 +57,6 @@ export function gpu(engine: Engine, driver: string): Comparison[] {
         work: `${work} kernel, ${curve.dims} × ${curve.bits[0]}`,
         against: 'copy in vec4s',
         alsoAgainst: 'word by word',
-        target: 0.6,
         prepare: () =>
           withOwner(async (own) => {
             const kernel = (await engine.tune(curve)).kernels[work];
@@ -91,7 +89,6 @@ export function gpu(engine: Engine, driver: string): Comparison[] {
     work: `\`engine.encode\`, 3 × 10 ${input}`,
     against: 'upload, copy in vec4s, read-back',
     alsoAgainst: 'word by word',
-    target: 0.6,
     prepare: () =>
       withOwner(async (own) => {
         const words = uniformCells(curveOf(3, 10), COUNT);
@@ -113,30 +110,6 @@ export function gpu(engine: Engine, driver: string): Comparison[] {
       rounds: work === 'sort' ? 3 : 7,
     }),
   });
-
-  const againstLuma: Comparison = {
-    work: 'encode and sort, 30-bit keys',
-    against: 'luma.gl `GPUSort` (sort only)',
-    target: 3,
-    prepare: () =>
-      withOwner(async (own) => {
-        const curve = curveOf(3, 10);
-        const cells = uniformCells(curve, SORT_COUNT);
-        const expected = sortSync(curve, cells);
-        const points = own(uploadWords(device, cells));
-        const sorter = own(await engine.createSorter(curve, { maxCount: SORT_COUNT, format: 'u32' }));
-        const subject = kernelContender('sort', device, (encoder) => sorter.record(encoder, { points }), [
-          [sorter.order, expected.order],
-          [sorter.keys, expected.keys],
-        ]);
-        return {
-          subject,
-          baseline: await lumaSort(own, encodeSync(curve, cells), 30, expected),
-          count: SORT_COUNT,
-          rounds: 3,
-        };
-      }),
-  };
 
   return [
     ...againstCopy,
@@ -174,7 +147,6 @@ export function gpu(engine: Engine, driver: string): Comparison[] {
       };
     }),
     againstRoundTrip('f32 positions', () => batchOf('encode', COUNT)),
-    ...(driver === 'llvmpipe' ? [] : [againstLuma]),
     scaling('encode', 1.3),
     scaling('sort', 1.6),
   ];

@@ -6,15 +6,20 @@ import { type Direction, hasTable, type Kernel, kernelsOf } from '../curve/kerne
 import type { CurveShape } from '../curve/shape.js';
 import { recordsWithin, takeTurn } from '../gpu/batch/call.js';
 import { decodeOnGpu, encodeOnGpu, type GpuRequest, sortRunsOnGpu } from '../gpu/batch/jobs.js';
+import { decodeSpec, encodeSpec, packedLayout } from '../gpu/code/map-code.js';
 import type { GpuContext } from '../gpu/context.js';
-import { createDecoder } from '../gpu/resident/decoder.js';
-import { createEncoder } from '../gpu/resident/encoder.js';
+import { computePass } from '../gpu/passes/dispatch.js';
+import { compileMap, MapPass, recordBytes } from '../gpu/passes/map.js';
+import { packParams } from '../gpu/passes/params.js';
 import { encodeJob, keyJob, sortJob } from '../points/jobs.js';
 import type { Tuning } from './types.js';
 
 /** A timing grows until it takes this many milliseconds, which bounds the whole on any adapter. */
 const ENOUGH_MS = 8;
 const SMALLEST_CALL = 2 ** 10;
+const ROUNDS = 7;
+/** A gain of less than this may be noise. */
+const CLEAR_GAIN = 1.1;
 
 /** A guess, not a measurement: the GPU gets a call that would keep the CPU a millisecond or more. */
 export function defaultTuning(curve: CurveShape): Tuning {
@@ -36,61 +41,66 @@ async function timeOf(run: () => unknown, turns: number = 2): Promise<number> {
   return least;
 }
 
+/** The default kernel, unless another's median time is clearly below the default's very best. */
 async function fastestKernel(
   context: GpuContext,
   curve: Curve,
   direction: Direction,
-  input: Uint32Array<ArrayBuffer>,
-  maxCount: number,
+  sample: Uint32Array<ArrayBuffer>,
+  count: number,
   signal?: AbortSignal,
 ): Promise<Kernel> {
   const kernels = kernelsOf(curve, direction);
   if (kernels.length === 1) return kernels[0];
   const { device } = context;
+  const specs = kernels.map((kernel) =>
+    direction === 'encode'
+      ? encodeSpec(curve, kernel, { layout: packedLayout(curve.dims), positions: false }, false)
+      : decodeSpec(curve, kernel, packedLayout(curve.keyWords)),
+  );
+  const programs = await context.wait(Promise.all(specs.map((spec) => compileMap(context, spec))), signal);
   return takeTurn(context, signal, async ({ allocate }) => {
-    const buffer = await context.checked(() => {
-      const buffer = allocate('sample', 'data', input.byteLength);
-      device.queue.writeBuffer(buffer, 0, input);
-      return buffer;
+    const runs = await context.checked(() => {
+      const input = allocate('sample', 'data', sample.byteLength);
+      const output = allocate('output', 'data', recordBytes(count, specs[0].outputWords));
+      device.queue.writeBuffer(input, 0, sample);
+      return programs.map((program) => {
+        const map = new MapPass(device, program, allocate);
+        device.queue.writeBuffer(map.params, 0, packParams({ count }));
+        return (repeats: number): Promise<unknown> =>
+          context.checked(() => {
+            const encoder = device.createCommandEncoder();
+            const dispatch = map.bind(input, output);
+            computePass(encoder, (pass) => {
+              for (let i = 0; i < repeats; i++) dispatch(pass, count);
+            });
+            device.queue.submit([encoder.finish()]);
+            return device.queue.onSubmittedWorkDone();
+          }, signal);
+      });
     }, signal);
-    const times: number[] = [];
-    for (const kernel of kernels) {
-      const recorder = await (direction === 'encode'
-        ? createEncoder(context, curve, kernel, { maxCount, format: 'u32' })
-        : createDecoder(context, curve, kernel, { maxCount }));
-      const call = { [direction === 'encode' ? 'points' : 'keys']: buffer } as never;
-      const submit = (repeats: number): Promise<unknown> =>
-        context.checked(() => {
-          const encoder = device.createCommandEncoder();
-          for (let i = 0; i < repeats; i++) recorder.record(encoder, call);
-          device.queue.submit([encoder.finish()]);
-          return device.queue.onSubmittedWorkDone();
-        }, signal);
-      try {
-        // Many dispatches in one submission, so that the round trip does not hide the kernel.
-        let repeats = 1;
-        let time = await timeOf(() => submit(repeats));
-        while (time < ENOUGH_MS && repeats < 256) {
-          repeats *= 4;
-          time = await timeOf(() => submit(repeats));
-        }
-        times.push(Math.min(time, await timeOf(() => submit(repeats), 3)) / repeats);
-      } finally {
-        recorder.destroy();
-      }
-    }
-    return kernels[times.indexOf(Math.min(...times))];
+    // Many dispatches in one submission, so that the round trip does not hide the kernel. All kernels do as
+    // many, so that it weighs the same on each, and they take turns, so that a busy spell does too.
+    let repeats = 1;
+    while (repeats < 256 && (await timeOf(() => runs[0](repeats))) < ENOUGH_MS) repeats *= 2;
+    const times = runs.map((): number[] => []);
+    for (let round = 0; round < ROUNDS; round++)
+      for (const [i, run] of runs.entries()) times[i].push(await timeOf(() => run(repeats), 1));
+    const marks = times.map((own, i) =>
+      i === 0 ? Math.min(...own) / CLEAR_GAIN : own.sort((a, b) => a - b)[ROUNDS >> 1],
+    );
+    return kernels[marks.indexOf(Math.min(...marks))];
   });
 }
 
-/** Where the two backends' times cross, each taken as a line through a small call and a large one. */
+/** Where the two backends' times cross, each taken as a line through a small call and a large one. The GPU must win clearly. */
 async function crossoverOf(
   maxCount: number,
   prepare: (count: number) => [onGpu: () => Promise<unknown>, onCpu: () => Iterable<number>],
 ): Promise<number> {
   const timesAt = async (count: number): Promise<[gpu: number, cpu: number]> => {
     const [onGpu, onCpu] = prepare(count);
-    return [await timeOf(onGpu), await timeOf(() => Array.from(onCpu()))];
+    return [CLEAR_GAIN * (await timeOf(onGpu)), await timeOf(() => Array.from(onCpu()))];
   };
   const smallCount = Math.min(SMALLEST_CALL, maxCount);
   const small = await timesAt(smallCount);

@@ -65,9 +65,9 @@ async function checkGivenBounds(engine, curve, positions, bounds, fit) {
 }
 
 /** Calls `use` for each curve and fit, with a check of an encoder that finds its bounds on the GPU. */
-async function withFoundBounds(engine, use) {
+async function withFoundBounds(engine, curves, use) {
   const { device } = engine;
-  for (const curve of CURVES) {
+  for (const curve of curves) {
     for (const fit of FITS) {
       const encoder = await engine.createEncoder(curve, { maxCount: 20_000, fit });
       await use(curve, async (positions, what) => {
@@ -115,8 +115,8 @@ const rangesFor = ({ dims }) => fc.array(anyRange, { minLength: dims, maxLength:
 export const positionCases = [
   ...Object.entries(RANGES).map(([what, [min, max]]) => ({
     name: `f32 positions give the CPU's keys for ${what}`,
-    async run(engine) {
-      for (const curve of CURVES) {
+    async run(engine, _, curves = CURVES) {
+      for (const curve of curves) {
         const bounds = { min: curve.bits.map(() => min), max: curve.bits.map(() => max) };
         const positions = withOddValues(positionsIn(curve.dims, min, max), curve.dims);
         for (const fit of FITS) await checkGivenBounds(engine, curve, positions, bounds, fit);
@@ -125,8 +125,8 @@ export const positionCases = [
   })),
   {
     name: "f32 positions give the CPU's keys for random bounds",
-    async run(engine) {
-      for (const curve of CURVES) {
+    async run(engine, _, curves = CURVES) {
+      for (const curve of curves) {
         await forAll(100, [rangesFor(curve), fc.constantFrom(...FITS), fc.nat()], (ranges, fit, seed) => {
           const bounds = { min: ranges.map(([min]) => min), max: ranges.map(([, max]) => max) };
           return checkGivenBounds(
@@ -142,8 +142,8 @@ export const positionCases = [
   },
   {
     name: "bounds found on the GPU, and their keys, are the CPU's",
-    run: (engine) =>
-      withFoundBounds(engine, async (curve, check) => {
+    run: (engine, _, curves = CURVES) =>
+      withFoundBounds(engine, curves, async (curve, check) => {
         const { dims } = curve;
         for (const [what, [min, max]] of Object.entries(RANGES))
           await check(positionsIn(dims, min, max), what);

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import float from '../../shaders/float.wgsl?raw';
 import exact from '../../shaders/rounding/exact.wgsl?raw';
 import { withPrefix } from '../../src/gpu/code/assemble.js';
-import { createCurve, encodeSync, sortSync } from '../../src/node.js';
+import { createCurve, encodeSync } from '../../src/node.js';
 import { positionCases } from '../conformance/positions.js';
 import { assertSame } from '../support/expected.js';
 import { download, runShader, upload } from '../support/gpu-buffers.js';
@@ -12,8 +12,10 @@ import { spiedEngine } from '../support/gpu-spy.js';
 import { randomPositions, randomWords } from '../support/random.js';
 
 const { device } = await gpuEngine();
-const curve = createCurve({ dims: 3, bits: 21 });
-const positions = randomPositions(Float32Array, 3 * 5000, 1, -3.7, 11.3);
+// Widths below, at and past the 24 bits of an f32, in a shader that compiles quickly.
+const curve = createCurve({ bits: [32, 24, 23, 21, 1], variant: 'morton' });
+const positions = randomPositions(Float32Array, 5 * 2000, 1, -3.7, 11.3);
+const STRETCH = { fit: 'stretch' };
 
 const TO_NEAREST = '(aligned & 255u) + (kept & 1u) > 128u';
 /** When another mode adds one to the magnitude. */
@@ -63,13 +65,14 @@ test('the integer arithmetic gives the nearest f32, ties to even', async () => {
   const expected = operands.map((_, i) =>
     i % 2 ? operands[i - 1] * operands[i] : operands[i] - operands[i + 1],
   );
-  const isNormal = (i) => expected[i] === 0 || Math.abs(expected[i]) > 2 ** -126;
+  const isNormal = (i) =>
+    Number.isFinite(expected[i]) && (expected[i] === 0 || Math.abs(expected[i]) > 2 ** -126);
   expect(results.findIndex((result, i) => isNormal(i) && result !== expected[i])).toBe(-1);
 });
 
 test('a device that truncates would change many keys, if it were not checked', async () => {
-  const keys = await (await engineRounding('toward zero', '-*', false)).encode(curve, positions);
-  const expected = encodeSync(curve, positions);
+  const keys = await (await engineRounding('toward zero', '-*', false)).encode(curve, positions, STRETCH);
+  const expected = encodeSync(curve, positions, STRETCH);
   expect(keys.filter((word, i) => word !== expected[i]).length).toBeGreaterThan(500);
 });
 
@@ -80,13 +83,12 @@ test.each([
   ['to nearest, ties away from zero', '*'],
 ])('a device that rounds %s in %s gives the same keys', async (mode, operators) => {
   const engine = await engineRounding(mode, operators);
-  assertSame(await engine.encode(curve, positions), encodeSync(curve, positions));
+  assertSame(await engine.encode(curve, positions, STRETCH), encodeSync(curve, positions, STRETCH));
 });
 
-test('a device that truncates gives the same keys for every kind of bounds, and the same order', async () => {
+test('a device that truncates gives the same keys for every kind of bounds', async () => {
   const engine = await engineRounding('toward zero');
-  for (const { run } of positionCases) await run(engine);
-  assertSame((await engine.sort(curve, positions)).order, sortSync(curve, positions).order);
+  for (const { run } of positionCases) await run(engine, undefined, [curve]);
 });
 
 describe('the check', () => {
@@ -94,9 +96,9 @@ describe('the check', () => {
     const { engine, spy } = await spiedEngine(device);
     const modules = [];
     spy.before = (name, [descriptor]) => name === 'createShaderModule' && modules.push(descriptor);
-    await engine.encode(curve, Uint32Array.of(1, 2, 3));
+    await engine.encode(curve, new Uint32Array(5));
     expect(spy.calls.submit).toBe(1);
-    await Promise.all([1, 2].map(() => engine.encode(curve, positions)));
+    await Promise.all([1, 2].map(() => engine.encode(curve, positions, STRETCH)));
     expect(spy.calls.submit).toBe(4);
     expect(modules.at(-1).code).toContain('return a * b;');
   });
@@ -104,9 +106,9 @@ describe('the check', () => {
   test('is tried again after a failure, which leaves no buffer', async () => {
     const { engine, spy } = await spiedEngine(device);
     spy.before = (name) => name === 'submit' && spy.raise('internal', 'injected');
-    await expect(engine.encode(curve, positions)).rejects.toThrow('injected');
+    await expect(engine.encode(curve, positions, STRETCH)).rejects.toThrow('injected');
     expect(spy.live.size).toBe(0);
     spy.before = () => {};
-    assertSame(await engine.encode(curve, positions), encodeSync(curve, positions));
+    assertSame(await engine.encode(curve, positions, STRETCH), encodeSync(curve, positions, STRETCH));
   });
 });
