@@ -4,6 +4,7 @@ import { callCases } from './calls.js';
 import { exportedCases } from './exported.js';
 import { kernelCases } from './kernels.js';
 import { layoutCases } from './layouts.js';
+import { neighbourCases } from './neighbours.js';
 import { positionCases } from './positions.js';
 import { sortCases } from './sorting.js';
 
@@ -12,6 +13,7 @@ export const cases = [
   ...positionCases,
   ...layoutCases,
   ...sortCases,
+  ...neighbourCases,
   ...exportedCases,
   ...callCases,
 ];

@@ -8,15 +8,18 @@ import { override } from './gpu-spy.js';
 /** WebGPU's last bind group, which no shader under test uses. */
 const GROUP = 3;
 
+/** A thread notes its fault with no branch and reports it as it ends, which keeps compiling quick. */
 const REPORTER = `
-@group(${GROUP}) @binding(0) var<storage, read_write> outOfBounds: array<atomic<u32>, 3>;
+@group(${GROUP}) @binding(0) var<storage, read_write> outOfBounds: vec3u;
+var<private> threadFault: vec3u;
 fn checkedIndex(index: u32, count: u32, site: u32) -> u32 {
-  if (index >= count && atomicAdd(&outOfBounds[0], 0u) == 0u) {
-    atomicStore(&outOfBounds[0], site);
-    atomicStore(&outOfBounds[1], index);
-    atomicStore(&outOfBounds[2], count);
-  }
+  threadFault = select(threadFault, vec3(site, index, count), index >= count);
   return index;
+}
+fn reportIndices() {
+  if (threadFault.x != 0u) {
+    outOfBounds = threadFault;
+  }
 }`;
 
 /** The place of the bracket that closes the one at `start`. */
@@ -38,7 +41,7 @@ function arraysIn(code, declaration, aliases) {
 }
 
 /** `code` with each index into an array passed through `checkedIndex`. Each place is added to `sites`. */
-export function withChecks(source, label, sites) {
+function withChecks(source, label, sites) {
   const code = source.replace(/\/\/.*/g, '');
   const aliases = new Map(
     Array.from(code.matchAll(/^alias (\w+) = (.*);/gm), ([, name, type]) => [name, type]),
@@ -71,37 +74,32 @@ export function withChecks(source, label, sites) {
     }
     return result + text.slice(done);
   };
-  const checked = code.replace(/^fn [\s\S]*?(?=^\w|^@|(?![\s\S]))/gm, (body) => {
-    const locals = arraysIn(body, /(\w+): *(\w+)/g, aliases);
-    return rewrite(body, new Map([...globals, ...locals]));
+  const checked = code.replace(/^fn [\s\S]*?(?=^\w|^@|(?![\s\S]))/gm, (text, at) => {
+    const body = rewrite(text, new Map([...globals, ...arraysIn(text, /(\w+): *(\w+)/g, aliases)]));
+    if (!/@(compute|workgroup_size)[^\n]*\n$/.test(code.slice(at - Math.min(at, 200), at))) return body;
+    return body.replace(/\breturn;|\}\s*$/g, 'reportIndices(); $&');
   });
-  return checked === code ? source : checked + REPORTER;
+  if (!checked.includes('reportIndices'))
+    throw new Error(`found no entry point at a line's start in "${label}"`);
+  return checked + REPORTER;
 }
 
 /** An engine for one test, which fails if any shader on `engine.device` indexes an array out of bounds. */
 export async function boundsCheckedEngine(real, limits = {}) {
   const report = upload(real, 3);
   const sites = [];
-  const checkedModules = new WeakSet();
   const groups = new WeakMap();
-  const remember = (pipeline, { compute }) => {
-    if (checkedModules.has(compute.module)) {
-      const entries = [{ binding: 0, resource: { buffer: report } }];
-      groups.set(pipeline, real.createBindGroup({ layout: pipeline.getBindGroupLayout(GROUP), entries }));
-    }
+  const remember = (pipeline) => {
+    const entries = [{ binding: 0, resource: { buffer: report } }];
+    groups.set(pipeline, real.createBindGroup({ layout: pipeline.getBindGroupLayout(GROUP), entries }));
     return pipeline;
   };
   const device = override(real, {
     limits: override(real.limits, limits),
-    createShaderModule({ label, code }) {
-      const checked = withChecks(code, label, sites);
-      const module = real.createShaderModule({ label, code: checked });
-      if (checked !== code) checkedModules.add(module);
-      return module;
-    },
-    createComputePipeline: (descriptor) => remember(real.createComputePipeline(descriptor), descriptor),
-    createComputePipelineAsync: async (descriptor) =>
-      remember(await real.createComputePipelineAsync(descriptor), descriptor),
+    createShaderModule: ({ label, code }) =>
+      real.createShaderModule({ label, code: withChecks(code, label, sites) }),
+    createComputePipeline: (descriptor) => remember(real.createComputePipeline(descriptor)),
+    createComputePipelineAsync: (descriptor) => real.createComputePipelineAsync(descriptor).then(remember),
     createCommandEncoder(descriptor) {
       const encoder = real.createCommandEncoder(descriptor);
       const begin = encoder.beginComputePass.bind(encoder);
@@ -110,7 +108,7 @@ export async function boundsCheckedEngine(real, limits = {}) {
         return override(pass, {
           setPipeline(pipeline) {
             pass.setPipeline(pipeline);
-            if (groups.has(pipeline)) pass.setBindGroup(GROUP, groups.get(pipeline));
+            pass.setBindGroup(GROUP, groups.get(pipeline));
           },
         });
       };
@@ -118,7 +116,7 @@ export async function boundsCheckedEngine(real, limits = {}) {
     },
   });
   const engine = await createEngine({ backend: 'gpu', device });
-  /** The first fault since the last call, in words. */
+  /** A fault since the last call, in words. */
   const takeFault = async () => {
     const [site, index, length] = await download(real, report);
     real.queue.writeBuffer(report, 0, new Uint32Array(3));
@@ -128,5 +126,5 @@ export async function boundsCheckedEngine(real, limits = {}) {
     engine.destroy();
     expect(await takeFault()).toBeUndefined();
   });
-  return { engine, takeFault, sites };
+  return { engine, takeFault };
 }
