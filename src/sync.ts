@@ -1,6 +1,7 @@
 // The CPU path as plain calls: no engine and no await.
 
 import { checkInteger, show } from './base/checks.js';
+import { warnOfSlips, warnOnce } from './base/options.js';
 import { findBounds } from './cpu/bounds.js';
 import { decodeSteps, encodeSteps, sortSteps } from './cpu/steps.js';
 import type { Bounds } from './curve/box.js';
@@ -16,7 +17,14 @@ import {
   type SortResult,
   sortJob,
 } from './points/jobs.js';
-import { hasColumns, type LayoutOptions, type Points, viewPoints } from './points/layout.js';
+import {
+  checkInterleaved,
+  hasColumns,
+  type LayoutOptions,
+  type Points,
+  viewPoints,
+} from './points/layout.js';
+import { MEANT, warnOfKeySlips, warnOfPointSlips } from './points/slips.js';
 
 function finish(steps: Iterable<number>, total: number, { signal, onProgress }: BatchOptions): void {
   for (const done of steps) {
@@ -30,6 +38,7 @@ function finish(steps: Iterable<number>, total: number, { signal, onProgress }: 
  * array holds cells; a float array, or any array given with `bounds`, holds positions.
  */
 export function encodeSync(curve: Curve, points: Points, options: EncodeOptions = {}): Uint32Array {
+  warnOfPointSlips('encodeSync', options);
   const job = encodeJob(curve, points, options, findBounds);
   finish(encodeSteps(job), job.count, options);
   return job.out;
@@ -37,6 +46,7 @@ export function encodeSync(curve: Curve, points: Points, options: EncodeOptions 
 
 /** The cell of each key, interleaved: `curve.dims` numbers a key. `keys` is laid out as `encodeSync` gives it. */
 export function decodeSync(curve: Curve, keys: Uint32Array, options: DecodeOptions = {}): Uint32Array {
+  warnOfKeySlips('decodeSync', options);
   const job = keyJob(curve, 'decode', keys, options);
   finish(decodeSteps(job), job.count, options);
   return job.out;
@@ -47,6 +57,7 @@ export function decodeSync(curve: Curve, keys: Uint32Array, options: DecodeOptio
  * and `keys` are in sorted order. Points with equal keys keep their input order.
  */
 export function sortSync(curve: Curve, points: Points, options: SortOptions = {}): SortResult {
+  warnOfPointSlips('sortSync', options);
   const job = sortJob(curve, points, options, findBounds);
   finish(sortSteps(job), job.count, options);
   return job.out;
@@ -56,9 +67,20 @@ export function sortSync(curve: Curve, points: Points, options: SortOptions = {}
  * The bounds of the points whose coordinates are all finite, or zeros if there is none. `layout` is the number
  * of axes, or an object with `dims`, such as a curve. Columns need none.
  */
-export function boundsOf(points: Points, layout?: number | (LayoutOptions & { dims: number })): Bounds {
+export function boundsOf(
+  points: Points,
+  layout?: number | (LayoutOptions & { dims: number }),
+  ...extra: []
+): Bounds {
   const options = typeof layout === 'object' && layout !== null ? layout : { dims: layout };
+  // A curve, or a copy of one, has the options of createCurve.
+  const ofCurve = 'keyWords' in options ? ['bits', 'variant', 'keyBits'] : [];
+  warnOfSlips('boundsOf', options, ['dims', 'stride', 'offset', ...ofCurve], MEANT);
+  const [third] = extra as LayoutOptions[];
+  if (third?.stride || third?.offset)
+    warnOnce('boundsOf ignores its third argument; did you mean { dims, stride, offset } as the second?');
   if (options.dims === undefined && !hasColumns(points)) {
+    checkInterleaved(points);
     throw new TypeError(`boundsOf needs the number of axes, as in boundsOf(points, 3), got ${show(layout)}`);
   }
   const dims =

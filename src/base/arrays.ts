@@ -19,14 +19,24 @@ export function arrayType(value: unknown): string | undefined {
     : undefined;
 }
 
+/** An array whose buffer was transferred away looks empty, and would pass for no points. */
+export function checkAttached<T extends ArrayLike<unknown>>(name: string, array: T): T {
+  try {
+    if (array.length === 0) (array as unknown as Uint8Array).at(0);
+    return array;
+  } catch {
+    throw new TypeError(`${name} is detached: its buffer was transferred, or was a memory that has grown`);
+  }
+}
+
 export function checkNumberArray(name: string, value: unknown): NumberArray {
   const type = arrayType(value);
-  if (type && !type.startsWith('Big')) return value as NumberArray;
+  if (type && !type.startsWith('Big')) return checkAttached(name, value as NumberArray);
   throw new TypeError(`${name} must be a typed array of numbers, such as a Float32Array, got ${show(value)}`);
 }
 
 export function checkWords(name: string, value: unknown): Uint32Array {
-  if (arrayType(value) === 'Uint32Array') return value as Uint32Array;
+  if (arrayType(value) === 'Uint32Array') return checkAttached(name, value as Uint32Array);
   throw new TypeError(`${name} must be a Uint32Array, got ${show(value)}`);
 }
 
@@ -47,7 +57,7 @@ export function outputArray<T extends ArrayBufferView & ArrayLike<unknown>>(
 ): T {
   if (out === undefined) return new Type(length);
   if (arrayType(out) !== Type.name) throw new TypeError(`${name} must be a ${Type.name}, got ${show(out)}`);
-  const array = out as T;
+  const array = checkAttached(name, out as T);
   if (array.length !== length) throw new RangeError(`${name} has length ${array.length}, expected ${length}`);
   if (inputs.some((input) => overlaps(input, array))) {
     throw new RangeError(`${name} overlaps another array of this call`);

@@ -16,6 +16,11 @@ const OPTION =
 
 const warned = new Set<string>();
 
+export function warnOnce(message: string): void {
+  if (!warned.has(message)) console.warn(`hilbert-gpu: ${message}`);
+  warned.add(message);
+}
+
 /** The same but for case, underscores, and one letter after the first: added, dropped, swapped or wrong. */
 function isNear(given: string, name: string): boolean {
   const [a, b] = [given, name].map((word) => word.toLowerCase().replaceAll('_', ''));
@@ -39,12 +44,13 @@ export function warnOfSlips(
 ): void {
   const warn = (slip: string, likely?: string): void => {
     const advice = likely ? `did you mean ${likely}?` : `it takes { ${names.join(', ')} }`;
-    const message = `hilbert-gpu: ${call} ignores ${slip}; ${advice}`;
-    if (!warned.has(message)) console.warn(message);
-    warned.add(message);
+    warnOnce(`${call} ignores ${slip}; ${advice}`);
   };
   if (isList(options)) {
-    warn(`the ${show(options)} in place of its options`, names.includes('out') ? '{ out }' : undefined);
+    warn(
+      `the ${show(options)} in place of its options`,
+      names.includes('out') && !Array.isArray(options) ? '{ out }' : undefined,
+    );
     return;
   }
   const values = options as Record<string, unknown>;

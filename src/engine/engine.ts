@@ -2,6 +2,7 @@
 
 import { Cache } from '../base/cache.js';
 import { show } from '../base/checks.js';
+import { warnOfSlips } from '../base/options.js';
 import { findBounds } from '../cpu/bounds.js';
 import { mergeSteps } from '../cpu/merge.js';
 import { type Curve, checkCurve, mortonOf } from '../curve/curve.js';
@@ -31,6 +32,7 @@ import {
   sortJob,
 } from '../points/jobs.js';
 import type { Points } from '../points/layout.js';
+import { MEANT, warnOfKeySlips, warnOfPointSlips } from '../points/slips.js';
 import { nextTask } from '../threads/next-task.js';
 import type { Pool } from '../threads/pool.js';
 import { type Call, cores, type Route } from './call.js';
@@ -109,6 +111,7 @@ export class RoutingEngine implements Engine {
   }
 
   async encode(curve: Curve, points: Points, options: EncodeOptions = {}): Promise<Uint32Array> {
+    warnOfPointSlips('engine.encode', options);
     const job = encodeJob(curve, points, options, findBounds);
     await this.#runBatch(options, {
       ...job,
@@ -121,18 +124,19 @@ export class RoutingEngine implements Engine {
   }
 
   decode(curve: Curve, keys: Uint32Array, options?: DecodeOptions): Promise<Uint32Array> {
-    return this.#fromKeys(curve, 'decode', keys, options);
+    return this.#fromKeys('decode', curve, keys, options);
   }
 
   mortonToHilbert(curve: Curve, codes: Uint32Array, options?: DecodeOptions): Promise<Uint32Array> {
-    return this.#fromKeys(curve, 'encode', codes, options, mortonOf);
+    return this.#fromKeys('mortonToHilbert', curve, codes, options);
   }
 
   hilbertToMorton(curve: Curve, keys: Uint32Array, options?: DecodeOptions): Promise<Uint32Array> {
-    return this.#fromKeys(curve, 'decode', keys, options, mortonOf);
+    return this.#fromKeys('hilbertToMorton', curve, keys, options);
   }
 
   async sort(curve: Curve, points: Points, options: SortOptions = {}): Promise<SortResult> {
+    warnOfPointSlips('engine.sort', options);
     const job = sortJob(curve, points, options, findBounds);
     await this.#runBatch(options, {
       ...job,
@@ -169,6 +173,7 @@ export class RoutingEngine implements Engine {
   }
 
   async tune(curve: Curve, options: { signal?: AbortSignal } = {}): Promise<Tuning> {
+    warnOfSlips('engine.tune', options, ['signal'], MEANT);
     checkBatch(curve, 'encode', options);
     this.#throwIfDestroyed();
     try {
@@ -226,13 +231,14 @@ export class RoutingEngine implements Engine {
   }
 
   async #fromKeys(
+    method: 'decode' | 'mortonToHilbert' | 'hilbertToMorton',
     curve: Curve,
-    direction: Direction,
     keys: Uint32Array,
     options: DecodeOptions = {},
-    other?: (curve: Curve) => Curve,
   ): Promise<Uint32Array> {
-    const job = keyJob(curve, direction, keys, options, other);
+    warnOfKeySlips(`engine.${method}`, options);
+    const direction = method === 'mortonToHilbert' ? 'encode' : 'decode';
+    const job = keyJob(curve, direction, keys, options, method === 'decode' ? undefined : mortonOf);
     await this.#runBatch(options, {
       ...job,
       curve,

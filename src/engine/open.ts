@@ -21,6 +21,8 @@ async function ownDevice(search: AdapterSearch, acceptSoftware: boolean): Promis
 }
 
 const MAX_THREADS = 1024;
+/** The last is a method of an adapter, passed in place of the options. */
+const MEANT = { adapter: 'device', numThreads: 'threads', workers: 'threads', requestDevice: 'device' };
 
 function poolOf(host: ThreadHost, threads: EngineOptions['threads'] = 1): Pool {
   if (threads === 'auto') return new Pool(host.cores() || 1, host.startFile);
@@ -42,7 +44,7 @@ export async function openEngine(
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`createEngine takes options such as { backend: 'gpu' }, got ${show(options)}`);
   }
-  warnOfSlips('createEngine', options, ['backend', 'device', 'threads'], { workers: 'threads' });
+  warnOfSlips('createEngine', options, ['backend', 'device', 'threads'], MEANT);
   const backend = checkChoice('backend', options.backend, ['auto', 'gpu', 'cpu'] as const);
   const pool = poolOf(host, options.threads);
   const { device } = options;

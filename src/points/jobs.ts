@@ -2,6 +2,7 @@
 
 import { arrayType, outputArray } from '../base/arrays.js';
 import { checkChoice, show } from '../base/checks.js';
+import { warnOfSlips } from '../base/options.js';
 import { type Bounds, type BoundsLike, checkBounds } from '../curve/box.js';
 import { type Curve, checkCurve } from '../curve/curve.js';
 import { checkKernel, type Direction, type Kernel } from '../curve/kernels.js';
@@ -89,6 +90,8 @@ type FindBounds = (view: PointView) => Bounds;
 /** `order` holds 32-bit indices. */
 const MAX_SORT_COUNT = 2 ** 32 - 1;
 
+const MEANT_OUT = { indices: 'order', indexes: 'order', index: 'order', permutation: 'order', codes: 'keys' };
+
 export function checkCall(options: CallOptions): void {
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`options must be an object, got ${show(options)}`);
@@ -158,6 +161,7 @@ export function sortJob(curve: Curve, points: Points, options: SortOptions, find
     const given = options.out;
     const isPair = show(given) === 'Object' && !arrayType(given);
     const out = (isPair ? given : { order: given }) as Partial<SortResult>;
+    if (isPair) warnOfSlips("a sort's out", out, ['order', 'keys'], MEANT_OUT);
     const order = outputArray<Uint32Array>(Uint32Array, count, out.order, arrays, 'out.order');
     const length = count * curve.keyWords;
     return {

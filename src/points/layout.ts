@@ -1,5 +1,5 @@
 import { arrayType, checkNumberArray, type NumberArray } from '../base/arrays.js';
-import { checkInteger, show } from '../base/checks.js';
+import { checkInteger, isList, show } from '../base/checks.js';
 
 /** One interleaved array, or one array an axis. */
 export type Points = NumberArray | { columns: readonly NumberArray[] };
@@ -48,9 +48,17 @@ export function checkLayout(dims: number, options: LayoutOptions): Required<Layo
   };
 }
 
+export function checkInterleaved(points: unknown): NumberArray {
+  if (!Array.isArray(points)) return checkNumberArray('points', points);
+  const advice = isList(points[0])
+    ? 'for an array an axis, pass { columns: [xs, ys] }; for an array a point, flatten them into a Float64Array'
+    : 'copy it with Float64Array.from';
+  throw new TypeError(`points must be a typed array of numbers, got Array; ${advice}`);
+}
+
 export function viewPoints(points: unknown, dims: number, options: LayoutOptions = {}): PointView {
   if (hasColumns(points)) return viewColumns(points.columns, dims, options);
-  const array = checkNumberArray('points', points);
+  const array = checkInterleaved(points);
   const { stride, offset } = checkLayout(dims, options);
   if (array.length > 0 && offset > array.length) {
     throw new RangeError(`offset ${offset} is past the end of points, of length ${array.length}`);

@@ -29,6 +29,13 @@ test('createEngine refuses bad options', async () => {
   await expect(createEngine({ device: {} })).rejects.toThrow('device must be a GPUDevice');
 });
 
+test('createEngine borrows a bare device, as it does { device }', async () => {
+  const borrower = await createEngine(device);
+  expect([borrower.backend, borrower.device === device]).toEqual(['gpu', true]);
+  borrower.destroy();
+  expect(await engine.encode(curve, Uint32Array.of(0, 0, 0))).toEqual(Uint32Array.of(0));
+});
+
 test("an 'auto' engine uses the device it is given, for calls that repay the transfer", async () => {
   const { engine: auto, spy } = await spiedEngine(device, { backend: 'auto' });
   expect([auto.backend, auto.info.description]).toEqual(['gpu', engine.info.description]);
