@@ -1,7 +1,7 @@
 // The built package in a Node process of its own: how it starts, what it prints and how it ends.
 import { spawn } from 'node:child_process';
 import { cpSync, writeFileSync } from 'node:fs';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { hardwareDrivers } from '../../src/node/drivers.js';
 import { outcome, scratchFolder } from '../support/cli.js';
@@ -27,7 +27,7 @@ ${body}`,
   return outcome(spawn(process.execPath, ['--expose-gc', script], options));
 }
 
-/** On OpenGL ES, Dawn warns of two limits that it lowers, and has no switch for that. */
+/** On OpenGL ES, Dawn warns of two limits that it lowers: see scripts/run-cli.js. */
 const avoidableNoise = (stderr, driver) =>
   driver === 'llvmpipe' ? stderr.replace(/^Warning: maxDynamic\w+ artificially reduced.*\n/gm, '') : stderr;
 
@@ -62,6 +62,22 @@ console.log(engine.info.description.includes('${driver}'), await keyOn(engine));
       stdout: 'true 15\n',
       stderr: '',
     });
+  });
+});
+
+describe.runIf(isLinux)('the command as npm start runs it, on llvmpipe,', () => {
+  const script = fileURLToPath(new URL('../../scripts/run-cli.js', import.meta.url));
+  const env = { ...process.env, HILBERT_GPU_DRIVER: 'llvmpipe' };
+  const start = (...args) => outcome(spawn(process.execPath, [script, ...args], { env }));
+
+  test('prints no warnings from the driver', async () => {
+    const stdout = expect.stringContaining('llvmpipe');
+    expect(await start('info', '--backend', 'gpu')).toMatchObject({ status: 0, stdout, stderr: '' });
+  });
+
+  test('passes on an error and its status', async () => {
+    const stderr = expect.stringMatching(/^hilbert-gpu: .*--bogus.*\nTry 'hilbert-gpu --help'\.\n$/);
+    expect(await start('bench', '--bogus')).toMatchObject({ status: 2, stderr });
   });
 });
 
