@@ -1,11 +1,14 @@
 import { createEngine, type Engine } from '../node.js';
 import type { Flags } from './flags.js';
+import { sharesOf } from './memory.js';
 
+/** On the CPU the engine takes every core, as far as `limits` allow. */
 export async function withEngine<T>(
   backend: Flags['backend'],
   use: (engine: Engine) => Promise<T>,
+  limits: Partial<Flags> = {},
 ): Promise<T> {
-  const engine = await createEngine({ backend });
+  const engine = await createEngine({ backend, threads: sharesOf(limits).threads });
   try {
     return await use(engine);
   } finally {

@@ -26,7 +26,8 @@ export function fileError(action: 'read' | 'write', name: string, error: unknown
 
 export function describeError(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
-  if (/allocation failed/i.test(error.message)) return 'out of memory; sort the file in shards';
+  if (/allocation failed/i.test(error.message))
+    return 'out of memory; with a lower --memory, sort uses the disk instead';
   if (!(error instanceof FormatError)) return error.message;
   return inFlags(error.message);
 }

@@ -6,6 +6,7 @@ import { MAX_BITS, MAX_DIMS, VARIANTS } from '../curve/shape.js';
 import { checkReadOptions } from '../formats/open.js';
 import { FITS } from '../points/grid.js';
 import { asUsage, UsageError } from './errors.js';
+import { parseSize } from './memory.js';
 
 const STRING = { type: 'string' } as const;
 const BOOLEAN = { type: 'boolean' } as const;
@@ -24,8 +25,15 @@ const OPTIONS = {
   decimal: STRING,
   'key-column': STRING,
   'key-format': STRING,
+  rows: BOOLEAN,
+  adaptive: BOOLEAN,
+  chunk: STRING,
+  within: STRING,
+  memory: STRING,
+  temp: STRING,
   backend: STRING,
   kernel: STRING,
+  threads: STRING,
   json: BOOLEAN,
   quiet: { ...BOOLEAN, short: 'q' },
   help: { ...BOOLEAN, short: 'h' },
@@ -37,9 +45,9 @@ type Values = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>['values'
 
 /** The flags that only some commands take. The others suit all, so that a summary's flags can be pasted anywhere. */
 const OWN_FLAGS = {
-  encode: ['output', 'key-column', 'key-format'],
-  decode: ['output', 'key-format', 'dims'],
-  sort: ['output', 'key-column', 'key-format'],
+  encode: ['output', 'key-column', 'key-format', 'rows', 'memory', 'temp', 'threads'],
+  decode: ['output', 'key-format', 'dims', 'threads'],
+  sort: ['output', 'key-column', 'key-format', 'adaptive', 'chunk', 'within', 'memory', 'temp', 'threads'],
   info: ['json'],
   bench: ['json'],
 } satisfies Record<string, Name[]>;
@@ -48,6 +56,20 @@ const CONFLICTS: [Name, Name][] = [
   ['bits', 'key-bits'],
   ['cells', 'bounds'],
   ['cells', 'fit'],
+];
+
+/** The flags that ask for an order with no keys, and those that describe a key. */
+const ADAPTIVE_FLAGS: Name[] = ['adaptive', 'chunk', 'within'];
+const KEY_FLAGS: Name[] = [
+  'bits',
+  'key-bits',
+  'variant',
+  'bounds',
+  'fit',
+  'cells',
+  'kernel',
+  'key-column',
+  'key-format',
 ];
 
 const DELIMITER_NAMES: Record<string, string> = { tab: '\t', '\\t': '\t', space: ' ' };
@@ -72,6 +94,12 @@ function boundsOf(text: string): Bounds {
   const form = '--bounds takes every minimum, then every maximum';
   if (!Number.isInteger(dims)) throw new UsageError(`${form}, got ${numbers.length} numbers`);
   return asUsage(() => checkBounds({ min: numbers.slice(0, dims), max: numbers.slice(dims) }), `${form}: `);
+}
+
+function memoryOf(text: string): number {
+  const bytes = parseSize(text);
+  if (bytes !== undefined) return bytes;
+  throw new UsageError(`--memory takes a number above 0 with K, M or G, such as 500M, got '${text}'`);
 }
 
 function columnOf(text: string): string | number {
@@ -100,8 +128,15 @@ function flagsOf(file: string | undefined, values: Values) {
     decimal: choice('decimal', ['.', ','] as const),
     keyColumn: values['key-column'],
     keyFormat: choice('key-format', ['decimal', 'hex'] as const) ?? 'decimal',
+    rows: values.rows ?? false,
+    adaptive: ADAPTIVE_FLAGS.some((name) => name in values),
+    chunk: given(values.chunk, (text) => integerOf('--chunk', text, 2 ** 32 - 1)),
+    within: choice('within', ['input'] as const),
+    memory: given(values.memory, memoryOf),
+    temp: values.temp,
     backend: choice('backend', ['auto', 'gpu', 'cpu'] as const),
     kernel: choice('kernel', ['auto', 'loop', 'table', 'circuit'] as const),
+    threads: given(values.threads, (text) => integerOf('--threads', text, 1024)),
     json: values.json ?? false,
     quiet: values.quiet ?? false,
   };
@@ -131,6 +166,8 @@ function checkCombination(command: Command, values: Values): void {
   if (foreign) throw new UsageError(`${command} does not take --${foreign}`);
   const conflict = CONFLICTS.find((pair) => pair.every((name) => name in values));
   if (conflict) throw new UsageError(`give --${conflict[0]} or --${conflict[1]}, not both`);
+  const [adaptive, keyed] = [ADAPTIVE_FLAGS, KEY_FLAGS].map((names) => names.find((name) => name in values));
+  if (adaptive && keyed) throw new UsageError(`--${adaptive} makes no keys, so it does not take --${keyed}`);
   const empty = Object.entries(values).find(([, value]) => value === '');
   if (empty) throw new UsageError(`--${empty[0]} is empty`);
 }

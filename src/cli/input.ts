@@ -1,120 +1,136 @@
 import type { Stats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { FormatError } from '../formats/error.js';
-import { MAX_BYTES, pastLimit } from '../formats/scan.js';
 import { Source, WINDOW_BYTES } from '../formats/source.js';
 import { fileError } from './errors.js';
 import { showProgress } from './progress.js';
+import { type Store, Tape } from './store.js';
 
 /** One read takes less than 2 GiB; less still lets progress show. */
 const READ_BYTES = 64 * WINDOW_BYTES;
 /** Most of a large read is the system clearing new pages, which threads can share. */
 const READERS = 4;
 
-/** A file or a pipe to read from. */
+/** A file or a pipe to read from. A regular file, or a pipe once it is held, can be read again and from anywhere. */
 export class Input {
   /** What a pipe gave, once it is held. */
-  private held?: Uint8Array[];
-  private size?: number;
+  private held?: Tape;
+  private cached = { at: 0, bytes: new Uint8Array(0) };
 
-  /** Without a handle it is stdin. `stats` are given for a regular file, which can be read again. */
+  /** Without a handle it is stdin. `stats` are given for a regular file. */
   constructor(
     readonly name: string,
     private readonly handle?: FileHandle,
     private readonly stats?: Stats,
-  ) {
-    this.size = stats?.size;
+  ) {}
+
+  get isHeld(): boolean {
+    return this.held !== undefined;
   }
 
-  private async *read(): AsyncGenerator<Uint8Array> {
+  /** It is 0 for a pipe that is not held. */
+  get size(): number {
+    return this.held?.length ?? this.stats?.size ?? 0;
+  }
+
+  /** One read, from byte `at` or else from where a pipe stands. Gives the part of `target` that it filled. */
+  private async read(target: Uint8Array, at: number): Promise<Uint8Array> {
+    if (this.held) return this.held.read(target, at);
+    const position = this.stats ? at : null;
     try {
-      if (!this.handle) return yield* process.stdin;
-      const buffer = new Uint8Array(WINDOW_BYTES);
-      for (let at = 0; ; ) {
-        const { bytesRead } = await this.handle.read(buffer, 0, buffer.length, this.stats ? at : null);
-        if (bytesRead === 0) return;
-        at += bytesRead;
-        yield buffer.subarray(0, bytesRead);
-      }
+      const { bytesRead } = await (this.handle as FileHandle).read(target, 0, target.length, position);
+      return target.subarray(0, bytesRead);
     } catch (error) {
       throw fileError('read', this.name, error);
     }
   }
 
+  private async *pieces(): AsyncGenerator<Uint8Array> {
+    if (!this.handle && !this.held) {
+      try {
+        return yield* process.stdin;
+      } catch (error) {
+        throw fileError('read', this.name, error);
+      }
+    }
+    const buffers = [new Uint8Array(WINDOW_BYTES), new Uint8Array(WINDOW_BYTES)];
+    let ahead: Promise<Uint8Array> | undefined;
+    for (let at = 0; ; buffers.reverse()) {
+      const piece = await (ahead ?? this.read(buffers[0], at));
+      if (piece.length === 0) return;
+      at += piece.length;
+      // Not of a pipe, which might never answer a read that is no longer wanted.
+      ahead = this.stats && this.read(buffers[1], at);
+      ahead?.catch(() => {});
+      yield piece;
+    }
+  }
+
   private async *chunks(stage: string): AsyncGenerator<Uint8Array> {
     let done = 0;
-    for await (const chunk of this.held ?? this.read()) {
+    for await (const chunk of this.pieces()) {
       yield chunk;
       done += chunk.length;
       showProgress(stage, done, this.size);
     }
   }
 
-  private async readAt(offset: number, length: number): Promise<Uint8Array> {
-    const bytes = new Uint8Array(Math.max(0, Math.min(length, (this.size ?? 0) - offset)));
-    if (this.held) {
-      let at = -offset;
-      for (const chunk of this.held) {
-        if (at < bytes.length && at + chunk.length > 0)
-          bytes.set(chunk.subarray(Math.max(0, -at), bytes.length - at), Math.max(0, at));
-        at += chunk.length;
-      }
-      return bytes;
-    }
-    const read = await this.handle?.read(bytes, 0, bytes.length, offset).catch((error) => {
-      throw fileError('read', this.name, error);
-    });
-    return bytes.subarray(0, read?.bytesRead);
-  }
-
   /** One pass over the input. A pipe allows only one, unless it is held. */
   source(stage: string): Source {
-    const readAt = this.size === undefined ? undefined : this.readAt.bind(this);
-    return new Source(this.name, this.chunks(stage), this.size, readAt);
-  }
-
-  /** Keeps a pipe's bytes in memory, so that they can be read again. */
-  async hold(): Promise<void> {
-    if (this.size !== undefined) return;
-    const held: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of this.chunks('reading')) {
-      size += chunk.length;
-      if (size > MAX_BYTES) throw new FormatError(`${this.name}: ${pastLimit('the pipe gave more bytes')}`);
-      held.push(this.handle ? chunk.slice() : chunk);
-    }
-    this.held = held;
-    this.size = size;
-  }
-
-  /** Stops short only if the file has shrunk, which `finish` notices. */
-  private async fill(handle: FileHandle, bytes: Uint8Array): Promise<void> {
-    let done = 0;
-    const readShare = async (reader: number): Promise<void> => {
-      const startOf = (share: number): number => Math.floor((share * bytes.length) / READERS);
-      for (let at = startOf(reader), end = startOf(reader + 1); at < end; ) {
-        const piece = bytes.subarray(at, Math.min(end, at + READ_BYTES));
-        const { bytesRead } = await handle.read(piece, 0, piece.length, at);
-        if (bytesRead === 0) return;
-        at += bytesRead;
-        done += bytesRead;
-        showProgress('loading', done, bytes.length);
-      }
-    };
-    await Promise.all(Array.from({ length: READERS }, (_, reader) => readShare(reader))).catch((error) => {
-      throw fileError('read', this.name, error);
+    if (!this.stats && !this.held) return new Source(this.name, this.chunks(stage));
+    return new Source(this.name, this.chunks(stage), this.size, async (at, length) => {
+      const bytes = new Uint8Array(Math.max(0, Math.min(length, this.size - at)));
+      await this.fill(bytes, at);
+      return bytes;
     });
   }
 
-  /** All of a regular file or a held pipe. It is the last reading. */
-  async bytes(): Promise<Uint8Array> {
-    const bytes = new Uint8Array(this.size ?? 0);
-    let at = 0;
-    for (const chunk of this.held?.splice(0) ?? []) {
-      bytes.set(chunk, at);
-      at += chunk.length;
+  /** Keeps all that a pipe gives. */
+  async hold(store: Store): Promise<void> {
+    if (this.stats) return;
+    const tape = new Tape(store);
+    for await (const chunk of this.chunks('reading')) await tape.append(chunk);
+    this.held = tape;
+  }
+
+  private changed(): FormatError {
+    return new FormatError(`${this.name}: the file changed while it was being read`);
+  }
+
+  /** Fills `target` from byte `at` on. */
+  async fill(target: Uint8Array, at: number, report?: (bytes: number) => void): Promise<void> {
+    for (let done = 0; done < target.length; ) {
+      const { length } = await this.read(target.subarray(done, done + READ_BYTES), at + done);
+      if (length === 0) throw this.changed();
+      done += length;
+      report?.(length);
     }
-    if (this.handle && this.stats) await this.fill(this.handle, bytes);
+  }
+
+  /** Some bytes from `at` on, up to `end` at most. It reads ahead for the next call, until which they are valid. */
+  async window(at: number, end: number): Promise<Uint8Array> {
+    if (at < this.cached.at || at >= this.cached.at + this.cached.bytes.length) {
+      const { buffer } = this.cached.bytes.length > 0 ? this.cached.bytes : new Uint8Array(WINDOW_BYTES);
+      this.cached = { at, bytes: new Uint8Array(buffer, 0, Math.min(WINDOW_BYTES, this.size - at)) };
+      await this.fill(this.cached.bytes, at);
+    }
+    return this.cached.bytes.subarray(at - this.cached.at, end - this.cached.at);
+  }
+
+  /** The whole input. It is the last reading. */
+  async bytes(): Promise<Uint8Array> {
+    const bytes = new Uint8Array(this.size);
+    const startOf = (share: number): number => Math.floor((share * bytes.length) / READERS);
+    let done = 0;
+    const report = (more: number): void => {
+      done += more;
+      showProgress('loading', done, bytes.length);
+    };
+    await Promise.all(
+      Array.from({ length: READERS }, (_, i) =>
+        this.fill(bytes.subarray(startOf(i), startOf(i + 1)), startOf(i), report),
+      ),
+    );
     await this.finish();
     return bytes;
   }
@@ -122,9 +138,7 @@ export class Input {
   /** Checks that every pass saw the same file. Closes it too, since Windows will not replace an open one. */
   async finish(): Promise<void> {
     const now = this.stats && (await this.handle?.stat());
-    if (now?.size !== this.stats?.size || now?.mtimeMs !== this.stats?.mtimeMs) {
-      throw new FormatError(`${this.name}: the file changed while it was being read`);
-    }
+    if (now?.size !== this.stats?.size || now?.mtimeMs !== this.stats?.mtimeMs) throw this.changed();
     await this.close();
   }
 

@@ -10,6 +10,7 @@ export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 const STDOUT = 1;
 /** Enough for a usual piece, and little enough to let Ctrl-C through. */
 const WRITE_BYTES = 2 ** 21;
+const FLUSH_BYTES = 2 ** 25;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
 const write = promisify(fs.write);
@@ -29,21 +30,35 @@ async function writeAll(descriptor: number, bytes: Uint8Array): Promise<void> {
   for (let at = 0; at < bytes.length; ) at += (await write(descriptor, bytes.subarray(at))).bytesWritten;
 }
 
-/** Writes each part while the next is made: from a copy, since the next may reuse its memory. */
-async function pourInto(descriptor: number, pieces: Pieces): Promise<void> {
+/**
+ * Writes each part while the next is made: from a copy, since the next may reuse its memory. A file that `isFlushed`
+ * at the end is flushed along the way too, so that the disk works meanwhile.
+ */
+async function pourInto(descriptor: number, pieces: Pieces, isFlushed: boolean = false): Promise<void> {
   const copy = new Uint8Array(WRITE_BYTES);
   let writing: Promise<void> | undefined;
+  let flushing: Promise<void> | undefined;
+  let unflushed = 0;
   try {
     for await (const part of inParts(pieces)) {
       await writing;
+      unflushed += part.length;
+      if (isFlushed && !flushing && unflushed > FLUSH_BYTES) {
+        unflushed = 0;
+        flushing = fsync(descriptor).then(() => {
+          flushing = undefined;
+        });
+        flushing.catch(() => {});
+      }
       copy.set(part);
       writing = writeAll(descriptor, copy.subarray(0, part.length));
       // A failure is met at the next await.
       writing.catch(() => {});
     }
   } finally {
-    await writing;
+    await Promise.allSettled([writing, flushing]);
   }
+  await Promise.all([writing, flushing]);
 }
 
 async function pourIntoStdout(pieces: Pieces): Promise<void> {
@@ -74,10 +89,11 @@ function targetOf(path: string): { target: string; old?: fs.Stats } | undefined 
   return { target, old };
 }
 
-/** Fails before a long job, and not after it. */
-export function checkOutput(path: string | undefined): void {
+/** Fails before a long job, and not after it. Gives the output's folder, if it is a file. */
+export function checkOutput(path: string | undefined): string | undefined {
   try {
-    if (!isStdout(path)) targetOf(path);
+    const file = isStdout(path) ? undefined : targetOf(path);
+    return file && dirname(file.target);
   } catch (error) {
     throw fileError('write', path ?? 'stdout', error);
   }
@@ -98,11 +114,12 @@ function inherit(descriptor: number, old: fs.Stats): void {
   }
 }
 
+export function temporaryName(): string {
+  return `.hilbert-gpu-${Math.random().toString(36).slice(2)}.tmp`;
+}
+
 async function replace(target: string, old: fs.Stats | undefined, pieces: Pieces): Promise<void> {
-  const temporary = join(
-    fs.realpathSync.native(dirname(target)),
-    `.hilbert-gpu-${Math.random().toString(36).slice(2)}.tmp`,
-  );
+  const temporary = join(fs.realpathSync.native(dirname(target)), temporaryName());
   const cleanUp = (): void => {
     fs.rmSync(temporary, { force: true });
     for (const signal of SIGNALS) process.off(signal, interrupt);
@@ -119,7 +136,7 @@ async function replace(target: string, old: fs.Stats | undefined, pieces: Pieces
   try {
     const descriptor = fs.openSync(temporary, 'wx', old ? old.mode & 0o700 : 0o666);
     try {
-      await pourInto(descriptor, pieces);
+      await pourInto(descriptor, pieces, true);
       if (old) inherit(descriptor, old);
       await fsync(descriptor);
     } finally {

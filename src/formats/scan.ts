@@ -1,4 +1,6 @@
 // What every format offers: one pass that yields positions, and then the file in another order.
+
+import type { Storage, Stored } from './storage.js';
 import type { Units } from './units.js';
 
 export type Format = 'ply' | 'las' | 'laz' | 'text';
@@ -29,10 +31,19 @@ export interface NewColumn {
 export interface Batch {
   /** Interleaved. */
   positions: Float64Array;
+  /** Absent only without points. */
+  stored?: Stored;
   /** Where a point of this batch stands in the file, such as `line 12`. */
   place(index: number): string;
   /** Text only: the part of the file that this batch covers, with one more column. */
   append?(column: NewColumn): Iterable<Uint8Array>;
+}
+
+/** All that a file says of each point. */
+export interface Table {
+  names: string[];
+  /** For a batch: a function from a point's index in it to the point's fields. */
+  rowsOf(stored: Stored, positions: Float64Array): (row: number) => (string | number)[];
 }
 
 export interface Scan {
@@ -43,14 +54,19 @@ export interface Scan {
   units?: Units;
   /** The number of points, where the header gives it and the file is known to be large enough for them. */
   count?: number;
+  /** The number that the header gives, which may be false. */
+  claimed?: number;
   /** What a user who sorts this file should know. Complete after the last batch. */
   notes: string[];
   batches: AsyncIterable<Batch>;
+  storage: Storage;
+  /** PLY has none. */
+  table?: Table;
   /**
    * After the last batch: the file, given again as `bytes`, with point `order[i]` in place `i`. A piece that is
    * no view of `bytes` may have its memory reused for the next.
    */
-  rewrite(bytes: Uint8Array, order: Uint32Array, column?: NewColumn): Iterable<Uint8Array>;
+  rewrite(bytes: Uint8Array, order: Uint32Array): Iterable<Uint8Array>;
 }
 
 export const BATCH_POINTS = 2 ** 16;

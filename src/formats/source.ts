@@ -2,6 +2,8 @@ import { FormatError } from './error.js';
 
 export const WINDOW_BYTES = 2 ** 20;
 
+export type ReadAt = (offset: number, length: number) => Promise<Uint8Array>;
+
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
@@ -27,7 +29,7 @@ export class Source {
     readonly name: string,
     chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
     readonly size?: number,
-    readonly readAt?: (offset: number, length: number) => Promise<Uint8Array>,
+    readonly readAt?: ReadAt,
   ) {
     this.chunks = Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
   }

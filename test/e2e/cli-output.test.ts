@@ -105,14 +105,14 @@ describe.skipIf(process.platform === 'win32')('on POSIX', () => {
     expect(contentsOf(path)).toEqual(before);
   });
 
-  test('a file past the limit is refused at once', async () => {
+  test('a file past the limit of a sort in memory is refused at once', async () => {
     const path = folderWith('a.las', makeLas().bytes);
     // Sparse: it takes no room.
     fs.truncateSync(path('a.las'), 2 ** 32);
-    const result = await tryCli(['sort', path('a.las'), '-o', path('b.las')]);
+    const result = await tryCli(['sort', path('a.las'), '-o', path('b.las'), '--adaptive']);
     expect(result).toMatchObject({
       status: 1,
-      stderr: expect.stringMatching(/4294967296 bytes, past the limit of 4 GiB/),
+      stderr: expect.stringMatching(/4294967296 bytes it is past the limit of 4 GiB/),
     });
   });
 });

@@ -76,20 +76,28 @@ export async function decode(flags: Flags): Promise<void> {
   checkExtension(output, 'text');
   checkOutput(output);
   await withInput(file, (input) =>
-    withEngine(flags.backend, async (engine) => {
-      let count = 0;
-      async function* pieces(): AsyncGenerator<Uint8Array> {
-        for await (const keys of readKeys(input.source('decoding'), curve, flags)) {
-          const cells = await engine.decode(curve, keys, { kernel });
-          count += cells.length / curve.dims;
-          yield printRows(bounds ? cellCenters(curve, cells, { bounds, fit }) : cells, curve.dims, delimiter);
+    withEngine(
+      flags.backend,
+      async (engine) => {
+        let count = 0;
+        async function* pieces(): AsyncGenerator<Uint8Array> {
+          for await (const keys of readKeys(input.source('decoding'), curve, flags)) {
+            const cells = await engine.decode(curve, keys, { kernel });
+            count += cells.length / curve.dims;
+            yield printRows(
+              bounds ? cellCenters(curve, cells, { bounds, fit }) : cells,
+              curve.dims,
+              delimiter,
+            );
+          }
         }
-      }
-      await writeOutput(output, pieces());
-      summarize(flags, [
-        `decoded ${counted(count, 'key')} with --bits ${curve.bits} to ${bounds ? 'positions' : 'cells'} in ${elapsed()}`,
-        `backend: ${engine.info.description}`,
-      ]);
-    }),
+        await writeOutput(output, pieces());
+        summarize(flags, [
+          `decoded ${counted(count, 'key')} with --bits ${curve.bits} to ${bounds ? 'positions' : 'cells'} in ${elapsed()}`,
+          `backend: ${engine.info.description}`,
+        ]);
+      },
+      flags,
+    ),
   );
 }

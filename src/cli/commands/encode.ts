@@ -1,64 +1,97 @@
+import { quote } from '../../formats/error.js';
+import type { Table } from '../../formats/scan.js';
 import type { Engine } from '../../node.js';
 import { withEngine } from '../engine.js';
+import { UsageError } from '../errors.js';
 import { checkExtension } from '../extensions.js';
 import { type Flags, requireFile } from '../flags.js';
-import { withInput } from '../input.js';
+import { type Input, withInput } from '../input.js';
 import { judge } from '../judge.js';
 import { keyPrinter } from '../key-text.js';
 import { type Keying, keyingFor, reproducingFlags } from '../keying.js';
 import { checkOutput, writeOutput } from '../output.js';
 import { type Pass, startPass, surveyPoints } from '../points.js';
+import { type Store, withStore } from '../store.js';
 import { counted, elapsed, notesOf, summarize } from '../summary.js';
 
 /** Lines are joined a few at a time, so that they die young. */
-const LINES_A_PIECE = 4096;
+const PIECE_LENGTH = 2 ** 16;
 
-function* keyLines(count: number, value: (index: number) => string): Generator<Uint8Array> {
-  for (let done = 0; done < count; done += LINES_A_PIECE) {
+function* lines(count: number, line: (index: number) => string): Generator<Uint8Array> {
+  for (let i = 0; i < count; ) {
     let text = '';
-    for (let i = done; i < Math.min(count, done + LINES_A_PIECE); i++) text += `${value(i)}\n`;
-    yield Buffer.from(text, 'latin1');
+    while (i < count && text.length < PIECE_LENGTH) text += `${line(i++)}\n`;
+    yield Buffer.from(text);
   }
 }
 
+function csvLine(fields: (string | number)[]): string {
+  const quoted = (field: string | number): string | number =>
+    typeof field === 'string' && /[",\r\n]/.test(field) ? `"${field.replaceAll('"', '""')}"` : field;
+  return fields.map(quoted).join();
+}
+
+/** What `--rows` prints, with the key's column. */
+function keyedTable(input: Input, { table, format }: Pass, key: string = 'key'): Table {
+  if (!table) {
+    throw new UsageError(
+      `--rows is for LAS, LAZ and text files, and ${input.name} is ${format.toUpperCase()}`,
+    );
+  }
+  if (table.names.some((name) => name.toLowerCase() === key.toLowerCase())) {
+    throw new Error(
+      `${input.name}: it already has a column named ${quote(key)}; give another with --key-column`,
+    );
+  }
+  return { ...table, names: [...table.names, key] };
+}
+
 async function* encodeBatches(
+  input: Input,
   engine: Engine,
   pass: Pass,
   { curve, options }: Keying,
-  flags: Flags,
+  { keyColumn, keyFormat, rows }: Flags,
 ): AsyncGenerator<Uint8Array> {
-  for await (const { positions, append } of pass.batches) {
-    const value = keyPrinter(curve, await engine.encode(curve, positions, options), flags.keyFormat);
-    if (append && flags.keyColumn !== undefined) yield* append({ name: flags.keyColumn, value });
-    else yield* keyLines(positions.length / curve.dims, value);
+  const table = rows ? keyedTable(input, pass, keyColumn) : undefined;
+  if (table) yield* lines(1, () => csvLine(table.names));
+  for await (const { positions, stored, append } of pass.batches) {
+    const count = positions.length / curve.dims;
+    const value = keyPrinter(curve, await engine.encode(curve, positions, options), keyFormat);
+    const fieldsOf = stored && table?.rowsOf(stored, positions);
+    if (fieldsOf) yield* lines(count, (i) => `${csvLine(fieldsOf(i))},${value(i)}`);
+    else if (append && !table && keyColumn !== undefined) yield* append({ name: keyColumn, value });
+    else yield* lines(count, value);
   }
+  await input.finish();
+}
+
+async function encodeInput(input: Input, flags: Flags, store: Store, engine: Engine): Promise<void> {
+  // With `--rows` the key is not appended to the file's own text, so the file need not be text.
+  const reading = flags.rows ? { ...flags, keyColumn: undefined } : flags;
+  const needsBounds = !flags.bounds && !flags.cells;
+  if (needsBounds) await input.hold(store);
+  const surveyed = needsBounds ? await surveyPoints(input, reading) : undefined;
+  const pass = await startPass(input, reading, 'encoding');
+  const keying = keyingFor(flags, surveyed ?? pass);
+  await writeOutput(flags.output, encodeBatches(input, engine, pass, keying, flags));
+  summarize(
+    flags,
+    [
+      `encoded ${counted(pass.survey.count, 'point')} by ${pass.axes.join(', ')} as ${keying.curve.keyBits}-bit keys in ${elapsed()}`,
+      `backend: ${engine.info.description}`,
+      `same keys: ${reproducingFlags(flags, keying)}`,
+    ],
+    [...notesOf(pass), ...judge(flags, pass, keying).notes],
+  );
 }
 
 export async function encode(flags: Flags): Promise<void> {
   const file = requireFile(flags);
   checkExtension(flags.output, 'text');
-  checkOutput(flags.output);
-  await withInput(file, (input) =>
-    withEngine(flags.backend, async (engine) => {
-      const needsBounds = !flags.bounds && !flags.cells;
-      if (needsBounds) await input.hold();
-      const surveyed = needsBounds ? await surveyPoints(input, flags) : undefined;
-      const pass = await startPass(input, flags, 'encoding');
-      const keying = keyingFor(flags, surveyed ?? pass);
-      async function* pieces(): AsyncGenerator<Uint8Array> {
-        yield* encodeBatches(engine, pass, keying, flags);
-        await input.finish();
-      }
-      await writeOutput(flags.output, pieces());
-      summarize(
-        flags,
-        [
-          `encoded ${counted(pass.survey.count, 'point')} by ${pass.axes.join(', ')} as ${keying.curve.keyBits}-bit keys in ${elapsed()}`,
-          `backend: ${engine.info.description}`,
-          `same keys: ${reproducingFlags(flags, keying)}`,
-        ],
-        [...notesOf(pass), ...judge(flags, pass, keying).notes],
-      );
-    }),
+  await withStore(flags, checkOutput(flags.output), (store) =>
+    withInput(file, (input) =>
+      withEngine(flags.backend, (engine) => encodeInput(input, flags, store, engine), flags),
+    ),
   );
 }

@@ -1,7 +1,8 @@
 // Feeds LASzip's chunks to laz-perf, which trusts its input: every count and length is checked here first.
 import type { FormatError } from '../error.js';
 import { recordsPerBatch } from '../records.js';
-import { type Source, viewOf, WINDOW_BYTES } from '../source.js';
+import { type ReadAt, type Source, viewOf, WINDOW_BYTES } from '../source.js';
+import { type Chunk, decodeChunks } from './chunk-table.js';
 import {
   AT,
   getUint64,
@@ -34,6 +35,7 @@ const ZIP = { compressor: 0, chunkSize: 12, itemCount: 32, items: 34 };
 const ITEM_BYTES = 6;
 const POINTER_BYTES = 8;
 const TABLE_HEADER = 8;
+const TABLE_COUNT = 4;
 /** laz-perf's heap ends at 2 GiB. */
 const MAX_PACKED_BYTES = 2 ** 31 - 2 ** 26;
 
@@ -130,54 +132,105 @@ async function* layeredChunks(job: Job): AsyncGenerator<Uint8Array> {
   await source.peek(TABLE_HEADER, 'its chunk table');
 }
 
-/** Older formats. Only the table at the end tells where a chunk stops, so the compressed file is held whole. */
-async function* pointwiseChunks(job: Job, head: Uint8Array, chunkSize: number): AsyncGenerator<Uint8Array> {
-  const { source, header, laz } = job;
-  const start = source.offset;
-  if ((source.size ?? 0) > MAX_PACKED_BYTES || (await source.fetch(MAX_PACKED_BYTES))) {
-    throw source.fault(
-      undefined,
-      `laz-perf reads LAZ of point format ${header.pointFormat} up to 1.9 GiB; convert the file to LAS`,
-    );
+/** Reads past the window. A pipe can do that only by holding all that is left of it. */
+async function lookAhead({ source, header }: Job): Promise<{ size: number; readAt: ReadAt }> {
+  const { size, readAt, offset } = source;
+  if (size !== undefined && readAt) return { size, readAt };
+  if ((size ?? 0) > MAX_PACKED_BYTES || (await source.fetch(MAX_PACKED_BYTES))) {
+    const problem = `LAZ of point format ${header.pointFormat} is read from a pipe or from memory up to 1.9 GiB`;
+    throw source.fault(undefined, `${problem}; give the command the file itself`);
   }
-  const rest = source.bytes;
-  const isAtEnd = job.tableStart === Infinity && rest.length >= POINTER_BYTES;
-  const packedLength =
-    (isAtEnd ? getUint64(viewOf(rest), rest.length - POINTER_BYTES) : job.tableStart) - start;
+  const { bytes } = source;
+  return {
+    size: offset + bytes.length,
+    readAt: async (at, length) => bytes.slice(at - offset, at - offset + length),
+  };
+}
+
+/** The table of the older formats, with what follows it, and the bytes of the chunks that it lists. */
+async function readTable(job: Job, chunkSize: number): Promise<{ table: Uint8Array; packedLength: number }> {
+  const { source, header } = job;
+  const start = source.offset;
+  const { size, readAt } = await lookAhead(job);
+  const isAtEnd = job.tableStart === Infinity && size - start >= POINTER_BYTES;
+  const tableStart = isAtEnd
+    ? getUint64(viewOf(await readAt(size - POINTER_BYTES, POINTER_BYTES)), 0)
+    : job.tableStart;
+  const packedLength = tableStart - start;
   const noTable = 'a file with no chunk table, as when its writer was stopped or it is truncated';
-  if (packedLength <= 0 || packedLength + TABLE_HEADER > rest.length) {
+  if (packedLength <= 0 || tableStart + TABLE_HEADER > size) {
     throw isAtEnd || packedLength <= 0
       ? cannotUnpack(source, start - POINTER_BYTES, noTable)
       : source.truncated('its chunk table');
   }
-  const table = rest.subarray(packedLength, packedLength + 16 * WINDOW_BYTES);
-  const chunks = viewOf(table).getUint32(4, true);
+  const table = await readAt(tableStart, 16 * WINDOW_BYTES);
+  const chunks = viewOf(table).getUint32(TABLE_COUNT, true);
   if (chunks === 0 || chunks * header.length > packedLength) {
-    throw cannotUnpack(
-      source,
-      start + packedLength,
-      `a file whose chunk table is ${chunks ? 'damaged' : 'empty'}`,
-    );
+    throw cannotUnpack(source, tableStart, `a file whose chunk table is ${chunks ? 'damaged' : 'empty'}`);
   }
   if (chunkSize !== VARIABLE_CHUNKS && chunks !== Math.ceil(header.count / chunkSize)) {
-    throw wrongCount(job, start + packedLength, `${(chunks - 1) * chunkSize + 1} to ${chunks * chunkSize}`);
+    throw wrongCount(job, tableStart, `${(chunks - 1) * chunkSize + 1} to ${chunks * chunkSize}`);
   }
+  return { table, packedLength };
+}
 
-  // With the table moved to the front, a decoder that is asked for too many points meets the end of the
-  // file and fails, where it would have made points out of the table.
+/** The chunks of a table, if they add up to all points and all compressed bytes. */
+function soundChunks(table: Uint8Array, chunkSize: number, all: Chunk): Chunk[] | undefined {
+  const fixedSize = chunkSize === VARIABLE_CHUNKS ? undefined : chunkSize;
+  const left = { ...all };
+  const chunks: Chunk[] = [];
+  const listed = viewOf(table).getUint32(TABLE_COUNT, true);
+  for (const chunk of decodeChunks(table.subarray(TABLE_HEADER), listed, fixedSize)) {
+    if (fixedSize) chunk.count = Math.min(fixedSize, left.count);
+    left.count -= chunk.count;
+    left.bytes -= chunk.bytes;
+    if (left.count < 0 || left.bytes < 0 || (chunk.bytes === 0 && chunk.count > 0)) return undefined;
+    chunks.push(chunk);
+  }
+  return left.count === 0 && left.bytes === 0 ? chunks : undefined;
+}
+
+/**
+ * A LAZ file of `count` points, up to where they start. With the table moved to the front, a decoder that is asked
+ * for too many points meets the end of the file and fails, where it would have made points out of the table.
+ */
+function frontOf(head: Uint8Array, table: Uint8Array, count: number): Uint8Array[] {
   const moved = head.slice();
-  viewOf(moved).setUint32(AT.pointStart, head.length + table.length, true);
+  const view = viewOf(moved);
+  view.setUint32(AT.pointStart, head.length + table.length, true);
+  view.setUint32(AT.legacyCount, count, true);
   if (moved[AT.version + 1] >= 4) {
     // laz-perf knows no later version, and needs nothing that one adds.
     moved[AT.version + 1] = 4;
-    viewOf(moved).setUint32(AT.evlrCount, 0, true);
-    viewOf(moved).setBigUint64(AT.count, BigInt(header.count), true);
+    view.setUint32(AT.evlrCount, 0, true);
+    view.setBigUint64(AT.count, BigInt(count), true);
   }
   const pointer = new Uint8Array(POINTER_BYTES);
   viewOf(pointer).setUint32(0, head.length, true);
-  const pieces = [moved, table, pointer, rest.subarray(0, packedLength)];
-  yield* unpack(job, () => laz.openFile(pieces, header.length), header.count, start);
-  source.pass(packedLength);
+  return [moved, table, pointer];
+}
+
+/**
+ * Older formats. Only the table at the end tells where a chunk stops, and then each is given to laz-perf as a file
+ * of its own. It needs no lengths itself, so a file whose table has wrong ones is still read, though all at once.
+ */
+async function* pointwiseChunks(job: Job, head: Uint8Array, chunkSizeAt: number): AsyncGenerator<Uint8Array> {
+  const { source, header, laz } = job;
+  const chunkSize = viewOf(head).getUint32(chunkSizeAt, true);
+  const { table, packedLength } = await readTable(job, chunkSize);
+  const all = { count: header.count, bytes: packedLength };
+  const chunks = soundChunks(table, chunkSize, all);
+  const tableOfOne = new Uint8Array(4 * TABLE_HEADER);
+  tableOfOne[TABLE_COUNT] = 1;
+  for (const { count, bytes } of chunks ?? [all]) {
+    const start = source.offset;
+    if (bytes > MAX_PACKED_BYTES) throw cannotUnpack(source, start, 'more than 1.9 GiB with no break in it');
+    const front = frontOf(head, chunks ? tableOfOne : table, count);
+    if (chunks) viewOf(front[0]).setUint32(chunkSizeAt, count, true);
+    const packed = await source.peek(bytes, promisedPoints(header));
+    if (count > 0) yield* unpack(job, () => laz.openFile([...front, packed], header.length), count, start);
+    source.pass(bytes);
+  }
 }
 
 /** The plain records, in runs whose memory is reused. `source` stands just past `head`, which ends with the VLRs. */
@@ -206,7 +259,7 @@ export async function* decompress(
   const { loadLazPerf } = await import('./laz-perf.js');
   const job = { source, header, tableStart, laz: await loadLazPerf() };
   if (COMPRESSORS[header.pointFormat] === LAYERED) yield* layeredChunks(job);
-  else yield* pointwiseChunks(job, head, zip.getUint32(ZIP.chunkSize, true));
+  else yield* pointwiseChunks(job, head, vlr.start + VLR_HEADER + ZIP.chunkSize);
   if (header.evlrCount > 0 && header.evlrStart < source.offset) {
     throw source.fault(
       `byte ${header.evlrStart}`,

@@ -2,13 +2,15 @@ import { recordBatches, reorderRecords } from '../records.js';
 import type { Batch, Scan, ScanOptions } from '../scan.js';
 import type { Source } from '../source.js';
 import { readUnits } from './crs.js';
+import { tableOf } from './fields.js';
 import { promisedPoints, readEvlrs, readHeader } from './header.js';
 import { openLaz } from './laz.js';
 
 export async function openLas(source: Source, options: ScanOptions): Promise<Scan> {
   const header = await readHeader(source, options);
+  const table = tableOf(source.bytes, header);
   const units = await readUnits(source, header);
-  if (header.isCompressed) return { ...(await openLaz(source, header, options)), units };
+  if (header.isCompressed) return { ...(await openLaz(source, header, options)), units, table };
   const { pointStart, count, length, evlrStart, evlrCount } = header;
   const pointEnd = pointStart + count * length;
   const points = promisedPoints(header);
@@ -37,9 +39,12 @@ export async function openLas(source: Source, options: ScanOptions): Promise<Sca
     format: 'las',
     axes: header.axes,
     units,
+    table,
     count: source.size === undefined ? undefined : count,
     notes,
     batches: batches(),
+    claimed: count,
+    storage: { kind: 'records', layout: header },
     // Nothing changes size, so every offset in the header and in the records still holds.
     *rewrite(bytes, order) {
       yield bytes.subarray(0, pointStart);

@@ -3,6 +3,7 @@ import { Growing } from '../growing.js';
 import { readFields, recordsPerBatch, reorderRecords } from '../records.js';
 import { type Batch, MAX_BYTES, pastLimit, type Scan, type ScanOptions } from '../scan.js';
 import { type Source, viewOf } from '../source.js';
+import type { Part } from '../storage.js';
 import { decompress, isCompressionVlr } from './decompress.js';
 import { AT, getUint64, type LasHeader, listVlrs, readEvlrs, type Vlr } from './header.js';
 
@@ -12,19 +13,13 @@ function outlivesSort(vlr: Vlr): boolean {
 }
 
 /** What precedes and what follows the points in the LAS file that holds the same data. */
-function lasFrame(
-  bytes: Uint8Array,
-  header: LasHeader,
-  vlrs: Vlr[],
-  evlrs: Vlr[],
-): [Uint8Array[], Uint8Array[]] {
-  const bytesOf = ({ start, end }: Vlr): Uint8Array => bytes.subarray(start, end);
-  const lengthOf = (pieces: Uint8Array[]): number => pieces.reduce((sum, piece) => sum + piece.length, 0);
-  const block = new Uint8Array(bytes.subarray(0, header.headerSize));
-  const keptVlrs = vlrs.filter(outlivesSort).map(bytesOf);
-  const keptEvlrs = evlrs.filter(outlivesSort);
-  const head = [block, ...keptVlrs, bytes.subarray(vlrs[vlrs.length - 1].end, header.pointStart)];
-  const tail = keptEvlrs.map(bytesOf);
+function lasFrame(packedHead: Uint8Array, header: LasHeader, vlrs: Vlr[], evlrs: Vlr[]): [Part[], Part[]] {
+  const lengthOf = (parts: Part[]): number =>
+    parts.reduce((sum, part) => sum + ('end' in part ? part.end - part.start : part.length), 0);
+  const block = packedHead.slice(0, header.headerSize);
+  const keptVlrs = vlrs.filter(outlivesSort);
+  const head = [block, ...keptVlrs, packedHead.subarray(vlrs[vlrs.length - 1].end)];
+  const tail = evlrs.filter(outlivesSort);
   const pointEnd = lengthOf(head) + header.count * header.length;
 
   const view = viewOf(block);
@@ -32,7 +27,7 @@ function lasFrame(
   view.setUint32(AT.vlrCount, keptVlrs.length, true);
   view.setUint8(AT.pointFormat, header.pointFormat);
   if (evlrs.length > 0) {
-    const waveform = keptEvlrs.findIndex(({ start }) => start === getUint64(view, AT.waveformStart));
+    const waveform = tail.findIndex(({ start }) => start === getUint64(view, AT.waveformStart));
     if (waveform >= 0)
       view.setBigUint64(AT.waveformStart, BigInt(pointEnd + lengthOf(tail.slice(0, waveform))), true);
   }
@@ -63,7 +58,11 @@ export async function openLaz(source: Source, header: LasHeader, options: ScanOp
     let done = 0;
     for await (const unpacked of decompress(source, header, head, vlrs)) {
       if (options.rewrite) records.append(unpacked);
-      yield { positions: readFields(unpacked, header, positions), place: (index) => `point ${done + index}` };
+      yield {
+        positions: readFields(unpacked, header, positions),
+        stored: { bytes: unpacked },
+        place: (index) => `point ${done + index}`,
+      };
       done += unpacked.length / length;
     }
     for await (const evlr of readEvlrs(source, header)) evlrs.push(evlr);
@@ -74,8 +73,12 @@ export async function openLaz(source: Source, header: LasHeader, options: ScanOp
     axes,
     notes: [],
     batches: batches(),
+    claimed: count,
+    storage: { kind: 'records', layout: header, frame: () => lasFrame(head, header, vlrs, evlrs) },
     *rewrite(bytes, order) {
-      const [before, after] = lasFrame(bytes, header, vlrs, evlrs);
+      const [before, after] = lasFrame(head, header, vlrs, evlrs).map((parts) =>
+        parts.map((part) => ('end' in part ? bytes.subarray(part.start, part.end) : part)),
+      );
       yield* before;
       yield* reorderRecords(records.view(), length, order);
       yield* after;

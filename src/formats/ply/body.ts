@@ -45,6 +45,7 @@ export async function* walkRecords(
   const values = new Float64Array(element.properties.length);
   const positions = new Float64Array(step * dims);
   const places = new Float64Array(step);
+  const rows = new Uint32Array(2 * step);
   const references = keepSpans && dims === 0 ? spans : undefined;
 
   function parseWindow(most: number): number {
@@ -59,6 +60,8 @@ export async function* walkRecords(
       }
       for (let axis = 0; axis < dims; axis++) positions[count * dims + axis] = values[columns[axis]];
       places[count] = parser.place;
+      rows[2 * count] = parser.start;
+      rows[2 * count + 1] = end;
       if (keepSpans && dims > 0) spans.add(source.offset + parser.start, source.offset + end);
       at = end;
     }
@@ -68,6 +71,7 @@ export async function* walkRecords(
 
   for (let done = 0, window = WINDOW_BYTES; done < element.count; ) {
     await source.fetch(window);
+    const { bytes, offset } = source;
     const count = parseWindow(Math.min(step, element.count - done));
     done += count;
     if (count === 0) {
@@ -78,6 +82,7 @@ export async function* walkRecords(
     } else if (dims > 0) {
       yield {
         positions: positions.subarray(0, count * dims),
+        stored: { bytes, offset, spans: rows.subarray(0, 2 * count) },
         place: (index) => `${parser.unit} ${places[index]}`,
       };
     }

@@ -13,6 +13,7 @@ import { Section, walkRecords } from './body.js';
 import { checkReorder, orderNotes, refuseCompressed } from './elements.js';
 import { type PlyHeader, promisedRecords, readHeader } from './header.js';
 import { renumberSection } from './renumber.js';
+import { storageOf } from './storage.js';
 
 /** Refuses counts that the file is too small for, whatever its lists and numbers hold. */
 function checkCounts(source: Source, { isAscii, elements }: PlyHeader): void {
@@ -83,6 +84,8 @@ export async function openPly(source: Source, options: ScanOptions): Promise<Sca
     count: source.size === undefined || isAscii ? undefined : vertex.count,
     notes,
     batches: batches(),
+    claimed: vertex.count,
+    storage: storageOf(source, header, sections[elements.indexOf(vertex)]),
     *rewrite(bytes, order) {
       checkReorder(source, header);
       let places: Uint32Array | undefined;

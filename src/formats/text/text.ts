@@ -5,6 +5,7 @@ import { type RowStyle, reorderRows } from '../rows.js';
 import type { Batch, NewColumn, Scan, ScanOptions } from '../scan.js';
 import { type Source, WINDOW_BYTES } from '../source.js';
 import { detectEncoding } from './encoding.js';
+import { tableOf } from './fields.js';
 import { detectLayout } from './layout.js';
 import { RowReader } from './row-reader.js';
 
@@ -38,9 +39,15 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
     if (names.some((taken) => taken.toLowerCase() === name.toLowerCase())) {
       throw source.fault(undefined, `it already has a column named ${quote(name)}`);
     }
-    const span = header ? [header.start, header.end].map((at) => markLength + at * unit) : [];
+    const rows = header ? [header, ...layout.labels] : [];
+    const span = rows.flatMap(({ start, end }) => [start, end]).map((at) => markLength + at * unit);
     const field = /["\r\n]/.test(name) || name.includes(delimiter) ? `"${name.replaceAll('"', '""')}"` : name;
-    return reorderRows(head, Uint32Array.from(span), undefined, styleWith({ name, value: () => field }));
+    return reorderRows(
+      head,
+      Uint32Array.from(span),
+      undefined,
+      styleWith({ name, value: (row) => (row === 0 ? field : '') }),
+    );
   }
 
   function styleWith(column?: NewColumn): RowStyle {
@@ -68,6 +75,7 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
       if (options.rewrite) spans.append(rows.map((at) => at + source.offset - head.length));
       yield {
         positions: reader.positions.view(),
+        stored: { bytes: source.bytes, offset: source.offset, spans: rows },
         place: (index) => reader.place(rows[2 * index] / unit),
         append: (column) => reorderRows(source.bytes.subarray(0, length), rows, undefined, styleWith(column)),
       };
@@ -84,9 +92,11 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
     units: reader.units,
     notes,
     batches: batches(),
-    *rewrite(bytes, order, column) {
-      yield* column ? headWith(column) : [head];
-      yield* reorderRows(bytes.subarray(head.length), spans.view(), order, styleWith(column));
+    storage: { kind: 'rows', style: styleWith, head: { length: head.length, widened: headWith } },
+    table: tableOf(layout, encoding),
+    *rewrite(bytes, order) {
+      yield head;
+      yield* reorderRows(bytes.subarray(head.length), spans.view(), order, lines);
     },
   };
 }

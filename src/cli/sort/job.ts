@@ -1,0 +1,24 @@
+import type { Engine } from '../../node.js';
+import type { Flags } from '../flags.js';
+import type { Input } from '../input.js';
+import type { Keying } from '../keying.js';
+import type { Pieces } from '../output.js';
+import type { Pass } from '../points.js';
+import type { Steps } from '../steps.js';
+
+/** What either way of sorting a file is given. `pass` has read the header, and no point. */
+export interface SortJob {
+  input: Input;
+  flags: Flags;
+  engine: Engine;
+  pass: Pass;
+}
+
+export interface SortedFile {
+  /** There is none with `--adaptive`. */
+  keying?: Keying;
+  /** The new file. It ends by checking that the old one has not changed. */
+  pieces: Pieces;
+  /** Along the new order. Complete after the last piece. */
+  steps: Steps;
+}

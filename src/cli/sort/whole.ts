@@ -1,0 +1,130 @@
+// A sort with all points in memory, for a mesh and for `--adaptive`. The file is read twice: streamed for its
+// positions, then whole for its records. So the two are never in memory together.
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { collectPositions } from '../../formats/read.js';
+import { type Batch, MAX_BYTES } from '../../formats/scan.js';
+import type { Flags } from '../flags.js';
+import type { Input } from '../input.js';
+import { type Keying, keyingFor } from '../keying.js';
+import { machineMemory, showSize } from '../memory.js';
+import type { Pass } from '../points.js';
+import { showProgress } from '../progress.js';
+import { Steps } from '../steps.js';
+import type { SortedFile, SortJob } from './job.js';
+
+/** Below this, what the collector leaves behind does not matter. */
+const MANY_POINTS = 500_000;
+/** Few enough points to stay in the first-level cache. */
+const GROUP = 256;
+/** An array that grows is held twice while it moves. */
+const GROWTH = 2;
+const SPAN_BYTES = 8;
+
+/** The peak for `count` points, as an estimate on the safe side. */
+function memoryFor(
+  { size, isHeld }: Input,
+  flags: Flags,
+  { format, dims, storage, count: known }: Pass,
+  count: number,
+): number {
+  const unpacked = format === 'laz' && storage.kind === 'records' ? count * storage.layout.length : 0;
+  const spans = storage.kind === 'whole' ? storage.spans : storage.kind === 'rows' ? count : 0;
+  const positions = 8 * dims * (known === undefined ? GROWTH : 1);
+  const sorting = count * (positions + (flags.adaptive ? 24 + 4 * dims : 4 + 4 * dims));
+  const writing = size + 8 * count;
+  return Math.max(sorting, writing) + GROWTH * (unpacked + SPAN_BYTES * spans) + (isHeld ? size : 0);
+}
+
+/** Refuses a file that does not fit. Without `--memory`, all that the machine has may be tried. */
+export function checkRoom(input: Input, flags: Flags, pass: Pass, count: number): void {
+  const { storage, format } = pass;
+  const size = format === 'laz' && storage.kind === 'records' ? count * storage.layout.length : input.size;
+  const needed = memoryFor(input, flags, pass, count);
+  const limit = flags.memory ?? machineMemory();
+  if (size <= MAX_BYTES && needed <= limit) return;
+  const why = storage.kind === 'whole' ? storage.reason : 'an adaptive order depends on all points at once';
+  const problem =
+    size > MAX_BYTES
+      ? `at ${size} bytes it is past the limit of 4 GiB`
+      : `that takes about ${showSize(needed)}, and ${flags.memory ? '--memory is' : 'the machine has'} ${showSize(limit)}`;
+  const ways = [
+    size <= MAX_BYTES && flags.memory ? 'raise --memory' : '',
+    storage.kind === 'whole'
+      ? ''
+      : 'sort by keys, as with --variant continuous, which takes a file of any size',
+  ].filter(Boolean);
+  throw new Error(
+    `${input.name}: it must be sorted in memory, since ${why}; but ${problem}${ways.length > 0 ? `. ${ways.join(', or ').replace(/^./, (first) => first.toUpperCase())}` : ''}`,
+  );
+}
+
+/** Text does not tell its count, so the rows so far are taken to be typical. */
+async function* withinRoom({ input, flags, pass }: SortJob): AsyncGenerator<Batch> {
+  for await (const batch of pass.batches) {
+    const { spans, offset = 0 } = batch.stored ?? {};
+    if (pass.format === 'text' && spans?.length) {
+      checkRoom(input, flags, pass, (pass.survey.count * input.size) / (offset + spans[spans.length - 1]));
+    }
+    yield batch;
+  }
+}
+
+function stepsAlong(positions: Float64Array, { dims, units }: Pass, order: Uint32Array): Steps {
+  const steps = new Steps(dims, units);
+  const group = new Float64Array(GROUP * dims);
+  for (let done = 0; done < order.length; done += GROUP) {
+    const count = Math.min(GROUP, order.length - done);
+    // Axis by axis, since in a short loop the cache misses overlap.
+    for (let axis = 0; axis < dims; axis++) {
+      for (let i = 0; i < count; i++) group[i * dims + axis] = positions[order[done + i] * dims + axis];
+    }
+    steps.add(group.subarray(0, count * dims));
+    showProgress('measuring', done, order.length);
+  }
+  return steps;
+}
+
+interface Ordered {
+  keying?: Keying;
+  order: Uint32Array;
+  steps: Steps;
+}
+
+async function orderPoints(job: SortJob): Promise<Ordered> {
+  const { flags, engine, pass } = job;
+  const positions = await collectPositions({ ...pass, batches: withinRoom(job) });
+  const onProgress = (done: number, total: number): void => showProgress('sorting', done, total);
+  if (flags.adaptive) throw new Error('this build has no adaptive order');
+  const keying = keyingFor(flags, pass);
+  const { order } = await engine.sort(keying.curve, positions, { ...keying.options, onProgress });
+  return { keying, order, steps: stepsAlong(positions, pass, order) };
+}
+
+/** JavaScript cannot free an array, and the collector would not do so before the next large one is filled. */
+function collectGarbage(): void {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('globalThis.gc');
+  // The second run waits for the first to release what it found.
+  collect?.();
+  collect?.();
+}
+
+function* withProgress(pieces: Iterable<Uint8Array>, total: number | undefined): Generator<Uint8Array> {
+  let done = 0;
+  for (const piece of pieces) {
+    yield piece;
+    done += piece.length;
+    showProgress('writing', done, total);
+  }
+}
+
+/** `job.pass` was started to rewrite the file. */
+export async function sortWhole(job: SortJob): Promise<SortedFile> {
+  const { input, pass } = job;
+  const { keying, order, steps } = await orderPoints(job);
+  if (order.length >= MANY_POINTS) collectGarbage();
+  const bytes = await input.bytes();
+  const size = pass.format === 'laz' ? undefined : bytes.length;
+  return { keying, steps, pieces: withProgress(pass.rewrite(bytes, order), size) };
+}
