@@ -191,7 +191,12 @@ function cellsPerUnit(flags: Flags, pass: Pass, keying?: Keying): number[] {
 
 /** After a whole pass. Without `keying`, the order is the adaptive one. */
 export function judge(flags: Flags, pass: Pass, keying?: Keying): Verdict {
-  const { points } = pass.survey.sample;
+  const { sample, count, invalid } = pass.survey;
+  if (count >= LEAST_POINTS && 2 * invalid > count) {
+    const note = `most points are invalid, and keep their order; if ${pass.axes.join(', ')} are not the coordinates, name those with --columns`;
+    return { notes: [note], advice: [], isUseless: true };
+  }
+  const { points } = sample;
   if (points.length < LEAST_POINTS) return { notes: [], advice: [], isUseless: false };
   const trial = { flags, pass, keying, points, scales: cellsPerUnit(flags, pass, keying) };
   const crowded = crowding(trial);

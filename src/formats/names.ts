@@ -3,6 +3,8 @@ import { FOOT, RADIAN, SURVEY_FOOT, type Unit, type Units, unlikeUnits } from '.
 
 export const LONGITUDE = ['longitude', 'lon', 'lng', 'long'];
 export const LATITUDE = ['latitude', 'lat'];
+/** What often leads a row, before the position. */
+export const NO_COORDINATE = /^(\w*_)?(id|index|idx|nr|no|num|number|frame|t|time|timestamp)(_\w*|\W.*)?$/i;
 const HEIGHT = /^(z|h|height|ele|elev|elevation|alt|altitude|depth)$/;
 
 const BRACKETED_UNIT = /[([]([^()[\]]*)[)\]]$/;

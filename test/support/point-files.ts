@@ -11,43 +11,64 @@ export function variableRecord(user, id, data, isExtended = false) {
   return Buffer.concat([header, Buffer.from(data)]);
 }
 
+/** A record of GeoTIFF keys, from `{ id: value }`. */
+export function geoKeys(keys, isExtended = false) {
+  const entries = Object.entries(keys).flatMap(([id, value]) => [Number(id), 0, 1, value]);
+  const shorts = Uint16Array.of(1, 1, 0, entries.length / 4, ...entries);
+  return variableRecord('LASF_Projection', 34735, new Uint8Array(shorts.buffer), isExtended);
+}
+
+/** A LAS file of 0.02 by 0.02 degrees around a latitude, and 40 units high. */
+export function lasInDegrees(latitude, options) {
+  return makeLas({ count: 400, scales: [1e-8, 1e-8, 2e-5], shift: [-71, latitude, 140], ...options });
+}
+
 /** Records are random bytes, and the header's bounds are wrong. From LAS 1.3 on, waveforms follow the points. */
-export function makeLas({ minor = 2, format = 0, count = 50, extraBytes = 0, seed = 1 } = {}) {
+export function makeLas({
+  minor = 2,
+  format = 0,
+  count = 50,
+  extraBytes = 0,
+  seed = 1,
+  scales = [0.001, 0.001, 0.001],
+  shift = [500_000, 4_000_000, -20],
+  vlrs = [],
+  evlrs = [],
+} = {}) {
   const next = randomWords(seed);
   const length = LAS_RECORD_LENGTHS[format] + extraBytes;
   const records = Buffer.alloc(count * length).map(() => next());
   const positions = new Float64Array(3 * count);
-  const [scale, shift] = [0.001, [500_000, 4_000_000, -20]];
   for (let i = 0; i < 3 * count; i++) {
     const stored = (next() % 2_000_000) - 1_000_000;
     records.writeInt32LE(stored, Math.floor(i / 3) * length + 4 * (i % 3));
-    positions[i] = stored * scale + shift[i % 3];
+    positions[i] = stored * scales[i % 3] + shift[i % 3];
   }
-  const header = Buffer.alloc([227, 227, 227, 235, 375][minor]);
+  const header = Buffer.alloc([227, 227, 227, 235, 375, 393][minor]);
   const startMark = Buffer.from(minor === 0 ? [0xdd, 0xcc] : []);
-  const head = [header, variableRecord('survey', 7, 'a note'), startMark];
+  const head = [header, variableRecord('survey', 7, 'a note'), ...vlrs, startMark];
   const pointStart = Buffer.concat(head).length;
   const tail = minor >= 3 ? [variableRecord('LASF_Spec', 65535, 'waveform samples', true)] : [];
   header.write('LASF');
   header.set([1, minor], 24);
   header.writeUInt16LE(header.length, 94);
   header.writeUInt32LE(pointStart, 96);
-  header.writeUInt32LE(1, 100);
+  header.writeUInt32LE(1 + vlrs.length, 100);
   header.writeUInt8(format, 104);
   header.writeUInt16LE(length, 105);
   header.writeUInt32LE(format < 6 ? count : 0, 107);
   for (let axis = 0; axis < 3; axis++) {
-    header.writeDoubleLE(scale, 131 + 8 * axis);
+    header.writeDoubleLE(scales[axis], 131 + 8 * axis);
     header.writeDoubleLE(shift[axis], 155 + 8 * axis);
   }
   if (minor >= 3) {
     header.writeUInt16LE(2, 6);
     header.writeBigUInt64LE(BigInt(pointStart + records.length), 227);
   }
-  if (minor === 4) {
-    tail.push(variableRecord('survey', 8, 'an extended note', true));
+  if (minor >= 4) {
+    tail.push(variableRecord('survey', 8, 'an extended note', true), ...evlrs);
     header.writeBigUInt64LE(BigInt(pointStart + records.length), 235);
-    header.writeUInt32LE(2, 243);
+    header.writeUInt32LE(tail.length, 243);
     header.writeBigUInt64LE(BigInt(count), 247);
   }
   return { bytes: Buffer.concat([...head, records, ...tail]), positions };
@@ -56,7 +77,7 @@ export function makeLas({ minor = 2, format = 0, count = 50, extraBytes = 0, see
 /** A LAS file as what precedes the points, each record in hex, and what follows. */
 export function splitLas(bytes) {
   const [start, length] = [bytes.readUInt32LE(96), bytes.readUInt16LE(105)];
-  const count = bytes[25] === 4 ? Number(bytes.readBigUInt64LE(247)) : bytes.readUInt32LE(107);
+  const count = bytes[25] >= 4 ? Number(bytes.readBigUInt64LE(247)) : bytes.readUInt32LE(107);
   return {
     head: bytes.toString('hex', 0, start),
     records: Array.from({ length: count }, (_, i) =>

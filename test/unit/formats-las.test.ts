@@ -5,7 +5,7 @@ import { assertSame } from '../support/expected.js';
 import { makeLas, reverseFile, splitLas, variableRecord } from '../support/point-files.js';
 import { sharedPoints } from '../support/shared-points.js';
 
-const FORMATS_OF_VERSION = [2, 2, 4, 6, 11];
+const FORMATS_OF_VERSION = [2, 2, 4, 6, 11, 11];
 
 function patched(bytes, patch) {
   const copy = Buffer.from(bytes);
@@ -73,6 +73,8 @@ describe('LAS', () => {
     [patched(old, (copy) => copy.writeUInt8(2, 24)), /version 2.2/],
     [patched(old, (copy) => copy.writeDoubleLE(Number.NaN, 139)), /y has scale NaN/],
     [patched(old, (copy) => copy.writeUInt8(128, 104)), /marked as compressed/],
+    [patched(recent, (copy) => copy.writeUInt8(5, 25)), /header of 375 bytes, expected 393/],
+    [patched(recent, (copy) => copy.writeUInt8(6, 25)), /version 1.6, expected 1.0 to 1.5/],
     [Buffer.from('1 2 3'), /not a LAS file/],
   ])('refuses a damaged file (%#)', async (bytes, message) => {
     await expect(readPoints(bytes, 'scan.las')).rejects.toThrow(message);
@@ -162,9 +164,41 @@ describe('LAZ', () => {
     );
   });
 
-  test('waveform formats get a message', async (context) => {
-    const bytes = patched(load(context, 'evlr_pf6.laz'), (copy) => copy.set([128 + 9, 59], 104));
-    await expect(readPoints(bytes, 'a.laz')).rejects.toThrow(/cannot unpack point format 9.*convert/);
+  test('LAS 1.5 keeps its longer header, and finds its extended records', async (context) => {
+    const [laz, las] = ['laz', 'las'].map((type) => {
+      const old = load(context, `evlr_pf6.${type}`);
+      const bytes = Buffer.concat([old.subarray(0, 375), Buffer.alloc(18, 7), old.subarray(375)]);
+      bytes[25] = 5;
+      bytes.writeUInt16LE(393, 94);
+      const offsets = [96, 235, ...(type === 'laz' ? [old.readUInt32LE(96) + 18] : [])];
+      for (const at of offsets) bytes.writeUInt32LE(bytes.readUInt32LE(at) + 18, at);
+      return bytes;
+    });
+    expect(reverseFile(await readPoints(laz, 'a.laz'))).toEqual(reverseFile(await readPoints(las, 'a.las')));
+  });
+
+  describe('LAZ that cannot be unpacked', () => {
+    const zipAt = (laz) => laz.indexOf('laszip encoded') + 52;
+    const pointerAt = (laz) => laz.readUInt32LE(96);
+    const cut = (laz) => laz.subarray(0, laz.readUInt32LE(pointerAt(laz)));
+    const withPointer = (laz, value) =>
+      patched(cut(laz), (copy) => copy.writeBigInt64LE(BigInt(value), pointerAt(laz)));
+    test.for([
+      ['point format 5, which has waveforms', (laz) => patched(laz, (copy) => copy.set([128 + 5, 63], 104))],
+      ['LASzip 1 compressed in one run', (laz) => laz.fill(1, zipAt(laz), zipAt(laz) + 1)],
+      ['the compression of LASzip 1', (laz) => laz.fill(1, zipAt(laz) + 38, zipAt(laz) + 39)],
+      ['chunk size of 0', (laz) => laz.fill(0, zipAt(laz) + 12, zipAt(laz) + 16)],
+      ['ends before its chunk table', cut],
+      ['no chunk table', (laz) => withPointer(laz, -1)],
+      ['no chunk table', (laz) => withPointer(laz, pointerAt(laz))],
+      ['chunk table is empty', (laz) => laz.fill(0, cut(laz).length)],
+    ])('%s', async ([cause, spoil], context) => {
+      const { message } = await readPoints(spoil(load(context, 'autzen_trim.laz')), 'a.laz').catch(
+        (error) => error,
+      );
+      expect(message).toContain(cause);
+      expect(message).toMatch(/convert .*LAStools.*laspy/);
+    });
   });
 
   test("the host's error handlers are left alone", async (context) => {

@@ -103,6 +103,52 @@ describe.each(PLY_FORMATS)('%s', (format) => {
   });
 });
 
+describe('what depends on the order of the vertices', () => {
+  const [vertex] = triangle([], '', 6);
+  const element = (name, property, rows) => ({ name, properties: [property], rows });
+  const withRemarks = (remarks, ...others) =>
+    makePly('ascii', [vertex, ...others])
+      .toString()
+      .replace('element', `${remarks}\r\nelement`);
+
+  test.each([
+    [withRemarks('obj_info num_cols 3\nobj_info num_rows 2'), /2 rows of 3 columns/],
+    [withRemarks('comment WIDTH=2 HEIGHT=3'), /3 rows of 2 columns/],
+    [withRemarks('obj_info num_cols 6\nobj_info num_rows 1'), /^$/],
+    [
+      withRemarks(
+        'obj_info num_cols 3 num_rows 2',
+        element('range_grid', 'list uchar int vertex_indices', Array(6).fill([[0]])),
+      ),
+      /^$/,
+    ],
+    [withRemarks('', element('Label', 'float value', Array(6).fill([1]))), /'Label' has 6 records/],
+    [withRemarks('', element('material', 'int shine', Array(6).fill([1]))), /^$/],
+    [
+      withRemarks('', element('segment', 'list uchar int points', [[[0, 1]]])),
+      /'points' of the element 'segment'/,
+    ],
+    [withRemarks('', element('link', 'uint Source', [[1]])), /'Source' of the element 'link'/],
+    [withRemarks('', element('curve', 'list uchar float knots', [[[0.5]]])), /^$/],
+    [makePly('ascii', meshElements()), /^$/],
+  ])('gets a note, and nothing else does (%#)', async (text, note) => {
+    expect((await read(text)).notes.join()).toMatch(note);
+  });
+
+  test.each([[undefined], [['packed_position']]])(
+    'compressed splats are refused, with columns %j',
+    async (columns) => {
+      const elements = [
+        element('chunk', 'float min_x', [[0]]),
+        element('vertex', 'uint packed_position', [[1], [2]]),
+      ];
+      await expect(read(makePly('binary_little_endian', elements), { columns })).rejects.toThrow(
+        /are compressed/,
+      );
+    },
+  );
+});
+
 describe('ASCII as people write it', () => {
   const head = 'ply\nformat ascii 1.0\nelement vertex 2\nproperty float32 x\nproperty float32 y\n';
   const points = (body) => `${head}end_header\n${body}`;

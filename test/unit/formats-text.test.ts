@@ -37,10 +37,28 @@ describe('the same two points', () => {
     'a title': ['Survey of x, y, z,,\nDate,2024\n\nx,y,z\n', '1.5,-2,3\n', '4.25,5,6\n'],
     'a title and no header': ['Survey 2024\n', '1.5 -2 3\n', '4.25 5 6\n'],
     remarks: ['# scan 1\n# x y z\n', '1.5 -2 3 9\n', '4.25 5 6 9\n', '# 1 2 3\n'],
-    'a remark that is no header': ['# columns: x y z\n', '1.5 -2 3 7 8 9\n', '4.25 5 6 7 8 9\n'],
+    'a remark that is no header': ['# points in x y z\n', '1.5 -2 3 7 8 9\n', '4.25 5 6 7 8 9\n'],
     'labels that start like remarks': ['colour,x,y,z\n', '#ff0000,1.5,-2,3\n', '#1,4.25,5,6\n'],
     "CloudCompare's header and count": ['//X Y Z R\n2\n', '1.5 -2 3 9\n', '4.25 5 6 9\n'],
     'PTS, aligned': ['2\n', '  1.5   -2\t3 0 1 2 3\n', '  4.25   5\t6 0 1 2 3\n'],
+    'a row of units': ['x,y,z\r\nm,m,m\r\n', '1.5,-2,3\r\n', '4.25,5,6\r\n'],
+    'units in brackets, after a remark': [
+      'id X Y Z\n# raw\n- [ft] [ft] (FT)\n',
+      '1 1.5 -2 3\n',
+      '2 4.25 5 6\n',
+    ],
+    'units and types': ['n;x;y;z\n;µm;µm;µm\ntext;real;real;real\n', 'a;1,5;-2;3\n', 'b;4,25;5;6\n'],
+    'a ruled table in a fence': ['```\n|x|y|z|\n|--|:-:|--|\n', '|1.5|-2|3|\n', '|4.25|5|6|\n', '', '```\n'],
+    'a remark with commas over spaces': ['# id,time,x,y,z\n', '7 8.5 1.5 -2 3\n', '8 8.5 4.25 5 6\n'],
+    'a remark with spaces over commas': ['//ID Z Y X\r\n# more\r\n', '7,3,-2,1.5\r\n', '8,6,5,4.25\r\n'],
+    'a remark over decimal commas': ['# id, x, y, z\n', '7;1,5;-2;3\n', '8;4,25;5;6\n'],
+    'a remark with a label': ['# Columns: x y z\n', '1.5 -2 3 7\n', '4.25 5 6 7\n'],
+    'a remark that stops short': ['# id x y z\n', '7 1.5 -2 3 9 9\n', '8 4.25 5 6 9 9\n'],
+    'a remark with units': ['# X (m) Y (m) Z (m)\n', '1.5 -2 3 7 8 9\n', '4.25 5 6 7 8 9\n'],
+    "MATLAB's remark": ['% id x y z\n', '7 1.5 -2 3\n', '8 4.25 5 6\n'],
+    'prefixes and suffixes': ['FID,POINT_X,POINT_Y,z_m\n', '0,1.5,-2,3\n', '1,4.25,5,6\n'],
+    'plain names before suffixed ones': ['x_m,y_m,x,y,z\n', '0,0,1.5,-2,3\n', '0,0,4.25,5,6\n'],
+    "Fortran's exponents": ['', '0.15D+01 -2 3\n', '425d-2 5 6\n'],
     'a row of totals': ['id,x,y,z\n', 'a,1.5,-2,3\n', 'Total,4.25,5,6\n', '', 'Total,5.75,3,9\n'],
   };
   const encodings = {
@@ -88,6 +106,60 @@ test('thousands are read where the file or the caller settles the mark', async (
   expect(await positionsOf('x\ty\n1,234\t0,5\n')).toEqual([1.234, 0.5]);
   expect(await positionsOf('x\ty\n1,234\t5\n', 'a.tsv', { decimal: '.' })).toEqual([1234, 5]);
   expect(await positionsOf('x\ty\n1,234\t5\n', 'a.tsv', { decimal: ',' })).toEqual([1.234, 5]);
+});
+
+test.each([' ', '\u00a0', '\u202f', '\u2009', '\u2007', '\u2019'])(
+  'thousands set off by %j',
+  async (space) => {
+    const forms = [
+      'x;y\r\n1_010,125;-2_345_678,500\r\n',
+      '1_010,125;-2_345_678,5\n',
+      '1_010,125\t-2_345_678,5\n',
+      'X,Y\n"1_010,125","-2_345_678,5"\n',
+      '1_010.125,-2_345_678.500\n',
+    ];
+    for (const form of forms) {
+      for (const encoding of ['utf8', 'utf16le']) {
+        const bytes = Buffer.from(form.replaceAll('_', space), encoding);
+        expect(await positionsOf(bytes), form).toEqual([1010.125, -2345678.5]);
+      }
+    }
+    expect(await positionsOf(`x;y\n1${space}010,125;2\n`, 'a.csv', { delimiter: ';' })).toEqual([
+      1010.125, 2,
+    ]);
+  },
+);
+
+test('spaces between numbers are not thousands', async () => {
+  expect(await positionsOf('1,5 200,25 300,5\n')).toEqual([1.5, 200.25, 300.5]);
+  expect(await positionsOf('10 200\t300\n')).toEqual([10, 200, 300]);
+  expect(await positionsOf('x\ty\tz\n1 200 300\n')).toEqual([1, 200, 300]);
+});
+
+test('degrees with a sign, a hemisphere, or minutes and seconds; and full-width digits', async () => {
+  const text = `lon;lat\n71.25°;12,5 S\nW 71.25;12°30'N\n71°15′36″W;－１２．５\n`;
+  expect(await positionsOf(text)).toEqual([71.25, -12.5, -71.25, 12.5, expect.closeTo(-71.26, 9), -12.5]);
+});
+
+test.each([
+  ['a running number', '', (i) => `${i + 1} ${i / 3} ${i % 4} 0`, /running number.*`columns`.*2,3,4/],
+  ['numbers with gaps', '', (i) => `${900 - 7 * i} ${i + 0.5} 1 0\r`, /running number/],
+  ["NumPy's numbers", '', (i) => `${i.toExponential(6)},${i + 0.5},1`, /running number.*2,3$/],
+  ['a time', '# timestamp tx ty tz\n', (i) => `${i / 3} 1 2 3`, /calls it 'timestamp'/],
+  ['a raster', '', (i) => `${i} 0.5 ${i / 3} 0`, /^$/],
+  ['cells on a line', '', (i) => `${i} ${i} ${i}`, /^$/],
+])('a first column that may be no coordinate: %s', async (_name, head, row, note) => {
+  const text = head + Array.from({ length: 20 }, (_, i) => `${row(i)}\n`).join('');
+  expect((await read(text, 'a.txt')).notes.join()).toMatch(note);
+  expect((await read(text, 'a.txt', { columns: [1, 2, 3] })).notes).toEqual([]);
+});
+
+test('a row under the header is passed over in silence only if it holds units', async () => {
+  expect((await read('x,y\nm,m\n1,2\n')).notes).toEqual([]);
+  expect((await read('x,y\nells,ells\n1,2\n')).notes).toEqual([
+    expect.stringMatching(/^line 2 holds no numbers/),
+  ]);
+  expect(await read('x,y\nells,ells\n1,2\n', 'a.csv', { invalid: 'last' })).toMatchObject({ count: 2 });
 });
 
 test('an invalid coordinate is NaN, never 0, and its row is never taken for a title', async () => {
@@ -153,6 +225,16 @@ test.each([
   ['x,y,X\n1,2,3\n', /columns 1 and 3 are both named 'x'/],
   ['501,40.9,-72.6,Holtsville\n', /no header, and 4 columns/],
   ['3\n1 2 3\n4 5 6\n', /line 1: the file claims 3 points here, but has 2/],
+  ['x,y\nNA,NA\n1,2\n', /line 2: x is 'NA'/],
+  ['x,y\n1,m\n1,2\n', /line 2: y is 'm'/],
+  ['x,y\n1,2\nx,y\n3,4\n', /line 3: the header stands here again/],
+  ["lon,lat\n1°75'E,2\n", /line 2: lon is '1°75'E', not a number/],
+  ['P1 1 2 3\nP2 4 5 6\n', /column 1 holds no numbers.*2,3,4/],
+  ['NCOLS 3\r\nNROWS 1\r\n1 2 3\r\n', /Esri grid/],
+  ['VERSION .7\nFIELDS x y z\n', /PCD/],
+  ['OFF\n3 1 0\n', /OFF mesh/],
+  ['2\n4\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 0 0 0\n', /PTX/],
+  ['[\n[1,2,3],\n', /JSON/],
   ['', /empty/],
   ['just words\n', /no rows of numbers/],
   [[0x1f, 0x8b, 8, 0], /gzip/],

@@ -12,14 +12,16 @@ const GROUPED = {
   ',': /^[+-]?[1-9]\d{0,2}([.' ])\d{3}(\1\d{3})*(,\d+)?$/,
 };
 
-/** With the ASCII minus, space and apostrophe for their typographic twins. */
+/** With ASCII for the typographic minus, spaces, apostrophes and full-width digits, and `e` for Fortran's `D`. */
 function tidy(field: string): string {
   const text = field.trim();
-  if (!/[^ -~]/.test(text)) return text;
+  if (!/[^ -9]/.test(text)) return text;
   return text
-    .replace('\u2212', '-')
+    .replace(/(\d)d([+-]\d+)$/i, '$1e$2')
+    .replace(/^[\u2212\u2013]/, '-')
+    .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'))
     .replace(/\p{Zs}/gu, ' ')
-    .replace(/[\u2019\u02bc]/g, "'");
+    .replace(/[\u2019\u02bc\u2032]/g, "'");
 }
 
 /** The value of a field under one decimal mark, or NaN. */
@@ -31,15 +33,36 @@ function valueWith(mark: Mark, text: string): number {
   return PLAIN.test(text) && (mark === '.' || !text.includes('.')) ? Number(text) : Number.NaN;
 }
 
+const PART = String.raw`(\d{1,3}(?:[.,]\d+)?)`;
+const ANGLE = new RegExp(
+  `^([NSEW+-]?) ?${PART}(?: ?[°º](?: ?${PART} ?'(?: ?${PART} ?(?:''|["”″]))?)?)? ?([NSEW]?)$`,
+);
+
+/** Degrees as in `71.2°`, `71.2 W` or `71°12'30"W`, or NaN. */
+function degreesOf(text: string): number {
+  const [, before, degrees, minutes, seconds, after] = ANGLE.exec(text) ?? [];
+  if (!degrees || (before && after) || !(/[°º]/.test(text) || /[.,].*[NSEW]|[NSEW].*[.,]/.test(text)))
+    return Number.NaN;
+  const [whole, sixtieths, rest] = [degrees, minutes, seconds].map((part = '0') =>
+    Number(part.replace(',', '.')),
+  );
+  if (whole > 360 || sixtieths >= 60 || rest > 60) return Number.NaN;
+  return (/[SW-]/.test(before + after) ? -1 : 1) * (whole + sixtieths / 60 + rest / 3600);
+}
+
 /** Whether a field looks like a coordinate. */
 export function isNumber(field: string): boolean {
   const text = tidy(field);
-  return !(Number.isNaN(valueWith('.', text)) && Number.isNaN(valueWith(',', text)));
+  return !(
+    Number.isNaN(valueWith('.', text)) &&
+    Number.isNaN(valueWith(',', text)) &&
+    Number.isNaN(degreesOf(text))
+  );
 }
 
 /** A number with plain spaces in it, which may be delimiters after all. */
 export function isSpaced(field: string): boolean {
-  return field.trim().includes(' ') && isNumber(field);
+  return /\d \d/.test(field) && isNumber(field);
 }
 
 /** The decimal mark that a field proves, if any. */
@@ -72,7 +95,10 @@ export class NumberReader {
     const text = tidy(this.readable(field));
     const isTwoWays = TWO_WAYS.test(text);
     const own = isTwoWays ? (text.includes('.') ? '.' : ',') : markOf(text);
-    if (!own) return valueWith('.', text);
+    if (!own) {
+      const value = valueWith('.', text);
+      return Number.isNaN(value) ? degreesOf(text) : value;
+    }
     // Semicolons are what spreadsheets turn to where the comma is the decimal mark.
     if (!this.mark && isTwoWays && own === ',' && this.delimiter !== ';') {
       return 'could be a fraction or thousands; give the decimal mark with the `decimal` option';

@@ -48,10 +48,14 @@ export function readingsOf(
 }
 
 /** Whether thousands are set off by spaces, as in `1 010,5;2 020,5`, which a split at spaces would cut up. */
-function hasSpacedNumbers(delimiter: string, { fields }: Row): boolean {
-  // `1,5 200,5 300,5` is three numbers, and a tab may stand where a space does.
-  const spaced = fields.filter((field) => isSpaced(field) && (delimiter !== ',' || /[.,]/.test(field)));
-  return spaced.length >= (delimiter === '\t' ? 2 : 1);
+function hasSpacedNumbers(delimiter: string, rows: Row[]): boolean {
+  // `1,5 200,5 300,5` is three numbers, and a few rows of whole numbers may mix tabs and spaces by chance.
+  const isProof = (field: string): boolean =>
+    isSpaced(field) && (/[.,]/.test(field) || (delimiter === '\t' ? rows.length > 16 : delimiter !== ','));
+  const isCut = (field: string): boolean =>
+    !isNumber(field) && /^[\d.,+-]+( +[\d.,+-]+)+$/.test(field.trim());
+  const fields = rows.flatMap((row) => row.fields);
+  return fields.some(isProof) && !fields.some(isCut);
 }
 
 /** The delimiter that leaves the most numbers, unless the file's name promises one that works. */
@@ -65,7 +69,7 @@ export function likeliest(readings: Reading[], name: string): Reading {
     // Splitting one column of decimal commas, or a title, is no evidence.
     if (2 * split.length < rows.filter(({ fields }) => !isRemark(fields) && !isCount(fields)).length)
       return 0;
-    if (4 * split.filter((row) => hasSpacedNumbers(delimiter, row)).length > split.length) return Infinity;
+    if (hasSpacedNumbers(delimiter, split)) return Infinity;
     return delimiter === '\t' && /\.tsv$/i.test(name) && numbers > 0 ? Infinity : numbers;
   });
   const best = Math.max(...scores);

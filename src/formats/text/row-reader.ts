@@ -144,6 +144,9 @@ export class RowReader {
     const value = this.numbers.read(field);
     if (typeof value === 'number' && (!Number.isNaN(value) || this.options.invalid === 'last')) return value;
     const shown = quote(this.encoding.readable(field).trim());
+    if (this.encoding.readable(field).trim() === this.axes[axis]) {
+      throw this.fault(row, 'the header stands here again, as where files were joined; remove the line');
+    }
     if (typeof value === 'string') throw this.fault(row, `${this.axes[axis]} is ${shown}, which ${value}`);
     throw this.fault(
       row,

@@ -83,7 +83,7 @@ export function filledWidth(fields: string[]): number {
   return width;
 }
 
-/** Starts with `#` or `//`, and is not a spreadsheet's error such as `#N/A`. */
+/** Starts with `#`, `//` or a Markdown fence, and is not a spreadsheet's error such as `#N/A`. */
 export function isRemark(fields: string[]): boolean {
-  return /^\s*(#(?!N\/A|[A-Z/0]+[!?]|#+$)|\/\/)/.test(fields[0] ?? '');
+  return /^\s*(#(?!N\/A|[A-Z/0]+[!?]|#+$)|\/\/|```)/.test(fields[0] ?? '');
 }

@@ -1,5 +1,6 @@
 // Finds the header, if there is one, and the first row of points.
 import { matchColumns } from '../columns.js';
+import { NO_COORDINATE } from '../names.js';
 import type { ReadOptions } from '../scan.js';
 import { isNumber } from './numbers.js';
 import { countNumbers, DELIMITERS, isCount, likeliest, type Reading } from './readings.js';
@@ -119,7 +120,10 @@ function withForeignHeader(table: Table, wanted: ReadOptions['columns']): Table 
     const splits = DELIMITERS.map((delimiter) =>
       tidyNames(line.split(delimiter === ' ' ? /[\s,;|]+/ : delimiter), delimiter),
     );
-    const names = splits.find((names) => filledWidth(names) === width && matchColumns(names, wanted));
+    // Names that stop short are in their places if they start as a row would, and not as a sentence.
+    const fits = (names: string[]): boolean =>
+      filledWidth(names) === width || (names.length < width && NO_COORDINATE.test(names[0]));
+    const names = splits.find((names) => fits(names) && matchColumns(names, wanted));
     if (names) return { ...table, header, names };
   }
   return undefined;
