@@ -14,7 +14,7 @@ export const SIZES = [1e3, 1e4, 1e5, 1e6, 1e7];
 const LARGEST_GPU_SORT = 1e6;
 
 /** The scan's points in file order, then copies of them side by side, as Float32 from its lowest corner. */
-async function tiledScan(path: string): Promise<(count: number) => Float32Array> {
+export async function tiledScan(path: string): Promise<(count: number) => Float32Array> {
   const scan = await readPoints(readFileSync(path), path);
   if (scan.dims !== 3) throw new Error(`${path} has ${scan.dims} axes; the benchmark needs 3`);
   const { min, max } = boundsOf(scan.positions, 3);

@@ -1,5 +1,6 @@
 import { BINARY } from './binary.js';
 import type { SortKernels } from './sort-kernels.js';
+import { unpackBinary } from './unpack.js';
 
 /** What wasm/index.ts exports. */
 interface Exports extends Pick<SortKernels, 'numberRecords' | 'sortLeaf' | 'distribute'> {
@@ -28,24 +29,9 @@ interface ViewType<T> {
   BYTES_PER_ELEMENT: number;
 }
 
-/**
- * A byte plus 3, which makes the SIMD prefix small, is a digit of base 86 from `(` on, skipping the backslash.
- * A `!` before it adds 86, and a `#` 172.
- */
-function binaryBytes(): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(BINARY.length);
-  let length = 0;
-  for (let i = 0; i < BINARY.length; i++) {
-    const code = BINARY.charCodeAt(i);
-    if (code < 40) bytes[length] = code === 33 ? 86 : 172;
-    else bytes[length++] += code - (code > 92 ? 41 : 40) - 3;
-  }
-  return bytes.subarray(0, length);
-}
-
 function instantiate(): Wasm {
   const imports = { distribute: { flush: (part: number) => sort.flush?.(part) } };
-  const instance = new WebAssembly.Instance(new WebAssembly.Module(binaryBytes()), imports);
+  const instance = new WebAssembly.Instance(new WebAssembly.Module(unpackBinary(BINARY)), imports);
   const exports = instance.exports as unknown as Exports;
   const global = (name: string): number => (instance.exports[name] as WebAssembly.Global).value;
   const view = <T>(Type: ViewType<T>, region: string): T =>

@@ -2,7 +2,7 @@ import { type Call, coreOf } from '../engine/call.js';
 import type { Engine } from '../engine/types.js';
 import type { Points } from '../points/layout.js';
 import type { Script } from '../threads/work.js';
-import { type Batch, openBatch } from './batch.js';
+import { type Batch, openBatch, type Search } from './batch.js';
 import { gpuCrossover, nearestOnGpu } from './gpu/nearest.js';
 import { type NearestJob, type NearestOptions, nearestJob } from './job.js';
 import type { Rows } from './nearest.js';
@@ -19,13 +19,28 @@ function pieceSizeOf({ tree, k }: NearestJob): number {
   return Math.ceil(2 ** 22 / (pointsRead * tree.dims + 32 * k));
 }
 
+const TOUCHED = 64;
+
 /** Copies rows that are in the curve's order to those of their queries. */
-function scatter({ indices, distances }: Rows, order: Uint32Array, k: number, out: Rows): void {
-  for (let row = 0; row < order.length; row++) {
-    const to = order[row] * k;
-    for (let i = 0; i < k; i++) {
-      out.indices[to + i] = indices[row * k + i];
-      out.distances[to + i] = distances[row * k + i];
+function scatter(rows: Rows, order: Uint32Array, k: number, { indices, distances }: Rows): void {
+  const { indices: fromIndices, distances: fromDistances } = rows;
+  for (let start = 0; start < order.length; start += TOUCHED) {
+    const end = Math.min(start + TOUCHED, order.length);
+    // A write to each cache line goes ahead in a short loop, in which many misses overlap.
+    for (let row = start; row < end; row++) {
+      const first = order[row] * k;
+      const last = first + k - 1;
+      indices[first] = 0;
+      indices[last] = 0;
+      distances[first] = 0;
+      distances[first + (k >> 1)] = 0;
+      distances[last] = 0;
+    }
+    for (let row = start, from = start * k; row < end; row++) {
+      for (let to = order[row] * k, i = 0; i < k; i++, from++) {
+        indices[to + i] = fromIndices[from];
+        distances[to + i] = fromDistances[from];
+      }
     }
   }
 }
@@ -33,11 +48,12 @@ function scatter({ indices, distances }: Rows, order: Uint32Array, k: number, ou
 function nearestOnCpu(call: Call, job: NearestJob): Promise<void> {
   const { tree, queries, k, maxDistance, out } = job;
   const pieceSize = Math.min(pieceSizeOf(job), queries.count);
-  const batch = { tree, k, maxDistance, pieceSize };
+  const size = Math.max(tree.points.BYTES_PER_ELEMENT, queries.points.BYTES_PER_ELEMENT);
+  const batch = { tree, k, maxDistance, pieceSize, size, count: queries.count };
   const pieceLength = pieceSize * tree.dims;
   const queriesOf = (piece: number) =>
     queries.points.subarray(piece * pieceLength, (piece + 1) * pieceLength);
-  let search: ReturnType<typeof openBatch> | undefined;
+  let search: Search | undefined;
   let done = 0;
   const receive = (piece: number, rows: Rows): void => {
     const order = queries.order.subarray(piece * pieceSize, (piece + 1) * pieceSize);

@@ -1,5 +1,5 @@
 // The arguments of `findNearest`, checked once, in the form that both backends take.
-import { checkChoice, checkInteger } from '../base/checks.js';
+import { checkChoice, checkInteger, show } from '../base/checks.js';
 import { checkOptions } from '../base/options.js';
 import { type CallOptions, checkCall } from '../points/jobs.js';
 import { type Points, type PointView, viewPoints } from '../points/layout.js';
@@ -76,6 +76,9 @@ function checkIndex(index: TreeIndex, { dims = index.dims, stride, offset }: Ind
 export function nearestJob(positions: Points | PointIndex, options: NearestOptions): NearestJob {
   checkOptions('findNearest', options, OPTIONS);
   checkCall(options);
+  if (show(positions) === 'Object' && 'bytes' in positions && !(positions instanceof TreeIndex)) {
+    throw new TypeError('a posted index is only its bytes; pass it through openIndex first');
+  }
   const k = checkInteger('k', options.k, 1);
   const maxDistance = checkDistance('maxDistance', options.maxDistance ?? Infinity);
   const invalid = checkChoice('invalid', options.invalid, ['throw', 'last'] as const);

@@ -1,4 +1,4 @@
-// The k nearest points to one query, for any input: depth first, and the nearer boxes first.
+// The k nearest points to one query, for any input: the nearer boxes are opened first.
 import {
   COARSE,
   FINE,
@@ -16,68 +16,65 @@ import { FAN, LEAF, type Tree } from './tree.js';
 /** The index of an entry for which there is no point. */
 export const MISSING = 0xffffffff;
 
-/** A tree has at most 16 levels, and each leaves `FAN - 1` nodes waiting. */
-const STACK = 16 * FAN;
-const waitingNodes = new Int32Array(STACK);
-const waitingLevels = new Int32Array(STACK);
-const waitingSums = new Float64Array(STACK);
+/** While fewer boxes than this wait, the nearest of all is opened next; past it, the nearest of the last node's. */
+const SORTED = 64;
+/** A tree has under 16 levels. */
+const WAITING = SORTED + 16 * FAN;
+/** A node's number in its level, times 16, plus that level. */
+const waitingNodes = new Int32Array(WAITING);
+const waitingSums = new Float64Array(WAITING);
+
+/** Adds the children of a node that are within `worst` to the `top` that wait, and returns the new number. */
+function openNode(
+  tree: Tree,
+  level: number,
+  node: number,
+  top: number,
+  list: Shortlist,
+  scale: number,
+): number {
+  const { levels } = tree;
+  const first = levels[level - 1] + node * FAN;
+  const children = Math.min(FAN, levels[level] - first);
+  const bottom = top < SORTED ? 0 : top;
+  const { worst } = list;
+  const nodes = waitingNodes;
+  const gaps = waitingSums;
+  measureBoxes(tree, first, children, scale);
+  // Of equal boxes the first is opened first, since coincident points are in input order.
+  for (let child = children - 1; child >= 0; child--) {
+    const sum = sums[child];
+    if (sum > worst) continue;
+    let at = top++;
+    for (; at > bottom && gaps[at - 1] < sum; at--) {
+      gaps[at] = gaps[at - 1];
+      nodes[at] = nodes[at - 1];
+    }
+    gaps[at] = sum;
+    nodes[at] = ((node * FAN + child) << 4) | (level - 1);
+  }
+  return top;
+}
 
 function search(tree: Tree, list: Shortlist, k: number, limit: number, scale: number): void {
   const { levels, lowest, order, count } = tree;
-  list.reset(k);
-  let worst = limit;
-  let worstIndex = MISSING;
-  let level = levels.length - 2;
-  let node = 0;
-  let top = 0;
-  for (;;) {
+  list.reset(k, limit);
+  let top = openNode(tree, levels.length - 2, 0, 0, list, scale);
+  while (top-- > 0) {
+    const sum = waitingSums[top];
+    if (sum > list.worst) continue;
+    const node = waitingNodes[top] >> 4;
+    const level = waitingNodes[top] & 15;
+    if (sum === list.worst && !list.winsTie(lowest[levels[level] + node], order)) continue;
     if (level > 0) {
-      const first = levels[level - 1] + node * FAN;
-      const children = Math.min(FAN, levels[level] - first);
-      const bottom = top;
-      measureBoxes(tree, first, children, scale);
-      for (let child = 0; child < children; child++) {
-        const sum = sums[child];
-        if (sum > worst) continue;
-        // Of equal boxes the first is opened first, since coincident points are in input order.
-        let at = top++;
-        for (; at > bottom && waitingSums[at - 1] <= sum; at--) {
-          waitingSums[at] = waitingSums[at - 1];
-          waitingNodes[at] = waitingNodes[at - 1];
-        }
-        waitingSums[at] = sum;
-        waitingNodes[at] = node * FAN + child;
-        waitingLevels[top - 1] = level - 1;
-      }
+      top = openNode(tree, level, node, top, list, scale);
     } else {
-      const start = node * LEAF;
-      const points = Math.min(LEAF, count - start);
-      measurePoints(tree, start, points, scale);
-      let near = 0;
-      for (let i = 0; i < points; i++) near |= +(sums[i] <= worst) << i;
-      for (; near !== 0; near &= near - 1) {
-        const i = 31 - Math.clz32(near & -near);
-        const sum = sums[i];
-        if (sum > worst || (sum === worst && order[start + i] > worstIndex)) continue;
-        list.add(sum, start + i, order);
-        if (list.length === k) {
-          worst = list.sums[list.worst];
-          worstIndex = order[list.places[list.worst]];
-        }
-      }
+      const points = Math.min(LEAF, count - node * LEAF);
+      measurePoints(tree, node * LEAF, points, scale);
+      list.offer(sums, node * LEAF, points, order);
     }
-    do {
-      if (top-- === 0) {
-        list.sort(order);
-        return;
-      }
-      node = waitingNodes[top];
-      level = waitingLevels[top];
-    } while (
-      waitingSums[top] > worst ||
-      (waitingSums[top] === worst && lowest[levels[level] + node] > worstIndex)
-    );
   }
+  list.sort(order);
 }
 
 /** The answer of `findOne`: distances in `sums`, and in `places` where each point is in the tree. */
@@ -102,7 +99,7 @@ function isAtQuery({ dims, points }: Tree, place: number): boolean {
 /** Leaves the nearest points to `query` in `found`, and returns how many there are. */
 function findOne(tree: Tree, k: number, maxDistance: number): number {
   if (scaleFor(maxDistance) === FINE) {
-    found.reset(k);
+    found.reset(k, 0);
     return redo(tree, 0, k, maxDistance, FINE);
   }
   search(tree, found, k, limitOf(maxDistance), 1);

@@ -7,11 +7,11 @@ export class Shortlist {
   /** Where each point is in the tree. */
   places: Int32Array = new Int32Array(MAX_SORTED);
   length = 0;
-  /** The worst entry of a full list. */
-  worst = 0;
+  /** No larger sum can enter. */
+  worst = Infinity;
   #k = 0;
 
-  reset(k: number): void {
+  reset(k: number, limit: number): void {
     const capacity = Math.max(k, MAX_SORTED);
     // Also when far too long, so that one large search does not hold its memory for ever.
     if (this.sums.length < capacity || this.sums.length > 64 * capacity) {
@@ -19,29 +19,41 @@ export class Shortlist {
       this.places = new Int32Array(capacity);
     }
     this.length = 0;
-    this.worst = k > MAX_SORTED ? 0 : k - 1;
+    this.worst = limit;
     this.#k = k;
   }
 
-  /** In a full list the point replaces the worst, which it must be better than. */
-  add(sum: number, place: number, order: Uint32Array): void {
-    const { sums, places } = this;
-    const isFull = this.length === this.#k;
-    let at = isFull ? this.length - 1 : this.length++;
-    if (this.#k <= MAX_SORTED) {
+  /** Whether the point `index` would enter at a sum of `worst`. */
+  winsTie(index: number, order: Uint32Array): boolean {
+    return this.length < this.#k || index < order[this.places[this.#k > MAX_SORTED ? 0 : this.#k - 1]];
+  }
+
+  /** Takes those that are good enough of up to 31 points, from the place `start` on. */
+  offer(offered: Float64Array, start: number, count: number, order: Uint32Array): void {
+    const { sums, places, worst } = this;
+    const k = this.#k;
+    let near = 0;
+    for (let i = 0; i < count; i++) near |= +(offered[i] <= worst) << i;
+    for (; near !== 0; near &= near - 1) {
+      const i = 31 - Math.clz32(near & -near);
+      const sum = offered[i];
+      const place = start + i;
+      if (sum > this.worst || (sum === this.worst && !this.winsTie(order[place], order))) continue;
+      if (k > MAX_SORTED) {
+        this.#addToHeap(sum, place, order);
+        continue;
+      }
+      let at = this.length < k ? this.length++ : k - 1;
       for (; at > 0; at--) {
         const before = sums[at - 1];
         if (before < sum || (before === sum && order[places[at - 1]] < order[place])) break;
         sums[at] = before;
         places[at] = places[at - 1];
       }
-    } else if (isFull) {
-      this.#sink(0, this.length, sum, place, order);
-      return;
+      sums[at] = sum;
+      places[at] = place;
+      if (this.length === k) this.worst = sums[k - 1];
     }
-    sums[at] = sum;
-    places[at] = place;
-    if (this.#k > MAX_SORTED && this.length === this.#k) this.#makeHeap(order);
   }
 
   /** Puts the best first. Nothing may be added after it. */
@@ -56,6 +68,18 @@ export class Shortlist {
       places[end] = places[0];
       this.#sink(0, end, sum, place, order);
     }
+  }
+
+  #addToHeap(sum: number, place: number, order: Uint32Array): void {
+    if (this.length === this.#k) {
+      this.#sink(0, this.length, sum, place, order);
+    } else {
+      this.sums[this.length] = sum;
+      this.places[this.length++] = place;
+      if (this.length < this.#k) return;
+      this.#makeHeap(order);
+    }
+    this.worst = this.sums[0];
   }
 
   #makeHeap(order: Uint32Array): void {

@@ -200,7 +200,7 @@ describe('bad arguments', () => {
     [() => createIndex(points, 2), 'createIndex takes an object of options, got 2'],
     [() => createIndex(points, { dim: 2 }), "createIndex has no option 'dim'"],
     [() => createIndex([0, 0, 0]), 'must be a typed array of numbers'],
-  ])('%#: %s', (call, message) => {
+  ])('case %#', (call, message) => {
     expect(call).toThrow(message);
   });
 });

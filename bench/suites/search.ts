@@ -1,0 +1,325 @@
+// Neighbours on the CPU, beside the libraries that people use for them, and beside itself on hard input.
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename } from 'node:path';
+import Flatbush from 'flatbush';
+import KDBush from 'kdbush';
+import { type Contender, race } from '../../src/measure/race.js';
+import { createEngine } from '../../src/node.js';
+import { createIndex, findNearest, type NearestResult, type PointIndex } from '../../src/search/index.js';
+import type { Comparison, Figure, Match } from '../comparison.js';
+import { uniformPositions } from '../inputs.js';
+import { checkRows } from '../neighbour-checks.js';
+import { tiledScan } from '../sweeps.js';
+
+const COUNT = 1e6;
+const ROUNDS = 3;
+/** A library that answers one query at a time is timed on this many, spread evenly over the input. */
+const SAMPLE = 2e4;
+const SCAN = process.env.HILBERT_GPU_SCAN ?? '../shared/points/autzen_trim.las';
+
+/** For the peers that come without types. */
+const require = createRequire(import.meta.url);
+
+function check(holds: boolean, what: string): void {
+  if (!holds) throw new Error(`wrong result: ${what}`);
+}
+
+function pointAt(positions: Float32Array, dims: number, i: number): number[] {
+  return Array.from(positions.subarray(i * dims, (i + 1) * dims));
+}
+
+function sampleOf(positions: Float32Array, dims: number): number[][] {
+  return Array.from({ length: SAMPLE }, (_, i) => pointAt(positions, dims, i * (COUNT / SAMPLE)));
+}
+
+/** Builds a tree, and finds the nearest of every point. `rows` gives the last result that was checked. */
+async function everyPoint(positions: Float32Array, dims: number, k: number, threads: 1 | 'auto' = 1) {
+  const engine = await createEngine({ backend: 'cpu', threads });
+  let rows: NearestResult;
+  let checked: NearestResult | undefined;
+  const isSame = (a: ArrayBufferView, b: ArrayBufferView) =>
+    Buffer.from(a.buffer).equals(Buffer.from(b.buffer));
+  return {
+    name: 'findNearest',
+    async run() {
+      rows = await findNearest(engine, positions, { dims, k });
+    },
+    verify() {
+      if (!checked) checkRows(positions, dims, k, rows);
+      else
+        check(
+          isSame(rows.indices, checked.indices) && isSame(rows.distances, checked.distances),
+          'a later run',
+        );
+      checked = rows;
+    },
+    rows: () => checked as NearestResult,
+    dispose: () => engine.destroy(),
+  };
+}
+
+type Nearest = (query: number[]) => ArrayLike<number>;
+
+/** Answers the sample one by one, and reports the time of a build and of all queries. Ties may go either way. */
+function oneByOne(
+  name: string,
+  positions: Float32Array,
+  dims: number,
+  rows: () => NearestResult,
+  build: () => Nearest,
+): Contender {
+  const queries = sampleOf(positions, dims);
+  let answers: ArrayLike<number>[];
+  return {
+    name,
+    run() {
+      const start = performance.now();
+      const nearest = build();
+      const built = performance.now();
+      answers = queries.map((query) => nearest(query));
+      return built - start + (performance.now() - built) * (COUNT / SAMPLE);
+    },
+    verify() {
+      const { distances } = rows();
+      const k = distances.length / COUNT;
+      for (const [i, query] of queries.entries()) {
+        const isRight = (index: number, rank: number): boolean => {
+          const distance = Math.hypot(
+            ...pointAt(positions, dims, index).map((value, axis) => value - query[axis]),
+          );
+          return Math.abs(distance - distances[i * (COUNT / SAMPLE) * k + rank]) <= 1e-6 * distance;
+        };
+        check(new Set(Array.from(answers[i])).size === k && Array.from(answers[i]).every(isRight), name);
+      }
+    },
+  };
+}
+
+async function againstFlatbush(isBatch: boolean): Promise<Match> {
+  const positions = uniformPositions(2 * COUNT);
+  const batch = await everyPoint(positions, 2, 12);
+  const baseline = oneByOne('flatbush', positions, 2, batch.rows, () => {
+    const bush = new Flatbush(COUNT, 16, Float32Array);
+    for (let i = 0; i < COUNT; i++) bush.add(positions[2 * i], positions[2 * i + 1]);
+    bush.finish();
+    return ([x, y]) => bush.neighbors(x, y, 12);
+  });
+  if (isBatch) return { subject: batch, baseline, count: COUNT, rounds: ROUNDS };
+  await batch.run();
+  batch.verify();
+  const subject = oneByOne('nearest', positions, 2, batch.rows, () => {
+    const index = createIndex(positions, { dims: 2 });
+    return (query) => index.nearest(query, 12);
+  });
+  return { subject, baseline, count: COUNT, rounds: ROUNDS };
+}
+
+/** Its build is left out, in its favour. kd-tree-javascript and kdt answer over three times slower than it. */
+async function againstKdTree(positions: Float32Array): Promise<Match> {
+  const subject = await everyPoint(positions, 3, 16);
+  const tree = require('static-kdtree')(Array.from({ length: COUNT }, (_, i) => pointAt(positions, 3, i)));
+  const baseline = oneByOne(
+    'static-kdtree',
+    positions,
+    3,
+    subject.rows,
+    () => (query) => tree.knn(query, 16),
+  );
+  return { subject, baseline, count: COUNT, rounds: ROUNDS };
+}
+
+/** Every point is found where it is. */
+function checkIndex(index: PointIndex, positions: Float32Array): void {
+  const { dims } = index;
+  const seen = new Uint8Array(COUNT);
+  const slabs = 64;
+  for (let slab = 0; slab < slabs; slab++) {
+    const axis = slab % dims;
+    const [min, max] = [0, 1].map((end) =>
+      Array.from({ length: dims }, (_, i) => (i === axis ? (slab + end) / slabs : end)),
+    );
+    const hits = index.inBox(min, max);
+    let expected = 0;
+    seen.fill(0);
+    for (const hit of hits) seen[hit] = 1;
+    for (let i = 0; i < COUNT; i++) {
+      const isInside = positions[i * dims + axis] >= min[axis] && positions[i * dims + axis] <= max[axis];
+      if (isInside) expected++;
+      if (isInside !== (seen[i] === 1)) check(false, 'the index');
+    }
+    check(hits.length === expected, 'the index');
+  }
+}
+
+async function againstBvh(): Promise<Match> {
+  const load = (name: string) => import(/* @vite-ignore */ name);
+  const [{ BufferAttribute, BufferGeometry }, { PointsBVH }] = await Promise.all(
+    ['three', 'three-mesh-bvh'].map(load),
+  );
+  const positions = uniformPositions(3 * COUNT);
+  let index: PointIndex;
+  let bvh: InstanceType<typeof PointsBVH>;
+  return {
+    count: COUNT,
+    rounds: 5,
+    subject: {
+      name: 'createIndex',
+      run() {
+        index = createIndex(positions);
+      },
+      verify: () => checkIndex(index, positions),
+    },
+    baseline: {
+      name: 'PointsBVH',
+      run() {
+        bvh = new PointsBVH(new BufferGeometry().setAttribute('position', new BufferAttribute(positions, 3)));
+      },
+      verify() {
+        const seen = new Uint8Array(COUNT);
+        bvh.shapecast({
+          intersectsBounds: () => true,
+          intersectsPoint: (_: unknown, i: number) => void seen[i]++,
+        });
+        check(
+          seen.every((times) => times === 1),
+          'PointsBVH',
+        );
+      },
+    },
+  };
+}
+
+/** Each side's answers are the other's check. */
+function againstKdbush(hits: number): Match {
+  const positions = uniformPositions(2 * COUNT);
+  const radius = Math.sqrt(hits / COUNT / Math.PI);
+  const queries = sampleOf(positions, 2).slice(0, 2e6 / hits);
+  const index = createIndex(positions, { dims: 2 });
+  const bush = new KDBush(COUNT, 64, Float32Array);
+  for (let i = 0; i < COUNT; i++) bush.add(positions[2 * i], positions[2 * i + 1]);
+  bush.finish();
+  const ways: Nearest[] = [(query) => index.within(query, radius), ([x, y]) => bush.within(x, y, radius)];
+  const [subject, baseline] = ways.map((within, side): Contender => {
+    let total = 0;
+    return {
+      name: side ? 'kdbush' : 'within',
+      run() {
+        total = 0;
+        for (const query of queries) total += within(query).length;
+      },
+      verify() {
+        for (const query of queries) {
+          const [ours, theirs] = ways.map((way) => Buffer.from(Uint32Array.from(way(query)).sort().buffer));
+          check(ours.equals(theirs), 'within');
+          total -= ours.length / 4;
+        }
+        check(total === 0, 'within');
+      },
+    };
+  });
+  return { subject, baseline, count: queries.length };
+}
+
+/** The time a point for `hard`, over that for 10^6 uniform points. */
+async function slowdown(hard: Float32Array, rounds: number): Promise<number> {
+  const subject = await everyPoint(hard, 3, 16);
+  const baseline = await everyPoint(uniformPositions(3 * COUNT), 3, 16);
+  await baseline.run();
+  const [ours, plain] = await race([subject, baseline], { rounds, warmUps: 0 });
+  return ours.median / (hard.length / 3) / (plain.median / COUNT);
+}
+
+function memoryOfIndex(dims: number): number {
+  const positions = uniformPositions(dims * COUNT);
+  const held = (): number => {
+    // The second collection waits for the buffers that the first one freed.
+    for (let i = 0; i < 2; i++) globalThis.gc?.();
+    const { arrayBuffers, heapUsed } = process.memoryUsage();
+    return arrayBuffers + heapUsed;
+  };
+  // So that the code and its fixed scratch are not counted.
+  createIndex(positions, { dims });
+  const before = held();
+  const index = createIndex(positions, { dims });
+  const bytes = held() - before;
+  checkIndex(index, positions);
+  return bytes / positions.byteLength;
+}
+
+export function cpu(): (Comparison | Figure)[] {
+  const sampled = `, timed on 1 query in ${COUNT / SAMPLE}`;
+  const all16 = 'Build and the 16 nearest of every point, 3D';
+  const kdTree = { against: `static-kdtree's queries alone${sampled}`, target: 5 };
+  const hard = { against: 'the time for uniform points', target: 3, atMost: true };
+  const scan: Comparison = {
+    work: `${all16}, ${basename(SCAN)} tiled to 10^6`,
+    ...kdTree,
+    prepare: async () => againstKdTree((await tiledScan(SCAN))(COUNT)),
+  };
+  return [
+    {
+      work: 'Build and the 12 nearest of every point, 2D, 10^6',
+      against: `flatbush${sampled}`,
+      target: 3,
+      prepare: () => againstFlatbush(true),
+    },
+    {
+      work: 'The same by index.nearest, in input order',
+      against: `flatbush, both${sampled.slice(1)}`,
+      prepare: () => againstFlatbush(false),
+    },
+    { work: `${all16}, 10^6 uniform`, ...kdTree, prepare: () => againstKdTree(uniformPositions(3 * COUNT)) },
+    ...(existsSync(SCAN) ? [scan] : []),
+    {
+      work: 'Build an index, 3D, 10^6',
+      against: "three-mesh-bvh's PointsBVH",
+      target: 3,
+      prepare: againstBvh,
+    },
+    ...[10, 100, 1000].map((hits) => ({
+      work: `Radius queries of about ${hits} points, 2D, 10^6`,
+      against: 'kdbush',
+      target: 1,
+      prepare: () => againstKdbush(hits),
+    })),
+    {
+      work: `${all16}, 10^6, on all threads`,
+      against: 'one thread',
+      async prepare() {
+        const positions = uniformPositions(3 * COUNT);
+        const subject = await everyPoint(positions, 3, 16, 'auto');
+        const baseline = await everyPoint(positions, 3, 16);
+        return { subject, baseline, count: COUNT, rounds: ROUNDS, dispose: subject.dispose };
+      },
+    },
+    {
+      work: `${all16}, half of them coincident`,
+      ...hard,
+      measure: () =>
+        slowdown(
+          uniformPositions(3 * COUNT).map((value, i) => (i % 6 < 3 ? 0.5 : value)),
+          ROUNDS,
+        ),
+    },
+    {
+      work: `${all16}, one outlier at 1e30`,
+      ...hard,
+      measure: () => slowdown(uniformPositions(3 * COUNT).fill(1e30, 3000, 3003), ROUNDS),
+    },
+    {
+      work: `${all16}, 10^7`,
+      against: 'the time a point for 10^6',
+      target: 1.6,
+      atMost: true,
+      measure: () => slowdown(uniformPositions(30 * COUNT), 1),
+    },
+    ...[2, 3].map((dims) => ({
+      work: `Memory of an index, ${dims}D`,
+      against: 'its Float32 positions',
+      target: 1.75,
+      atMost: true,
+      measure: () => memoryOfIndex(dims),
+    })),
+  ];
+}
