@@ -23,6 +23,11 @@ fn gapOf(words: vec2u, origin: vec2u) -> f32 {
   return kept(kept(gaps.x) + kept(gaps.y)) + kept(gaps.z);
 }
 
+// Where registers are short, a zero that seems to change. It keeps a compiler from holding the query's parts.
+fn veilOf(index: u32) -> u32 {
+  return select(0u, index & params.zero, DIMS * COORDINATE_WORDS > 32u);
+}
+
 fn squareOf(gaps: array<f32, DIMS>) -> u32 {
   var largest = 0.0;
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
@@ -43,7 +48,7 @@ fn rankOfPoint(point: Point, query: Point) -> Rank {
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
     const first = 1u + axis * COORDINATE_WORDS;
     const last = first + COORDINATE_WORDS - 1u;
-    let origin = vec2u(query[first / 4u][first % 4u], query[last / 4u][last % 4u]);
+    let origin = vec2u(query[first / 4u][first % 4u], query[last / 4u][last % 4u]) ^ vec2u(veilOf(point[0].x));
     gaps[axis] = gapOf(vec2u(point[first / 4u][first % 4u], point[last / 4u][last % 4u]), origin);
   }
   return Rank(squareOf(gaps), point[0].x);
@@ -56,7 +61,7 @@ fn rankOfBox(box: Box, query: Point) -> Rank {
     const first = 1u + axis * COORDINATE_WORDS;
     const last = first + COORDINATE_WORDS - 1u;
     const high = vec2u(first, last) + DIMS * COORDINATE_WORDS;
-    let origin = vec2u(query[first / 4u][first % 4u], query[last / 4u][last % 4u]);
+    let origin = vec2u(query[first / 4u][first % 4u], query[last / 4u][last % 4u]) ^ vec2u(veilOf(box[0].x));
     let below = gapOf(vec2u(box[first / 4u][first % 4u], box[last / 4u][last % 4u]), origin);
     let above = gapOf(vec2u(box[high.x / 4u][high.x % 4u], box[high.y / 4u][high.y % 4u]), origin);
     gaps[axis] = max(max(below, -above), 0.0);

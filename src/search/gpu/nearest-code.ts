@@ -14,6 +14,8 @@ import type { Encoding } from './records.js';
 
 /** Up to this k, a list stays in registers. Beyond it, it would crowd out other threads. */
 const REGISTER_RANKS = 32;
+/** Registers spill once k and the words of a query come to more than this. */
+const REGISTER_ITEMS = 64;
 
 export interface NearestKernels {
   walk: GPUComputePipeline;
@@ -30,7 +32,7 @@ export async function compileNearest(
     const source = () => ({ code: assemble(header, threads, search, ...files) });
     return (await context.program(`nearest ${name}`, source)).pipeline;
   };
-  const isHeap = k > REGISTER_RANKS;
+  const isHeap = k > REGISTER_RANKS || k + dims * words > REGISTER_ITEMS;
   const shape = { DIMS: dims, COORDINATE_WORDS: words, POINT_QUADS: pointQuads, BOX_QUADS: boxQuads };
   const [walk, sort] = await Promise.all([
     compile(
