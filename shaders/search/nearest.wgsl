@@ -10,9 +10,6 @@ struct Walk {
   rank: Rank,
 }
 
-@group(0) @binding(2) var<storage> points: array<Point>;
-@group(0) @binding(3) var<storage> boxes: array<Box>;
-@group(0) @binding(4) var<storage> queries: array<Point>;
 @group(0) @binding(5) var<storage, read_write> walks: array<Walk>;
 @group(0) @binding(6) var<storage, read_write> finished: atomic<u32>;
 
@@ -23,18 +20,18 @@ fn boundOf(row: u32) -> Rank {
 }
 
 // Goes down to the nearer child, or from a node that is out of reach on to the next.
-fn advance(last: Walk, query: Point, bound: Rank) -> Walk {
+fn advance(last: Walk, query: Query, bound: Rank) -> Walk {
   let descends = isBefore(last.rank, bound);
   if (!descends & (last.trail == 0u)) {
     return Walk(NONE, 0u, LAST);
   }
   let levels = countTrailingZeros(last.trail);
   let node = select((last.node >> levels) ^ 1u, 2u * last.node, descends);
-  let rank = rankOfBox(boxes[node], query);
+  let rank = rankOfBox(node, query);
   if (!descends) {
     return Walk(node, (last.trail >> levels) ^ 1u, rank);
   }
-  let other = rankOfBox(boxes[node + 1u], query);
+  let other = rankOfBox(node + 1u, query);
   let swaps = isBefore(other, rank);
   let returns = isBefore(select(other, rank, swaps), bound);
   return Walk(node + u32(swaps), 2u * last.trail + u32(returns), select(rank, other, swaps));
@@ -56,7 +53,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
     walk.node = select(1u, params.firstLeaf + (params.home + row) / LEAF_SIZE, isHome);
     walk.trail = select(0u, params.firstLeaf - 1u, isHome);
   }
-  let query = queries[row];
+  let query = Query(row, queries[row][LAST_BLOCK]);
   openList(row);
   var bound = boundOf(row);
 
@@ -73,7 +70,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
     if ((walk.node >= params.firstLeaf) & isBefore(walk.rank, bound)) {
       let start = (walk.node - params.firstLeaf) * LEAF_SIZE;
       for (var place = start; place < min(start + LEAF_SIZE, params.pointCount); place++) {
-        let rank = rankOfPoint(points[place], query);
+        let rank = rankOfPoint(place, query);
         if (isBefore(rank, bound)) {
           turns += insert(row, rank);
           bound = boundOf(row);

@@ -1,70 +1,92 @@
 // How near a point or a box is to a query. src/search/gpu/records.ts writes the records.
 
-// An input index, then the coordinates. A box has the lowest index inside it, its minima, and its maxima.
-alias Point = array<vec4u, POINT_QUADS>;
-alias Box = array<vec4u, BOX_QUADS>;
+// Four axes: their f32, and for f64 the 29 bits that follow each.
+alias Block = array<vec4u, WORDS>;
+// The last block ends with an input index.
+alias Point = array<Block, BLOCKS>;
+// The minima, with the lowest index in the box; then the maxima.
+alias Box = array<Point, 2>;
 
-// Hides a value from the compiler, which may otherwise add the parts of a coordinate before it subtracts.
-fn kept(value: f32) -> f32 {
-  return bitcast<f32>(bitcast<u32>(value) | params.zero);
+@group(0) @binding(2) var<storage> points: array<Point>;
+@group(0) @binding(3) var<storage> boxes: array<Box>;
+@group(0) @binding(4) var<storage> queries: array<Point>;
+
+// Only one block stays in registers, so that many dimensions take no more of them than few. The loops over the
+// others start at `params.zero`, which keeps a compiler from unrolling them.
+struct Query {
+  row: u32,
+  last: Block,
 }
 
-// An f64 is an f32 and 29 more bits. As three f32 that do not overlap, its parts subtract exactly.
-fn partsOf(words: vec2u) -> vec3f {
-  let unit = bitcast<f32>(words.x & (SIGN_BIT | EXPONENT_BITS));
-  return vec3f(bitcast<f32>(words.x), f32(words.y >> 15u) * (unit * 0x1p-37f), f32(words.y & 0x7fffu) * (unit * 0x1p-52f));
+const LAST_BLOCK = BLOCKS - 1u;
+const IS_AXIS = vec4u(0u, 1u, 2u, 3u) < vec4u(DIMS % 4u);
+
+// Hides values from the compiler, which may otherwise regroup the arithmetic around them.
+fn kept(values: vec4f) -> vec4f {
+  return bitcast<vec4f>(bitcast<vec4u>(values) | vec4u(params.zero));
 }
 
-fn gapOf(words: vec2u, origin: vec2u) -> f32 {
-  if (COORDINATE_WORDS == 1u) {
-    return bitcast<f32>(words.x) - bitcast<f32>(origin.x);
+// An f64 as three f32 that share no bit, so that the parts of two near numbers subtract exactly.
+fn partsOf(block: Block) -> array<vec4f, 3> {
+  let unit = bitcast<vec4f>(block[0] & vec4u(SIGN_BIT | EXPONENT_BITS));
+  let rest = block[WORDS - 1u];
+  let middle = vec4f(rest >> vec4u(15u)) * (unit * 0x1p-37f);
+  return array(bitcast<vec4f>(block[0]), middle, vec4f(rest & vec4u(0x7fffu)) * (unit * 0x1p-52f));
+}
+
+fn gapsOf(block: Block, origin: Block) -> vec4f {
+  if (WORDS == 1u) {
+    return bitcast<vec4f>(block[0]) - bitcast<vec4f>(origin[0]);
   }
-  let gaps = partsOf(words) - partsOf(origin);
-  return kept(kept(gaps.x) + kept(gaps.y)) + kept(gaps.z);
+  let parts = partsOf(block);
+  let others = partsOf(origin);
+  return kept(kept(parts[0] - others[0]) + kept(parts[1] - others[1])) + kept(parts[2] - others[2]);
 }
 
-// Where registers are short, a zero that seems to change. It keeps a compiler from holding the query's parts.
-fn veilOf(index: u32) -> u32 {
-  return select(0u, index & params.zero, DIMS * COORDINATE_WORDS > 32u);
+fn gapsToBox(low: Block, high: Block, origin: Block) -> vec4f {
+  return max(max(gapsOf(low, origin), -gapsOf(high, origin)), vec4f());
 }
 
-fn squareOf(gaps: array<f32, DIMS>) -> u32 {
-  var largest = 0.0;
-  for (var axis = 0u; axis < DIMS; axis++) { // unroll
-    largest = max(largest, abs(gaps[axis]));
-  }
-  let exponent = bitcast<u32>(largest) & EXPONENT_BITS;
+// A sum of squares that neither overflows nor vanishes: `value` is in units of the largest gap's power of two.
+struct Sum {
+  value: f32,
+  exponent: u32,
+}
+
+fn added(sum: Sum, gaps: vec4f) -> Sum {
+  let sizes = abs(gaps);
+  let exponent = max(sum.exponent, bitcast<u32>(max(max(sizes.x, sizes.y), max(sizes.z, sizes.w))) & EXPONENT_BITS);
   let toUnit = bitcast<f32>((254u << 23u) - exponent);
-  var sum = 0.0;
-  for (var axis = 0u; axis < DIMS; axis++) { // unroll
-    let gap = kept(gaps[axis] * toUnit);
-    sum = fma(gap, gap, sum);
-  }
-  return select(bitcast<u32>(sum) + 2u * exponent - (127u << 23u), 0u, exponent == 0u);
+  let shrink = bitcast<f32>(sum.exponent) * toUnit;
+  let scaled = gaps * toUnit;
+  // In one fixed order, so that a box around one position ranks just as a point there does.
+  let first = fma(scaled.x, scaled.x, sum.value * shrink * shrink);
+  return Sum(fma(scaled.w, scaled.w, fma(scaled.z, scaled.z, fma(scaled.y, scaled.y, first))), exponent);
 }
 
-fn rankOfPoint(point: Point, query: Point) -> Rank {
-  var gaps: array<f32, DIMS>;
-  for (var axis = 0u; axis < DIMS; axis++) { // unroll
-    const first = 1u + axis * COORDINATE_WORDS;
-    const last = first + COORDINATE_WORDS - 1u;
-    let origin = vec2u(query[first / 4u][first % 4u], query[last / 4u][last % 4u]) ^ vec2u(veilOf(point[0].x));
-    gaps[axis] = gapOf(vec2u(point[first / 4u][first % 4u], point[last / 4u][last % 4u]), origin);
+fn squareOf(sum: Sum) -> u32 {
+  return select(bitcast<u32>(sum.value) + 2u * sum.exponent - (127u << 23u), 0u, sum.exponent == 0u);
+}
+
+fn rankOfPoint(place: u32, query: Query) -> Rank {
+  let last = points[place][LAST_BLOCK];
+  var sum = added(Sum(), select(vec4f(), gapsOf(last, query.last), IS_AXIS));
+  if (BLOCKS > 1u) {
+    for (var block = params.zero; block < LAST_BLOCK; block++) {
+      sum = added(sum, gapsOf(points[place][block], queries[query.row][block]));
+    }
   }
-  return Rank(squareOf(gaps), point[0].x);
+  return Rank(squareOf(sum), last[0].w);
 }
 
 // No point in the box ranks before this. The index lets a search pass over ties, such as coincident points.
-fn rankOfBox(box: Box, query: Point) -> Rank {
-  var gaps: array<f32, DIMS>;
-  for (var axis = 0u; axis < DIMS; axis++) { // unroll
-    const first = 1u + axis * COORDINATE_WORDS;
-    const last = first + COORDINATE_WORDS - 1u;
-    const high = vec2u(first, last) + DIMS * COORDINATE_WORDS;
-    let origin = vec2u(query[first / 4u][first % 4u], query[last / 4u][last % 4u]) ^ vec2u(veilOf(box[0].x));
-    let below = gapOf(vec2u(box[first / 4u][first % 4u], box[last / 4u][last % 4u]), origin);
-    let above = gapOf(vec2u(box[high.x / 4u][high.x % 4u], box[high.y / 4u][high.y % 4u]), origin);
-    gaps[axis] = max(max(below, -above), 0.0);
+fn rankOfBox(node: u32, query: Query) -> Rank {
+  let last = boxes[node][0][LAST_BLOCK];
+  var sum = added(Sum(), select(vec4f(), gapsToBox(last, boxes[node][1][LAST_BLOCK], query.last), IS_AXIS));
+  if (BLOCKS > 1u) {
+    for (var block = params.zero; block < LAST_BLOCK; block++) {
+      sum = added(sum, gapsToBox(boxes[node][0][block], boxes[node][1][block], queries[query.row][block]));
+    }
   }
-  return Rank(select(squareOf(gaps), NONE, box[0].x == NONE), box[0].x);
+  return Rank(select(squareOf(sum), NONE, last[0].w == NONE), last[0].w);
 }

@@ -14,8 +14,6 @@ import type { Encoding } from './records.js';
 
 /** Up to this k, a list stays in registers. Beyond it, it would crowd out other threads. */
 const REGISTER_RANKS = 32;
-/** Registers spill once k and the words of a query come to more than this. */
-const REGISTER_ITEMS = 64;
 
 export interface NearestKernels {
   walk: GPUComputePipeline;
@@ -25,15 +23,15 @@ export interface NearestKernels {
 
 export async function compileNearest(
   context: GpuContext,
-  { dims, words, pointQuads, boxQuads }: Encoding,
+  { dims, words, blocks }: Encoding,
   k: number,
 ): Promise<NearestKernels> {
   const compile = async (name: string, header: Header, ...files: string[]): Promise<GPUComputePipeline> => {
     const source = () => ({ code: assemble(header, threads, search, ...files) });
     return (await context.program(`nearest ${name}`, source)).pipeline;
   };
-  const isHeap = k > REGISTER_RANKS || k + dims * words > REGISTER_ITEMS;
-  const shape = { DIMS: dims, COORDINATE_WORDS: words, POINT_QUADS: pointQuads, BOX_QUADS: boxQuads };
+  const isHeap = k > REGISTER_RANKS;
+  const shape = { DIMS: dims, WORDS: words, BLOCKS: blocks };
   const [walk, sort] = await Promise.all([
     compile(
       `${isHeap ? 'many' : k} in ${dims} × f${32 * words}`,

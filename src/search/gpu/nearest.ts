@@ -25,8 +25,8 @@ const CHUNK_QUERIES = 2 ** 16;
 const CHUNK_BYTES = 16 * 2 ** 20;
 /** Chunks in flight: the host fills and empties one while the GPU works on the other. */
 const LANES = 2;
-/** The `vec4u` that the threads of one submission may visit in all, which keeps it far from any watchdog. */
-const SUBMISSION_QUADS = 2 ** 27;
+/** The bytes of records that one submission's threads may read in all, which keeps it far from any watchdog. */
+const SUBMISSION_BYTES = 2 ** 31;
 /**
  * The most turns of a thread in one dispatch. llvmpipe ends all loops after 65,535 turns, which it sums over
  * every loop and over the threads that it runs in step, 16 at most.
@@ -65,7 +65,7 @@ async function uploadPart(
   end: number,
 ): Promise<Part> {
   const { queue } = context.device;
-  const pointBytes = 16 * encoding.pointQuads;
+  const { pointBytes } = encoding;
   const part = await context.checked(() => {
     const records = packBoxes(encoding, tree, start, end);
     const boxes = allocate('boxes', 'data', records.byteLength);
@@ -87,7 +87,7 @@ function createLane(search: Search): (start: number, rows: number) => Promise<vo
   const { k } = job;
   const size = Math.min(search.chunkSize, job.queries.count);
   const params = call.allocate('search parameters', 'params', 32);
-  const queries = call.allocate('queries', 'data', 16 * encoding.pointQuads * size);
+  const queries = call.allocate('queries', 'data', encoding.pointBytes * size);
   const lists = call.allocate('lists', 'data', 8 * k * size);
   const walks = call.allocate('walks', 'data', 16 * size);
   const finished = call.allocate('finished count', 'data', 4);
@@ -97,6 +97,8 @@ function createLane(search: Search): (start: number, rows: number) => Promise<vo
     bind(device, kernels.walk, [params, lists, points, boxes, queries, walks, finished]),
   );
   const limit = packSquare(encoding, job.maxDistance);
+  // A turn may rank two boxes, each with a loop over all blocks but one.
+  const maxBudget = MAX_BUDGET / (2 * encoding.blocks - 1);
 
   const submitAndRead = (
     record: (encoder: GPUCommandEncoder) => void,
@@ -126,8 +128,8 @@ function createLane(search: Search): (start: number, rows: number) => Promise<vo
       const pointCount = parts[at].end - parts[at].start;
       const home = at === own ? start - parts[at].start : NONE;
       for (let round = 0, left = rows; left > 0; round++) {
-        const turns = SUBMISSION_QUADS / (Math.min(rows, WAVE * left) * encoding.pointQuads);
-        const budget = Math.min(Math.floor(turns), MAX_BUDGET);
+        const turns = SUBMISSION_BYTES / (Math.min(rows, WAVE * left) * encoding.pointBytes);
+        const budget = Math.floor(Math.min(turns, maxBudget));
         const dispatches = Math.min(Math.floor(turns / budget), round + 1, MAX_DISPATCHES);
         const record = (encoder: GPUCommandEncoder): void => {
           if (round === 0 && turn === 0) {
@@ -173,7 +175,7 @@ export async function nearestOnGpu(
   const { tree, queries, k } = job;
   const encoding = encodingOf(job);
   const limit = bindingLimit(context.device);
-  const pointBytes = 16 * encoding.pointQuads;
+  const { pointBytes } = encoding;
   const partSize = floorToPowerOfTwo(limit / pointBytes);
   const chunkSize = Math.min(
     CHUNK_QUERIES,

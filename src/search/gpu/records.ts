@@ -9,6 +9,7 @@ export const NONE = 0xffffffff;
 const TOP_EXPONENT = 120;
 /** Below the largest coordinate by this factor, a coordinate starts to lose bits. */
 const RANGE = 2 ** -190;
+const LEAST_F32 = 2 ** -126;
 const LARGEST_F32 = 3.4028234663852886e38;
 
 export interface Encoding {
@@ -17,9 +18,9 @@ export interface Encoding {
   words: number;
   /** A power of two, by which every coordinate is multiplied. */
   scale: number;
-  /** The `vec4u` of a record. */
-  pointQuads: number;
-  boxQuads: number;
+  /** The fours that hold a point's axes and its index. */
+  blocks: number;
+  pointBytes: number;
 }
 
 /** The largest magnitude among all the values, and the least but 0. */
@@ -56,53 +57,45 @@ const fitsF32 = ({ points }: SortedPoints): boolean =>
 export function encodingOf(job: NearestJob): Encoding {
   const { dims } = job.tree;
   const words = fitsF32(job.tree) && fitsF32(job.queries) ? 1 : 2;
+  const blocks = Math.ceil((dims + 1) / 4);
   return {
     dims,
     words,
     scale: 2 ** Math.min(1000, TOP_EXPONENT - Math.floor(Math.log2(largestOf(job)))),
-    pointQuads: Math.ceil((1 + dims * words) / 4),
-    boxQuads: Math.ceil((1 + 2 * dims * words) / 4),
+    blocks,
+    pointBytes: 16 * words * blocks,
   };
 }
 
-/** Records of an index and `length` coordinates, from `start` to `end`. */
-function pack(
-  { words, scale }: Encoding,
-  quads: number,
-  length: number,
-  [indices, coordinates]: [Uint32Array, Coordinates],
+/** The `Point` records from `start` to `end`. */
+export function packPoints(
+  { dims, words, scale, pointBytes }: Encoding,
+  { order, points }: Pick<SortedPoints, 'order' | 'points'>,
   start: number,
   end: number,
 ): Uint32Array<ArrayBuffer> {
-  const records = new Uint32Array(4 * quads * (end - start));
+  const size = pointBytes / 4;
+  const records = new Uint32Array(size * (end - start));
   const floats = new Float32Array(records.buffer);
   const double = new DataView(new ArrayBuffer(8));
-  for (let record = start, at = 0; record < end; record++, at += 4 * quads) {
-    records[at] = indices[record];
-    for (let i = 0; i < length; i++) {
-      const value = coordinates[record * length + i] * scale;
+  for (let point = start, at = 0; point < end; point++, at += size) {
+    records[at + size - 4 * words + 3] = order[point];
+    for (let axis = 0; axis < dims; axis++) {
+      const value = points[point * dims + axis] * scale;
       if (words === 1) {
-        floats[at + 1 + i] = value;
-      } else if (Math.abs(value) >= 2 ** -126) {
-        // The f32 that is the value cut short, then the 29 bits that were cut.
+        floats[at + axis] = value;
+      } else if (Math.abs(value) >= LEAST_F32) {
+        // The f32 that is the value cut short, and a `vec4u` later the 29 bits that were cut.
+        const to = at + axis + (axis & ~3);
         double.setFloat64(0, value, true);
         const low = double.getUint32(0, true);
         double.setUint32(0, low & 0xe0000000, true);
-        floats[at + 1 + 2 * i] = double.getFloat64(0, true);
-        records[at + 2 + 2 * i] = low & 0x1fffffff;
+        floats[to] = double.getFloat64(0, true);
+        records[to + 4] = low & 0x1fffffff;
       }
     }
   }
   return records;
-}
-
-export function packPoints(
-  encoding: Encoding,
-  { order, points }: SortedPoints,
-  start: number,
-  end: number,
-): Uint32Array<ArrayBuffer> {
-  return pack(encoding, encoding.pointQuads, encoding.dims, [order, points], start, end);
 }
 
 /** The place of the first leaf in a binary tree over `count` points, whose root is at 1. */
@@ -132,7 +125,9 @@ export function packBoxes(
       boxes[node * size + i] = i < dims ? Math.min(a, b) : Math.max(a, b);
     }
   }
-  return pack(encoding, encoding.boxQuads, size, [lowest, boxes], 0, 2 * firstLeaf);
+  // A box is two points.
+  const order = new Uint32Array(2 * lowest.length).map((_, corner) => lowest[corner >> 1]);
+  return packPoints(encoding, { order, points: boxes }, 0, order.length);
 }
 
 const IMPLICIT_BIT = 2 ** 23;
