@@ -15,11 +15,13 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
 
   var heading = me.velocity;
   var near = grid_near(me.position);
-  while (grid_next(&near)) {
-    let other = before[select(near.index, near.place, IS_REORDERED)];
-    // Fly with the others, and keep clear of them.
-    let closeness = 1 - near.distance;
-    heading += closeness * (0.04 * (other.velocity - me.velocity) - 0.05 * closeness * near.offset);
+  while (grid_nextCell(&near)) {
+    while (grid_nextPoint(&near)) {
+      let other = before[select(near.index, near.place, IS_REORDERED)];
+      // Fly with the others, and keep clear of them.
+      let closeness = 1 - near.distance;
+      heading += closeness * (0.04 * (other.velocity - me.velocity) - 0.05 * closeness * near.offset);
+    }
   }
 
   let velocity = 0.12 * heading / max(length(heading), 1e-6);

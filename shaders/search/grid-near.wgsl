@@ -4,7 +4,7 @@
 @group(grid_GROUP) @binding(0) var<storage> grid_data: array<vec4u>;
 
 struct grid_Near {
-  // The point that `next` found: its input index, its place in the grid's order, and where it is.
+  // The point that `nextPoint` found: its input index, its place in the grid's order, and where it is.
   index: u32,
   place: u32,
   position: grid_Position,
@@ -17,6 +17,9 @@ struct grid_Near {
   span: vec3u,
   cell: vec3u,
   run: vec2u,
+  // Bit n of `found` is set if the point at place `start + n` is within the radius, and still to come.
+  start: u32,
+  found: u32,
 }
 
 // The number of points in the last `record`.
@@ -44,35 +47,59 @@ fn grid_near(position: grid_Position) -> grid_Near {
   return near;
 }
 
-// Moves on to the next point within the radius, or returns false.
-fn grid_next(near: ptr<function, grid_Near>) -> bool {
-  var isFound = false;
-  while (!isFound & (((*near).run.x < (*near).run.y) | ((*near).cell.z < (*near).span.z))) {
-    if ((*near).run.x == (*near).run.y) {
-      let slot = grid_slotOf((*near).first + (*near).cell);
-      let runs = grid_data[slot / 2u];
-      (*near).run = select(runs.xy, runs.zw, slot % 2u == 1u);
-      let ends = (*near).cell.xy + 1u == (*near).span.xy;
-      let carries = vec3(ends.x, ends.x & ends.y, false);
-      (*near).cell = select((*near).cell + vec3u(1u, vec2u(carries.xy)), vec3u(), carries);
+fn grid_offsetOf(point: vec4u, centre: vec3f) -> vec3f {
+  let offset = bitcast<vec3f>(point.xyz) - centre;
+  return select(offset, offset - grid_PERIOD * round(offset / grid_PERIOD), grid_PERIODIC);
+}
+
+fn grid_isWithin(place: u32, centre: vec3f) -> u32 {
+  let offset = grid_offsetOf(grid_data[grid_POINTS + place], centre);
+  return u32(dot(offset, offset) <= grid_RADIUS_SQUARED);
+}
+
+// Moves on to the next cell, or to the next 32 points of a crowded one, and notes which are within the radius.
+// In this loop of its own, threads that run in step test their points together. If one call went on until it
+// found a point, each thread would wait for the unluckiest at every neighbour.
+fn grid_nextCell(near: ptr<function, grid_Near>) -> bool {
+  if ((*near).run.x == (*near).run.y) {
+    if ((*near).cell.z == (*near).span.z) {
+      return false;
     }
-    if ((*near).run.x < (*near).run.y) {
-      let point = grid_data[grid_POINTS + (*near).run.x];
-      let position = bitcast<vec3f>(point.xyz);
-      var offset = position - (*near).centre;
-      if (grid_PERIODIC) {
-        offset -= grid_PERIOD * round(offset / grid_PERIOD);
-      }
-      let square = dot(offset, offset);
-      isFound = square <= grid_RADIUS_SQUARED;
-      (*near).index = point.w;
-      (*near).place = (*near).run.x;
-      (*near).position = grid_narrow(position);
-      (*near).offset = grid_narrow(offset);
-      (*near).distance = square;
-      (*near).run.x++;
-    }
+    let slot = grid_slotOf((*near).first + (*near).cell);
+    let runs = grid_data[slot / 2u];
+    (*near).run = select(runs.xy, runs.zw, slot % 2u == 1u);
+    let ends = (*near).cell.xy + 1u == (*near).span.xy;
+    let carries = vec3(ends.x, ends.x & ends.y, false);
+    (*near).cell = select((*near).cell + vec3u(1u, vec2u(carries.xy)), vec3u(), carries);
   }
-  (*near).distance = sqrt((*near).distance);
-  return isFound;
+  let start = (*near).run.x;
+  let count = min((*near).run.y - start, 32u);
+  let centre = (*near).centre;
+  var found = 0u;
+  // Two loads in flight. The buffer ends with a spare place.
+  for (var bit = 0u; bit < count; bit += 2u) {
+    found |= (grid_isWithin(start + bit, centre) | (grid_isWithin(start + bit + 1u, centre) << 1u)) << bit;
+  }
+  (*near).start = start;
+  (*near).found = found & (0xffffffffu >> (32u - count));
+  (*near).run.x += count;
+  return true;
+}
+
+// Moves on to that cell's next point within the radius.
+fn grid_nextPoint(near: ptr<function, grid_Near>) -> bool {
+  let found = (*near).found;
+  if (found == 0u) {
+    return false;
+  }
+  // Dawn spells countTrailingZeros out in twenty instructions.
+  (*near).place = (*near).start + countOneBits(~found & (found - 1u));
+  (*near).found &= found - 1u;
+  let point = grid_data[grid_POINTS + (*near).place];
+  let offset = grid_offsetOf(point, (*near).centre);
+  (*near).index = point.w;
+  (*near).position = grid_narrow(bitcast<vec3f>(point.xyz));
+  (*near).offset = grid_narrow(offset);
+  (*near).distance = min(sqrt(dot(offset, offset)), grid_RADIUS);
+  return true;
 }

@@ -147,7 +147,9 @@ describe('record', () => {
       @group(0) @binding(0) var<storage, read_write> sums: array<vec4f>;
       @compute @workgroup_size(1) fn main() {
         var near = wall_near(vec3f(0.5));
-        while (wall_next(&near)) { sums[0] += vec4f(near.position, 1); sums[1] += vec4f(near.offset, 0); }
+        while (wall_nextCell(&near)) {
+          while (wall_nextPoint(&near)) { sums[0] += vec4f(near.position, 1); sums[1] += vec4f(near.offset, 0); }
+        }
         sums[2] = vec4f(f32(grid_count()), f32(wall_count()), wall_RADIUS, 0);
       }`;
     const pipeline = pipelineOf(device, code, device.createPipelineLayout({ bindGroupLayouts }));

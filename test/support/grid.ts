@@ -10,10 +10,12 @@ const codeOf = (grid, dims) => `${grid.wgsl}
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if (id.x >= arrayLength(&centres)) { return; }
   var near = grid_near(centres[id.x].${'xyz'.slice(0, dims)});
-  while (grid_next(&near)) {
-    let at = id.x * (arrayLength(&found) / arrayLength(&centres)) + near.index;
-    let isSound = grid_index(near.place) == near.index && near.place < grid_count();
-    found[at] = vec2f(found[at].x + select(0.5, 1.0, isSound), near.distance);
+  while (grid_nextCell(&near)) {
+    while (grid_nextPoint(&near)) {
+      let at = id.x * (arrayLength(&found) / arrayLength(&centres)) + near.index;
+      let isSound = grid_index(near.place) == near.index && near.place < grid_count();
+      found[at] = vec2f(found[at].x + select(0.5, 1.0, isSound), near.distance);
+    }
   }
 }`;
 

@@ -8,6 +8,9 @@ const MAX_TABLE_BITS = 22;
 /** More cells in a period would be lost in the rounding of a position. */
 const MAX_PERIOD_CELLS = 2 ** 18;
 
+/** With cells this much wider than the radius, a search and its room for rounding span three and not four. */
+const WIDENING = 1 + 2 ** -10;
+
 export interface GridAxis {
   /** Of the curve. */
   bits: number;
@@ -45,7 +48,7 @@ export function gridAxes(bounds: Bounds, radius: number, maxCount: number, perio
   return shareBits(wanted, maxCount, periodic).map((bits, axis) => {
     const side = periodic ? Math.min(cells[axis], 2 ** bits) : 2 ** bits;
     const periodCells = periodic ? cells[axis] - (cells[axis] % side) : 1;
-    const scale = periodic ? periodCells / extents[axis] : 1 / radius;
+    const scale = periodic ? periodCells / extents[axis] : 1 / (WIDENING * radius);
     // In a period, a search may start a whole period below 0, and `side` need not divide 2^32.
     const shift = 2 * roundUp(periodCells + 1, side) - (Math.floor(bounds.min[axis] * scale) % side || 0);
     return { bits, side, scale, shift, period: periodic ? extents[axis] : 1, periodCells };

@@ -49,7 +49,10 @@ export interface Neighbours extends Recorder<NeighboursRecord> {
    *
    * ```wgsl
    * var near = grid_near(position);
-   * while (grid_next(&near)) { // near.index, near.place, near.position, near.offset, near.distance
+   * while (grid_nextCell(&near)) {
+   *   while (grid_nextPoint(&near)) {
+   *     // Each point within the radius, once: near.index, near.place, near.position, near.offset, near.distance
+   *   }
    * }
    * ```
    *
@@ -144,7 +147,8 @@ export async function createNeighbours(engine: Engine, options: NeighboursOption
   const maxCount = checkMaxCount(device, options, (count) => bytesOf(count, layout));
   const cells = grid.axes.reduce((product, { side }) => product * side, 1);
   const tableBytes = roundUp(8 * (1 + cells), device.limits.minStorageBufferOffsetAlignment);
-  const places = Math.max(maxCount, 1);
+  // A search may read one place past the last.
+  const places = maxCount + 1;
   checkBinding(device, `maxCount ${maxCount}`, tableBytes + 16 * places);
 
   const [keyPipeline, fillPipeline] = await compileGrid(context, grid, layout);
