@@ -78,17 +78,31 @@ function roomyBounds(points: Float64Array[], dims: number): number[] {
   return [...ends.map(([min]) => min), ...ends.map(([, max]) => max)];
 }
 
-function farPoint({ pass: { survey, axes, dims }, points, scales }: Trial): string | undefined {
+interface FarPoint {
+  /** Its value, and where it stands. */
+  description: string;
+  /** How far off it is, in median distances from the centre. */
+  ratio: number;
+  /** The sample without it and its like. */
+  rest: Float64Array[];
+}
+
+function farPoint({ pass: { survey, axes, dims }, points, scales }: Trial): FarPoint | undefined {
   const { centre, radius, distanceTo } = coreOf(points, scales);
   const ends = [...survey.bounds.min, ...survey.bounds.max];
   const distances = ends.map((value, end) => distanceTo(centre.with(end % dims, value)));
   const end = distances.indexOf(Math.max(...distances));
   if (!(radius > 0 && distances[end] > FAR * radius)) return undefined;
-  const near = points.filter((point) => distanceTo(point) <= FAR * radius);
-  return (
-    `${axes[end % dims]} is ${rounded(ends[end], 7)} at ${survey.places[end]}, far from the rest, perhaps a no-data value; ` +
-    `give --bounds that leave it out, such as ${roomyBounds(near, dims)}, or sort with --adaptive`
-  );
+  return {
+    description: `${axes[end % dims]} is ${rounded(ends[end], 7)} at ${survey.places[end]}, far from the rest`,
+    ratio: distances[end] / radius,
+    rest: points.filter((point) => distanceTo(point) <= FAR * radius),
+  };
+}
+
+function farAdvice({ description, rest }: FarPoint): string {
+  const bounds = roomyBounds(rest, rest[0].length);
+  return `${description}, perhaps a no-data value; give --bounds that leave it out, such as ${bounds}, or sort with --adaptive instead`;
 }
 
 function crowding(trial: Trial): string | undefined {
@@ -107,14 +121,16 @@ function crowding(trial: Trial): string | undefined {
   }
   const far = flags.bounds || flags.cells ? undefined : farPoint(trial);
   if (!fewKeys)
-    return far && 2 * keys.length < positions.length ? `most points share their keys: ${far}` : undefined;
+    return far && 2 * keys.length < positions.length
+      ? `most points share their keys: ${farAdvice(far)}`
+      : undefined;
   const finding = `most points share just ${counted(fewKeys, 'key')}`;
-  if (far) return `${finding}: ${far}`;
+  if (far) return `${finding}: ${farAdvice(far)}`;
   if (2 * pass.survey.outside > pass.survey.count) {
     return `${finding}: they are outside --bounds; check its units and the order of its axes, or leave it out`;
   }
   const finer = `${flags.bits ? 'more --bits' : 'more --key-bits'}${flags.bounds ? ' or tighter --bounds' : ''}`;
-  return `${finding}: the cells are too large; give ${finer}, or sort with --adaptive`;
+  return `${finding}: the cells are too large; give ${finer}, or sort with --adaptive instead`;
 }
 
 /** Whether the first two axes could be degrees, in either order, and the longest a height. */
@@ -140,7 +156,12 @@ function waysOut(trial: Trial, isDegrees: boolean): string[] {
   if (isDegrees) return [degreesAdvice(trial), ...line];
   const columns = 'if these are not the coordinates, name them with --columns';
   if (flags.cells) return [columns, ...line];
-  if (!isStretched(flags)) return ['if the axes have unrelated units, give --fit stretch', columns, ...line];
+  if (!isStretched(flags))
+    return [
+      `if the axes have unrelated units, give --fit stretch${keying ? '' : ' in place of --adaptive'}`,
+      columns,
+      ...line,
+    ];
   return [
     flags.bits
       ? 'give --bits that are more alike'
@@ -183,6 +204,14 @@ function shapeAdvice({ keying, points, scales }: Trial, { length, width }: Sprea
   ];
 }
 
+/** One step to a point so far off outweighs all the others. */
+function stepAdvice(trial: Trial): string[] {
+  const far = farPoint(trial);
+  return far && far.ratio > trial.pass.survey.count
+    ? [`outlier: ${far.description}, and it outweighs all other steps`]
+    : [];
+}
+
 function cellsPerUnit(flags: Flags, pass: Pass, keying?: Keying): number[] {
   if (!keying) return scalesFor(flags, pass) ?? pass.axes.map(() => 1);
   const { curve, options } = keying;
@@ -205,5 +234,5 @@ export function judge(flags: Flags, pass: Pass, keying?: Keying): Verdict {
   const spread = spreadOf(points, trial.scales);
   const lopsided = dominance(trial, spread);
   if (lopsided) return { notes: [lopsided], advice: [], isUseless: true };
-  return { notes: [], advice: shapeAdvice(trial, spread), isUseless: false };
+  return { notes: [], advice: [...stepAdvice(trial), ...shapeAdvice(trial, spread)], isUseless: false };
 }

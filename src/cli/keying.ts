@@ -72,12 +72,7 @@ export function keyingOf(
  * It needs a whole pass, unless the flags give `bounds`.
  */
 export function scalesFor(flags: Flags, { units, survey }: Pass): number[] | undefined {
-  const bounds = flags.bounds ?? survey.bounds;
-  if (flags.cells) return undefined;
-  if (!isStretched(flags)) return metresWithin(units, bounds);
-  return bounds.min.map((min, axis) =>
-    Math.min(Number.MAX_VALUE, 0.5 / (bounds.max[axis] / 2 - min / 2 || 1)),
-  );
+  return metresWithin(units, flags.bounds ?? survey.bounds);
 }
 
 /** As `keyingOf`, with what the file says of its units. It needs a whole pass, unless the flags give `bounds` or `cells`. */

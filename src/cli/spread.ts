@@ -44,8 +44,13 @@ export function coreOf(points: Float64Array[], scales: number[]): Core {
   const measured = points.filter((point) => point.every((value) => Math.abs(value) < NO_DATA));
   const bulk = measured.length > 1 ? measured : points;
   const centre = scales.map((_, axis) => quantile(ascending(bulk.map((point) => point[axis])), 0.5));
-  const distanceTo = (point: ArrayLike<number>): number =>
-    Math.max(...scales.map((scale, axis) => Math.abs(point[axis] * scale - centre[axis] * scale)));
+  function distanceTo(point: ArrayLike<number>): number {
+    let most = 0;
+    for (let axis = 0; axis < scales.length; axis++) {
+      most = Math.max(most, Math.abs(point[axis] * scales[axis] - centre[axis] * scales[axis]));
+    }
+    return most;
+  }
   return { centre, radius: quantile(ascending(bulk.map(distanceTo)), 0.5), distanceTo };
 }
 

@@ -1,29 +1,32 @@
 import { metresAt, type Units } from '../formats/units.js';
 
 /** Degrees of latitude over which the length of a degree of longitude is taken as constant. */
-const SAME_LATITUDE = 0.01;
+const BAND = 0.01;
 
 /** The mean distance from each point to the next, over blocks of any size. Invalid points are passed over. */
 export class Steps {
-  /** Otherwise it is in the file's own units. */
-  isInMetres = false;
-
   private count = 0;
   private distance = 0;
   private readonly previous: Float64Array;
-  private scales: number[];
-  private scaledAt = Infinity;
+  private readonly ones: number[];
+  /** Metres in one unit of each axis, for each band of latitude that has a point. */
+  private readonly bands = new Map<number, number[]>();
 
   constructor(
     private readonly dims: number,
     private readonly units?: Units,
   ) {
     this.previous = new Float64Array(dims);
-    this.scales = Array(dims).fill(1);
+    this.ones = Array(dims).fill(1);
   }
 
   get mean(): number {
     return this.distance / Math.max(1, this.count - 1);
+  }
+
+  /** Otherwise it is in the file's own units. */
+  get isInMetres(): boolean {
+    return this.bands.size > 0;
   }
 
   add(positions: Float64Array): void {
@@ -61,18 +64,18 @@ export class Steps {
   private addAny(positions: Float64Array): void {
     const { dims, previous, units } = this;
     const north = units?.findIndex(({ kind }) => kind === 'latitude') ?? -1;
-    const degrees = units?.[north]?.size ?? 0;
+    const bandWidth = BAND / (units?.[north]?.size ?? 1);
     for (let at = 0; at < positions.length; at += dims) {
       let zero = 0;
       for (let axis = 0; axis < dims; axis++) zero += 0 * positions[at + axis];
       if (zero !== 0) continue;
-      const latitude = north < 0 ? 0 : positions[at + north] * degrees;
-      if (units && Math.abs(latitude - this.scaledAt) > SAME_LATITUDE) {
-        this.rescale(units, positions.subarray(at, at + dims), latitude);
-      }
+      const band = north < 0 ? 0 : Math.round(positions[at + north] / bandWidth);
+      const scales = units
+        ? (this.bands.get(band) ?? this.measureBand(units, band, positions.subarray(at, at + dims)))
+        : this.ones;
       let squares = 0;
       for (let axis = 0; axis < dims; axis++) {
-        const step = (positions[at + axis] - previous[axis]) * this.scales[axis];
+        const step = (positions[at + axis] - previous[axis]) * scales[axis];
         squares += step * step;
         previous[axis] = positions[at + axis];
       }
@@ -80,9 +83,16 @@ export class Steps {
     }
   }
 
-  private rescale(units: Units, point: Float64Array, latitude: number): void {
-    const scales = metresAt(units, point);
-    this.scaledAt = latitude;
-    if (scales) [this.scales, this.isInMetres] = [scales, true];
+  /** Off the globe the file is wrong about its units, and they are taken as they stand. */
+  private measureBand(units: Units, band: number, point: Float64Array): number[] {
+    if (!(Math.abs(band * BAND) <= 90)) return this.ones;
+    const scales = metresAt(
+      units,
+      point.map((value, axis) =>
+        units[axis].kind === 'latitude' ? (band * BAND) / units[axis].size : value,
+      ),
+    );
+    if (scales) this.bands.set(band, scales);
+    return scales ?? this.ones;
   }
 }

@@ -1,6 +1,7 @@
 import { inFlags } from './errors.js';
 import type { Flags } from './flags.js';
 import type { Verdict } from './judge.js';
+import { type Keying, reproducingFlags } from './keying.js';
 import type { Pass } from './points.js';
 import { clearProgress } from './progress.js';
 
@@ -18,11 +19,21 @@ export function elapsed(): string {
 }
 
 /** What a user might not expect of the points. */
-export function notesOf({ survey: { invalid, outside }, notes }: Pass): string[] {
+export function notesOf(
+  { survey: { invalid, outside }, notes }: Pass,
+  isAdaptive: boolean = false,
+): string[] {
   const all = notes.map(inFlags);
-  if (invalid > 0) all.push(`${counted(invalid, 'invalid point')} got the largest key`);
+  if (invalid > 0)
+    all.push(`${counted(invalid, 'invalid point')} ${isAdaptive ? 'went last' : 'got the largest key'}`);
   if (outside > 0) all.push(`${counted(outside, 'point')} outside --bounds got the key of the nearest cell`);
   return all;
+}
+
+/** For a command that writes keys: the file's units may have changed the grid that the flags alone would give. */
+export function decodingNotes(flags: Flags, keying: Keying): string[] {
+  if (!flags.bounds || keying.options.fit === flags.fit) return [];
+  return [`the file's units shaped the grid, so decode needs ${reproducingFlags(flags, keying)}`];
 }
 
 /** The lines on how good a sort's order is. `after` is its mean step. */

@@ -6,7 +6,7 @@ import { judge } from '../../src/cli/judge.js';
 import { keyingFor, reproducingFlags } from '../../src/cli/keying.js';
 import { surveyPoints } from '../../src/cli/points.js';
 import { Steps } from '../../src/cli/steps.js';
-import { notesOf } from '../../src/cli/summary.js';
+import { decodingNotes, notesOf } from '../../src/cli/summary.js';
 import { Survey } from '../../src/cli/survey.js';
 import { Source } from '../../src/formats/source.js';
 import { encodeSync } from '../../src/sync.js';
@@ -46,7 +46,8 @@ describe('keying', () => {
     'cells are cubes on the ground at latitude %i, and flags repeat the keys',
     async (latitude, east, north, line) => {
       const { bytes, positions } = lasInDegrees(latitude, { vlrs });
-      const { keying, same, notes } = await examine(bytes, line);
+      const { flags, keying, same, notes } = await examine(bytes, line);
+      expect(decodingNotes(flags, keying)).toEqual(flags.bounds ? [expect.stringContaining(same)] : []);
       const { min, max } = keying.options.bounds;
       const sides = [east, north, 0.3048].map(
         (metres, i) => ((max[i] - min[i]) * metres) / 2 ** keying.curve.bits[i],
@@ -58,7 +59,7 @@ describe('keying', () => {
       const again = await examine(lasInDegrees(latitude).bytes, same);
       const keysOf = ({ curve, options }) => encodeSync(curve, positions, options);
       expect(keysOf(again.keying)).toEqual(keysOf(keying));
-      expect(again.notes).toEqual([]);
+      expect([...again.notes, ...decodingNotes(again.flags, again.keying)]).toEqual([]);
     },
   );
 
@@ -144,9 +145,12 @@ describe('the verdict', () => {
     const verdicts = [];
     for (const point of [degrees, noData]) {
       const { flags, pass } = await examine(csv(400, point));
-      verdicts.push(judge(flags, pass).isUseless);
+      verdicts.push(judge(flags, pass));
     }
-    expect(verdicts).toEqual([true, false]);
+    expect(verdicts).toMatchObject([
+      { isUseless: true },
+      { isUseless: false, notes: [], advice: [expect.stringMatching(/^outlier: .*line 18/)] },
+    ]);
   });
 
   const slanted = (random) => {

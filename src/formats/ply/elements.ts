@@ -1,6 +1,7 @@
 // What in a PLY file depends on the order of its vertices. The format cannot say so: names and counts are all there is.
 import { plural, quote } from '../error.js';
 import type { Source } from '../source.js';
+import { type RecordParser, Section, walkRecords } from './body.js';
 import { type Element, MESH_ELEMENT, type PlyHeader } from './header.js';
 
 /** Elements that hold settings or tables, and have as many records as the vertices only by chance. */
@@ -37,16 +38,52 @@ export function checkReorder(source: Source, { vertex, elements }: PlyHeader): v
   }
 }
 
-/** Rows and columns, as PCL, range scanners and depth cameras declare them. */
-function gridNote({ vertex, elements, remarks }: PlyHeader): string | undefined {
+/** Rows and columns, as range scanners and depth cameras declare them in the header. */
+function remarkedGrid({ vertex, elements, remarks }: PlyHeader): string | undefined {
   // A `range_grid` names the vertex of each pixel, and is renumbered.
   if (elements.some((element) => /grid/i.test(element.name) && hasReference(element))) return undefined;
   const text = remarks.join('\n');
   const [columns, rows] = [/(?:col(?:umn)?s|width)[\s:=]+(\d+)/i, /(?:rows|height)[\s:=]+(\d+)/i].map(
     (pattern) => Number(pattern.exec(text)?.[1]),
   );
+  return gridNote(vertex, columns, rows);
+}
+
+/** PCL gives the size of its grid in the one record of a `camera`. */
+function viewportOf({ name, count, properties }: Element): number[] {
+  if (name !== 'camera' || count !== 1 || properties.some(({ isReference }) => isReference)) return [];
+  const columns = ['viewportx', 'viewporty'].map((wanted) =>
+    properties.findIndex(({ name }) => name === wanted),
+  );
+  return columns.includes(-1) ? [] : columns;
+}
+
+export function isCamera(element: Element): boolean {
+  return viewportOf(element).length > 0;
+}
+
+/** Passes a camera's record, and returns the note that it calls for, if any. */
+export async function readCamera(
+  source: Source,
+  parser: RecordParser,
+  camera: Element,
+  vertex: Element,
+): Promise<string[]> {
+  const notes = [];
+  for await (const { positions } of walkRecords(
+    source,
+    parser,
+    new Section(camera, viewportOf(camera)),
+    false,
+  )) {
+    notes.push(gridNote(vertex, positions[0], positions[1]));
+  }
+  return notes.filter((note) => note !== undefined);
+}
+
+function gridNote(vertex: Element, columns: number, rows: number): string | undefined {
   if (!(columns > 1 && rows > 1 && columns * rows === vertex.count)) return undefined;
-  return `its header says that the vertices form ${rows} rows of ${columns} columns, which no longer holds once they are sorted; keep the original for whatever needs the grid`;
+  return `it says that its vertices form ${rows} rows of ${columns} columns, which no longer holds once they are sorted; keep the original for whatever needs the grid`;
 }
 
 function elementNote(element: Element, vertex: Element): string | undefined {
@@ -78,6 +115,9 @@ function elementNote(element: Element, vertex: Element): string | undefined {
 
 /** What a sort may leave stale. */
 export function orderNotes(header: PlyHeader): string[] {
-  const notes = [gridNote(header), ...header.elements.map((element) => elementNote(element, header.vertex))];
+  const notes = [
+    remarkedGrid(header),
+    ...header.elements.map((element) => elementNote(element, header.vertex)),
+  ];
   return notes.filter((note) => note !== undefined);
 }
