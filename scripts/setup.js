@@ -1,5 +1,6 @@
 // Makes a fresh clone ready: packages, a WebGPU adapter, and the build. It does only what is missing.
-// With --tests it wants every driver and the browser that the tests use. Plain Node: nothing is installed yet.
+// With --tests it wants every driver and the browser that the tests use, and with --hardware the compilers
+// of the hardware report. Plain Node: nothing is installed yet.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -7,9 +8,11 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const forTests = process.argv.includes('--tests');
+const forHardware = process.argv.includes('--hardware');
 
 const DAWN_DRIVERS = ['chromium', 'libvulkan1', 'libegl1', 'libgles2', 'libegl-mesa0', 'libgl1-mesa-dri'];
 const DENO_DRIVERS = ['mesa-vulkan-drivers'];
+const COMPILERS = ['mesa-vulkan-drivers', 'libvulkan-dev', 'spirv-tools', 'gcc', 'libc6-dev'];
 
 /** Output goes to stderr, since stdout is the main job's. */
 function run(command, args, stdio = ['ignore', 2, 2]) {
@@ -49,13 +52,11 @@ function installDrivers(names) {
   const asRoot = ([command, ...args], stdio) =>
     process.getuid() === 0 ? run(command, args, stdio) : run('sudo', ['-n', command, ...args], stdio);
   if (asRoot(['apt-get', '--version'], 'ignore')) {
-    console.error(`Installing software WebGPU drivers: ${missing.join(' ')}`);
+    console.error(`Installing system packages: ${missing.join(' ')}`);
     asRoot(['apt-get', 'update', '-qq']);
     if (asRoot(install, ['ignore', 'ignore', 2])) return;
   }
-  console.error(
-    `Software WebGPU drivers are missing. On Debian, run:\n  sudo apt-get install ${missing.join(' ')}`,
-  );
+  console.error(`System packages are missing. On Debian, run:\n  sudo apt-get install ${missing.join(' ')}`);
 }
 
 if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
@@ -67,5 +68,6 @@ if (changedAt('dist/types/index.d.ts') < Math.max(...sources.map(changedAt))) {
 }
 if (process.platform === 'linux') {
   if (forTests) installDrivers([...DAWN_DRIVERS, ...DENO_DRIVERS]);
+  else if (forHardware) installDrivers([...DAWN_DRIVERS, ...COMPILERS]);
   else if (!hasAdapter()) installDrivers(DAWN_DRIVERS);
 }

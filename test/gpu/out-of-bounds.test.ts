@@ -29,7 +29,7 @@ var<workgroup> shared4: array<u32, 4>;
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) { ${statements} }`;
   await runShader(engine.device, code, [upload(real, 64)], 64);
-  expect(await takeFault()).toBe(`${site} in "undefined": index ${length}, length ${length}`);
+  expect(await takeFault()).toBe(`${site} in "": index ${length}, length ${length}`);
 });
 
 test.each([{}, { offset: 5 }, { stride: 4 }, { stride: 11, offset: 6 }])(

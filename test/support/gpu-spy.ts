@@ -1,5 +1,6 @@
 // A real device behind a proxy that watches what the library does with it, and can make it fail.
 import { expect, onTestFinished } from 'vitest';
+import { override } from '../../scripts/instrument.js';
 import { searchDawn } from '../../src/node/dawn.js';
 import { createEngine } from '../../src/node.js';
 import { expectDriver } from './gpu-engine.js';
@@ -17,16 +18,6 @@ export async function defaultDevice() {
   if (typeof adapter === 'string') throw new Error(adapter);
   expectDriver(`${adapter.info.device} ${adapter.info.description}`);
   return adapter.requestDevice();
-}
-
-/** `target` with some members replaced. Native methods need their own object as `this`. */
-export function override(target, members) {
-  return new Proxy(target, {
-    get(_, name) {
-      const value = members[name] ?? target[name];
-      return typeof value === 'function' ? value.bind(target) : value;
-    },
-  });
 }
 
 export class DeviceSpy {
