@@ -26,7 +26,7 @@ function run(command: string, args: string[], input: string = '', env: Record<st
 }
 
 export const mesaVersion = (): string =>
-  run('dpkg-query', ['--show', '--showformat=${Version}', 'mesa-vulkan-drivers']).replace(/-.*/, '');
+  run('dpkg-query', ['--show', 'mesa-vulkan-drivers']).split(/\s/)[1].replace(/-.*/, '');
 
 function loadsInFlight(assembly: string): number {
   let [pending, most] = [0, 0];

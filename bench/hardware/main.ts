@@ -49,7 +49,7 @@ function costCells(bytes: number, operations: number, isEstimate: boolean): stri
 }
 
 const { write, only = '', family = 'navi21' } = readFlags();
-const workloads = WORKLOADS.filter(({ name }) => name.toLowerCase().includes(only.toLowerCase()));
+const workloads = WORKLOADS.filter(({ name }) => new RegExp(only, 'i').test(name));
 if (workloads.length === 0) refuse(`--only matches none of: ${WORKLOADS.map(({ name }) => name).join('; ')}`);
 if (write && (only || family !== 'navi21')) refuse('--write is for the whole report, on navi21');
 
