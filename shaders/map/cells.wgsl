@@ -3,7 +3,7 @@
 
 alias Input = array<u32, INPUT_WORDS>;
 
-fn startThread() {}
+fn prepare(inputs: ptr<function, array<Input, RECORDS>>) {}
 
 fn cellOf(point: Input) -> Cell {
   var cell: Cell;

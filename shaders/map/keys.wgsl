@@ -2,7 +2,7 @@
 
 alias Input = Key;
 
-fn startThread() {}
+fn prepare(inputs: ptr<function, array<Input, RECORDS>>) {}
 
 fn withinWidth(key: Input) -> Input {
   var masked = key;

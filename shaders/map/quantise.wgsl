@@ -8,14 +8,17 @@ const FAR_ABOVE_ANY_ORIGIN = 0x1p100f;
 const FAR_ABOVE_ANY_SPAN = 0x1p42f;
 const LARGEST_F32_IN_U32 = 4294967040.0f;
 
-// Read once a thread, not once a point.
-var<private> axes: array<Axis, DIMS>;
-var<private> extreme: bool;
-
-fn startThread() {
-  extreme = params.extreme != 0u;
-  for (var axis = 0u; axis < DIMS; axis++) { // unroll
-    axes[axis] = params.axes[axis];
+// Brings positions in a huge or tiny box to ordinary sizes. One branch for all of a thread's points leaves the
+// rest as straight code, in which a compiler overlaps their loads.
+fn prepare(points: ptr<function, array<Input, RECORDS>>) {
+  if (!ORDINARY && params.extreme != 0u) {
+    for (var record = 0u; record < RECORDS; record++) { // unroll
+      for (var axis = 0u; axis < DIMS; axis++) { // unroll
+        let bits = (*points)[record][axis];
+        let zoomed = bitcast<u32>(timesPowerOfTwo(bits, params.axes[axis].exponent));
+        (*points)[record][axis] = select(bits, zoomed, isFiniteBits(bits));
+      }
+    }
   }
 }
 
@@ -29,26 +32,16 @@ fn fromZeroTo(value: f32, limit: f32) -> f32 {
 }
 
 fn cellOf(point: Input) -> Cell {
-  var position: array<f32, DIMS>;
-  for (var axis = 0u; axis < DIMS; axis++) { // unroll
-    position[axis] = bitcast<f32>(point[axis]);
-  }
-  if (!ORDINARY && extreme) {
-    for (var axis = 0u; axis < DIMS; axis++) { // unroll
-      position[axis] = timesPowerOfTwo(point[axis], axes[axis].exponent);
-    }
-  }
   var cell: Cell;
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
     const top = 0xffffffffu >> (32u - BITS[axis]);
-    let grid = axes[axis];
-    let rough = atMost(difference(position[axis], grid.high), FAR_ABOVE_ANY_ORIGIN);
+    let grid = params.axes[axis];
+    let rough = atMost(difference(bitcast<f32>(point[axis]), grid.high), FAR_ABOVE_ANY_ORIGIN);
     let scaled = product(fromZeroTo(difference(rough, grid.low), FAR_ABOVE_ANY_SPAN), grid.scale);
-    if (BITS[axis] <= 23u) {
-      // The sum is exact and has the cell in its low bits. A conversion would be given range checks.
-      cell[axis] = bitcast<u32>(floor(atMost(scaled, f32(top))) + 0x1p23f) & top;
+    if (BITS[axis] <= 24u) {
+      cell[axis] = u32(atMost(scaled, f32(top)));
     } else {
-      // An f32 may not hold `top`.
+      // An f32 cannot hold `top`.
       cell[axis] = select(u32(atMost(scaled, LARGEST_F32_IN_U32)), top, scaled >= f32(top / 2u + 1u) * 2.0);
     }
   }

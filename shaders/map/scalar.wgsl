@@ -6,19 +6,19 @@
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  startThread();
   let index = threadOf(id, groups);
   if (index >= pointCount()) {
     return;
   }
-  var input: Input;
+  var inputs: array<Input, RECORDS>;
   for (var word = 0u; word < INPUT_WORDS; word++) { // unroll
-    input[word] = inputWords[select(OFFSET + index * STRIDE + word, word * params.plane + index, PLANAR)];
+    inputs[0][word] = inputWords[select(OFFSET + index * STRIDE + word, word * params.plane + index, PLANAR)];
   }
-  if (isInvalid(input)) {
+  prepare(&inputs);
+  if (isInvalid(inputs[0])) {
     reportFaults(index, 1u);
   }
-  let output = transform(input, index);
+  let output = transform(inputs[0], index);
   for (var word = 0u; word < OUTPUT_WORDS; word++) { // unroll
     outputWords[index * OUTPUT_WORDS + word] = output[word];
   }

@@ -7,7 +7,6 @@
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  startThread();
   let thread = threadOf(id, groups);
   let first = 4u * thread;
   let count = pointCount();
@@ -21,16 +20,20 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
     loaded[load] = inputVectors[min(at, arrayLength(&inputVectors) - 1u)];
   }
 
-  var outputs: array<Output, 4>;
-  var invalid: vec4<bool>;
-  for (var record = 0u; record < 4u; record++) { // unroll
-    var input: Input;
+  var inputs: array<Input, RECORDS>;
+  for (var record = 0u; record < RECORDS; record++) { // unroll
     for (var word = 0u; word < INPUT_WORDS; word++) { // unroll
       const at = select(OFFSET % 4u + record * STRIDE + word, 4u * word + record, PLANAR);
-      input[word] = loaded[at / 4u][at % 4u];
+      inputs[record][word] = loaded[at / 4u][at % 4u];
     }
-    invalid[record] = isInvalid(input);
-    outputs[record] = transform(input, first + record);
+  }
+  prepare(&inputs);
+
+  var outputs: array<Output, RECORDS>;
+  var invalid: vec4<bool>;
+  for (var record = 0u; record < RECORDS; record++) { // unroll
+    invalid[record] = isInvalid(inputs[record]);
+    outputs[record] = transform(inputs[record], first + record);
   }
   if (any(invalid)) {
     let faulty = dot(vec4u(invalid & (first + vec4u(0, 1, 2, 3) < vec4u(count))), vec4u(1, 2, 4, 8));

@@ -105,6 +105,7 @@ export function mapSource(
   const { words, stride, offset, planar = false } = spec.input;
   const { header, files, table } = spec.transform();
   const layout: Header = {
+    RECORDS: vectorised ? 4 : 1,
     INPUT_WORDS: words,
     OUTPUT_WORDS: spec.outputWords,
     STRIDE: stride,
