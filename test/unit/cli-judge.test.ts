@@ -113,6 +113,13 @@ describe('the verdict', () => {
       '--key-bits 24',
       /z is 1000000 at line 2/,
     ],
+    [
+      'an outlier on a stretched axis',
+      400,
+      (random, i) => [i ? random() : 1e30, random()],
+      '--fit stretch',
+      /^y alone.*x is 1e\+30 at line 2/,
+    ],
     ['the wrong bounds', 400, cube, '--bounds 500,500,500,600,600,600', /outside --bounds/],
     ['huge bounds', 400, cube, '--bits 8 --bounds 0,0,0,1e6,1e6,1e6', /tighter --bounds/],
     ['few bits', 400, cube, '--key-bits 3', /more --key-bits/],

@@ -29,6 +29,15 @@ export function spreadOf(points: Float64Array[], scales: number[]): Spread {
   return { axis, length, width: Math.max(0, ...reaches.filter((_, other) => other !== axis)) };
 }
 
+/** Scales under which the middle half of the points spans 1 on each axis; 0 where it spans nothing. */
+export function scalesOfBulk(points: Float64Array[]): number[] {
+  return Array.from(points[0], (_, axis) => {
+    const lane = ascending(points.map((point) => point[axis]));
+    const span = quantile(lane, 0.75) - quantile(lane, 0.25);
+    return span > 0 ? 1 / span : 0;
+  });
+}
+
 /** No measurement is this large; the no-data values of floats are. */
 const NO_DATA = 1e30;
 
