@@ -120,13 +120,14 @@ export function packBoxes(
     const left = 2 * node;
     const right = lowest[left + 1] === NONE ? left : left + 1;
     lowest[node] = Math.min(lowest[left], lowest[right]);
-    for (let i = 0; i < size; i++) {
-      const [a, b] = [boxes[left * size + i], boxes[right * size + i]];
-      boxes[node * size + i] = i < dims ? Math.min(a, b) : Math.max(a, b);
+    for (let low = 0, high = dims; low < dims; low++, high++) {
+      boxes[node * size + low] = Math.min(boxes[left * size + low], boxes[right * size + low]);
+      boxes[node * size + high] = Math.max(boxes[left * size + high], boxes[right * size + high]);
     }
   }
   // A box is two points.
-  const order = new Uint32Array(2 * lowest.length).map((_, corner) => lowest[corner >> 1]);
+  const order = new Uint32Array(2 * lowest.length);
+  for (let node = 0; node < lowest.length; node++) order[2 * node] = lowest[node];
   return packPoints(encoding, { order, points: boxes }, 0, order.length);
 }
 
