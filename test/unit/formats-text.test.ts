@@ -54,6 +54,7 @@ describe('the same two points', () => {
     'a remark over decimal commas': ['# id, x, y, z\n', '7;1,5;-2;3\n', '8;4,25;5;6\n'],
     'a remark with a label': ['# Columns: x y z\n', '1.5 -2 3 7\n', '4.25 5 6 7\n'],
     'a remark that stops short': ['# id x y z\n', '7 1.5 -2 3 9 9\n', '8 4.25 5 6 9 9\n'],
+    'a sentence with a word for each column': ['# in x, y, z\n', '1.5 -2 3 7\n', '4.25 5 6 7\n'],
     'a remark with units': ['# X (m) Y (m) Z (m)\n', '1.5 -2 3 7 8 9\n', '4.25 5 6 7 8 9\n'],
     "MATLAB's remark": ['% id x y z\n', '7 1.5 -2 3\n', '8 4.25 5 6\n'],
     'prefixes and suffixes': ['FID,POINT_X,POINT_Y,z_m\n', '0,1.5,-2,3\n', '1,4.25,5,6\n'],

@@ -16,6 +16,9 @@ export interface Table extends Reading {
 
 /** What may stand before the names in a header that is written as a remark: `# x y z`, `//X,Y,Z`, `# columns: x y z`. */
 const LEAD = /^\s*(#+|\/\/)\s*((columns?|cols|fields?|format|header)\s*[:=]\s*)?/i;
+/** Words that show a remark to be a sentence, even if it has one word for each column. */
+const PROSE =
+  /^(the|of|and|in|as|are|is|with|for|from|by|my|our|points|coordinates|data|file|format|columns)[.:]?$/i;
 const BRACKETED = /^[([].*[)\]]$/;
 
 function tidyNames(fields: string[], delimiter: string): string[] {
@@ -75,7 +78,7 @@ function isSound(table: Table, wanted: ReadOptions['columns']): boolean {
   const columns = matchColumns(table.names, wanted)?.flat() ?? [];
   const rows = pointRows(table);
   const fits = ({ fields }: Row): boolean =>
-    fields.length >= filledWidth(table.names) && columns.every((column) => isNumber(fields[column]));
+    fields.length >= filledWidth(table.names) && columns.every((column) => isNumber(fields[column] ?? ''));
   return 2 * rows.filter(fits).length > rows.length;
 }
 
@@ -123,8 +126,10 @@ function withForeignHeader(table: Table, wanted: ReadOptions['columns']): Table 
     // Names that stop short are in their places if they start as a row would, and not as a sentence.
     const fits = (names: string[]): boolean =>
       filledWidth(names) === width || (names.length < width && NO_COORDINATE.test(names[0]));
-    const names = splits.find((names) => fits(names) && matchColumns(names, wanted));
-    if (names) return { ...table, header, names };
+    const names = splits.find(
+      (names) => fits(names) && !names.some((name) => PROSE.test(name)) && matchColumns(names, wanted),
+    );
+    if (names && isSound({ ...table, names }, wanted)) return { ...table, header, names };
   }
   return undefined;
 }
