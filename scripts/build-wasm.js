@@ -5,12 +5,13 @@ import asc from 'assemblyscript/asc';
 
 const root = new URL('../', import.meta.url);
 
-async function build(entry, output) {
+async function build(entry, output, flags = []) {
   const target = new URL(output, root);
   let binary;
   const { error, stderr } = await asc.main(
     [
       entry,
+      ...flags,
       ...['--baseDir', fileURLToPath(root), '--outFile', 'kernels.wasm'],
       ...[
         '--enable',
@@ -51,4 +52,4 @@ export const BINARY: string =
 
 await build('wasm/index.ts', 'src/cpu/binary.ts');
 // A module of its own, so that the main entry does not carry it.
-await build('wasm/search/index.ts', 'src/search/binary.ts');
+await build('wasm/search/index.ts', 'src/search/binary.ts', ['--importMemory', '--zeroFilledMemory']);

@@ -32,74 +32,127 @@ export function limitOf(radius: number): number {
 }
 
 /** Twice the way from `value` to an interval, with no branch. It is NaN if a difference overflows. */
-function twiceGap(min: number, max: number, value: number): number {
+export function twiceGap(min: number, max: number, value: number): number {
   const below = min - value;
   const above = value - max;
   return below + Math.abs(below) + (above + Math.abs(above));
 }
 
-export function measurePoints({ dims, points }: Tree, start: number, count: number, scale: number): void {
+/** Measures up to 16 points, and returns a bit for each whose sum is within `limit`. */
+export function measurePoints(
+  tree: Tree,
+  start: number,
+  count: number,
+  limit: number,
+  scale: number,
+): number {
+  const { dims, points } = tree;
+  if (scale !== 1 || dims < 2 || dims > 3) return measureAnyPoints(tree, start, count, limit, scale);
+  // Bundlers turn a module's constants into variables, which a loop would load again and again.
+  const out = sums;
   const x = query[0];
   const y = query[1];
-  const z = query[2];
-  let at = start * dims;
-  if (scale === 1 && dims === 2) {
-    for (let i = 0; i < count; i++, at += 2) {
+  let near = 0;
+  if (dims === 2) {
+    for (let i = 0, at = 2 * start; i < count; i++, at += 2) {
       const dx = points[at] - x;
       const dy = points[at + 1] - y;
-      sums[i] = dx * dx + dy * dy;
+      const sum = dx * dx + dy * dy;
+      out[i] = sum;
+      near |= +(sum <= limit) << i;
     }
-  } else if (scale === 1 && dims === 3) {
-    for (let i = 0; i < count; i++, at += 3) {
+  } else {
+    const z = query[2];
+    for (let i = 0, at = 3 * start; i < count; i++, at += 3) {
       const dx = points[at] - x;
       const dy = points[at + 1] - y;
       const dz = points[at + 2] - z;
-      sums[i] = dx * dx + dy * dy + dz * dz;
-    }
-  } else {
-    // Shrinking comes before the difference, which could overflow, and growing after it.
-    const shrink = Math.min(scale, 1);
-    const grow = Math.max(scale, 1);
-    for (let i = 0; i < count; i++) {
-      let sum = 0;
-      for (let axis = 0; axis < dims; axis++) {
-        const difference = (points[at++] * shrink - query[axis] * shrink) * grow;
-        sum += difference * difference;
-      }
-      sums[i] = sum;
+      const sum = dx * dx + dy * dy + dz * dz;
+      out[i] = sum;
+      near |= +(sum <= limit) << i;
     }
   }
+  return near;
 }
 
-/** A sum may be NaN, which says nothing: such a box must be opened. */
-export function measureBoxes({ dims, boxes }: Tree, first: number, count: number, scale: number): void {
+function measureAnyPoints(
+  { dims, points }: Tree,
+  start: number,
+  count: number,
+  limit: number,
+  scale: number,
+): number {
+  const from = query;
+  // Shrinking comes before the difference, which could overflow, and growing after it.
+  const shrink = Math.min(scale, 1);
+  const grow = Math.max(scale, 1);
+  let near = 0;
+  for (let i = 0, at = start * dims; i < count; i++) {
+    let sum = 0;
+    for (let axis = 0; axis < dims; axis++) {
+      const difference = (points[at++] * shrink - from[axis] * shrink) * grow;
+      sum += difference * difference;
+    }
+    sums[i] = sum;
+    near |= +(sum <= limit) << i;
+  }
+  return near;
+}
+
+/** The same for boxes. A sum may be NaN, which says nothing: such a box counts as near. */
+export function measureBoxes(tree: Tree, first: number, count: number, limit: number, scale: number): number {
+  const { dims, boxes } = tree;
+  if (scale !== 1 || dims < 2 || dims > 3) return measureAnyBoxes(tree, first, count, limit, scale);
+  const out = sums;
   const x = query[0];
   const y = query[1];
-  const z = query[2];
-  let at = 2 * first * dims;
-  if (scale === 1 && dims === 2) {
-    for (let i = 0; i < count; i++, at += 4) {
+  let far = 0;
+  if (dims === 2) {
+    for (let i = 0, at = 4 * first; i < count; i++, at += 4) {
       const dx = 0.5 * twiceGap(boxes[at], boxes[at + 2], x);
       const dy = 0.5 * twiceGap(boxes[at + 1], boxes[at + 3], y);
-      sums[i] = dx * dx + dy * dy;
+      const sum = dx * dx + dy * dy;
+      out[i] = sum;
+      far |= +(sum > limit) << i;
     }
-  } else if (scale === 1 && dims === 3) {
-    for (let i = 0; i < count; i++, at += 6) {
+  } else {
+    const z = query[2];
+    for (let i = 0, at = 6 * first; i < count; i++, at += 6) {
       const dx = 0.5 * twiceGap(boxes[at], boxes[at + 3], x);
       const dy = 0.5 * twiceGap(boxes[at + 1], boxes[at + 4], y);
       const dz = 0.5 * twiceGap(boxes[at + 2], boxes[at + 5], z);
-      sums[i] = dx * dx + dy * dy + dz * dz;
-    }
-  } else {
-    const shrink = Math.min(scale, 1);
-    const grow = 0.5 * Math.max(scale, 1);
-    for (let i = 0; i < count; i++, at += dims) {
-      let sum = 0;
-      for (let axis = 0; axis < dims; axis++, at++) {
-        const gap = grow * twiceGap(boxes[at] * shrink, boxes[at + dims] * shrink, query[axis] * shrink);
-        sum += gap * gap;
-      }
-      sums[i] = sum;
+      const sum = dx * dx + dy * dy + dz * dz;
+      out[i] = sum;
+      far |= +(sum > limit) << i;
     }
   }
+  return far ^ ((1 << count) - 1);
+}
+
+function measureAnyBoxes(
+  { dims, boxes }: Tree,
+  first: number,
+  count: number,
+  limit: number,
+  scale: number,
+): number {
+  const from = query;
+  const shrink = Math.min(scale, 1);
+  const grow = 0.5 * Math.max(scale, 1);
+  let far = 0;
+  for (let i = 0, at = 2 * first * dims; i < count; i++, at += dims) {
+    let sum = 0;
+    for (let axis = 0; axis < dims; axis++, at++) {
+      const gap = grow * twiceGap(boxes[at] * shrink, boxes[at + dims] * shrink, from[axis] * shrink);
+      sum += gap * gap;
+    }
+    sums[i] = sum;
+    far |= +(sum > limit) << i;
+  }
+  return far ^ ((1 << count) - 1);
+}
+
+/** The number of the lowest bit that is set. */
+export function lowestBit(bits: number): number {
+  return 31 - Math.clz32(bits & -bits);
 }

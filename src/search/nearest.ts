@@ -11,15 +11,14 @@ import {
   TINY_SUM,
 } from './measure.js';
 import { Shortlist } from './shortlist.js';
-import { FAN, LEAF, type Tree } from './tree.js';
+import { FAN, LEAF, MAX_LEVELS, type Tree } from './tree.js';
 
 /** The index of an entry for which there is no point. */
 export const MISSING = 0xffffffff;
 
 /** While fewer boxes than this wait, the nearest of all is opened next; past it, the nearest of the last node's. */
 const SORTED = 64;
-/** A tree has under 16 levels. */
-const WAITING = SORTED + 16 * FAN;
+const WAITING = SORTED + MAX_LEVELS * FAN;
 /** A node's number in its level, times 16, plus that level. */
 const waitingNodes = new Int32Array(WAITING);
 const waitingSums = new Float64Array(WAITING);
@@ -37,14 +36,14 @@ function openNode(
   const first = levels[level - 1] + node * FAN;
   const children = Math.min(FAN, levels[level] - first);
   const bottom = top < SORTED ? 0 : top;
-  const { worst } = list;
   const nodes = waitingNodes;
   const gaps = waitingSums;
-  measureBoxes(tree, first, children, scale);
+  let near = measureBoxes(tree, first, children, list.worst, scale);
   // Of equal boxes the first is opened first, since coincident points are in input order.
-  for (let child = children - 1; child >= 0; child--) {
+  while (near !== 0) {
+    const child = 31 - Math.clz32(near);
+    near ^= 1 << child;
     const sum = sums[child];
-    if (sum > worst) continue;
     let at = top++;
     for (; at > bottom && gaps[at - 1] < sum; at--) {
       gaps[at] = gaps[at - 1];
@@ -70,8 +69,7 @@ function search(tree: Tree, list: Shortlist, k: number, limit: number, scale: nu
       top = openNode(tree, level, node, top, list, scale);
     } else {
       const points = Math.min(LEAF, count - node * LEAF);
-      measurePoints(tree, node * LEAF, points, scale);
-      list.offer(sums, node * LEAF, points, order);
+      list.offer(measurePoints(tree, node * LEAF, points, list.worst, scale), sums, node * LEAF, order);
     }
   }
   list.sort(order);

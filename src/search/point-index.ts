@@ -1,13 +1,12 @@
 // The index as users hold it: checks around the searches of one tree.
 import { checkChoice, checkInteger, isList, show } from '../base/checks.js';
 import { checkOptions } from '../base/options.js';
-import { MAX_DIMS } from '../curve/shape.js';
 import type { Points } from '../points/layout.js';
 import { HEADER_BYTES, seal, unseal } from './bytes.js';
 import { checkDistance, INDEX_OPTIONS, type IndexOptions, viewPositions } from './checks.js';
 import { query } from './measure.js';
 import { nearestIndices } from './nearest.js';
-import { indicesInBox, indicesWithin } from './regions.js';
+import { boxMax, boxMin, indicesInBox, indicesWithin } from './regions.js';
 import { type SortedPoints, sortPoints } from './sorted.js';
 import { buildTree, type Tree } from './tree.js';
 
@@ -27,8 +26,6 @@ export interface PointIndex {
 }
 
 const NEAREST_OPTIONS = ['maxDistance'];
-const boxMin = new Float64Array(MAX_DIMS);
-const boxMax = new Float64Array(MAX_DIMS);
 
 function readPosition(name: string, value: unknown, dims: number, target: Float64Array): void {
   if (!isList(value)) throw new TypeError(`${name} must be an array of ${dims} numbers, got ${show(value)}`);
@@ -86,7 +83,7 @@ export class TreeIndex implements PointIndex {
         throw new RangeError(`min[${axis}] is ${boxMin[axis]}, which is above max[${axis}], ${boxMax[axis]}`);
       }
     }
-    return indicesInBox(TreeIndex.treeOf(this), boxMin, boxMax);
+    return indicesInBox(TreeIndex.treeOf(this));
   }
 }
 

@@ -1,3 +1,5 @@
+import { lowestBit } from './measure.js';
+
 /** A list up to this long is kept sorted. A longer one is a heap, since insertion would take quadratic time. */
 const MAX_SORTED = 128;
 
@@ -28,14 +30,12 @@ export class Shortlist {
     return this.length < this.#k || index < order[this.places[this.#k > MAX_SORTED ? 0 : this.#k - 1]];
   }
 
-  /** Takes those that are good enough of up to 31 points, from the place `start` on. */
-  offer(offered: Float64Array, start: number, count: number, order: Uint32Array): void {
-    const { sums, places, worst } = this;
+  /** Takes those that are good enough of the points from the place `start` on that have a bit in `near`. */
+  offer(near: number, offered: Float64Array, start: number, order: Uint32Array): void {
+    const { sums, places } = this;
     const k = this.#k;
-    let near = 0;
-    for (let i = 0; i < count; i++) near |= +(offered[i] <= worst) << i;
     for (; near !== 0; near &= near - 1) {
-      const i = 31 - Math.clz32(near & -near);
+      const i = lowestBit(near);
       const sum = offered[i];
       const place = start + i;
       if (sum > this.worst || (sum === this.worst && !this.winsTie(order[place], order))) continue;

@@ -4,6 +4,8 @@ import type { Coordinates, SortedPoints } from './sorted.js';
 
 export const LEAF = 16;
 export const FAN = 4;
+/** Of a tree of 2^32 points. */
+export const MAX_LEVELS = 16;
 
 export interface Tree extends SortedPoints {
   /** The first node of each level, from the leaves up, and then the number of nodes. The root is no leaf. */

@@ -59,7 +59,7 @@ function agreesWithBruteForce(find, numRuns) {
 afterEach(() => vi.restoreAllMocks());
 
 test('rows agree with brute force', async () => {
-  const instances = vi.spyOn(WebAssembly.Memory.prototype, 'grow');
+  const instances = vi.spyOn(WebAssembly.Memory.prototype, 'buffer', 'get');
   await agreesWithBruteForce((points, options) => findNearest(engine, points, options), 120);
   expect(instances.mock.calls.length).toBeGreaterThan(60);
 });

@@ -82,24 +82,29 @@ function rank(count: i32): void {
   }
 }
 
+/** Adds an entry to those of a row from `start` to `end`, which are in order: by sum, and then by index. */
+export function insert(sum: f64, index: u32, start: i32, end: i32, indices: usize, sums: usize): void {
+  let at = end;
+  for (; at > start; at--) {
+    const sumBefore = load<f64>(sums + 8 * at - 8);
+    const indexBefore = load<u32>(indices + 4 * at - 4);
+    if (sumBefore < sum || (sumBefore === sum && indexBefore < index)) break;
+    store<f64>(sums + 8 * at, sumBefore);
+    store<u32>(indices + 4 * at, indexBefore);
+  }
+  store<f64>(sums + 8 * at, sum);
+  store<u32>(indices + 4 * at, index);
+}
+
 /** Candidates with equal keys share a rank. Each is inserted among the places from that rank on. */
 function placeTies(count: i32, toIndex: usize, indices: usize, sums: usize): void {
   for (let i = 0; i < count; i += 4) v128.store(4 * i, i32x4.splat(0), TAKEN);
   for (let i = 0; i < count; i++) {
-    const first = load<i32>(4 * i, RANKS);
-    const sum = load<f64>(8 * i, SUMS);
+    const start = load<i32>(4 * i, RANKS);
+    const taken = load<i32>(4 * start, TAKEN);
     const index = load<u32>(load<usize>(4 * i, CANDIDATES) + toIndex);
-    let at = first + load<i32>(4 * first, TAKEN);
-    store<i32>(4 * first, at - first + 1, TAKEN);
-    for (; at > first; at--) {
-      const sumBefore = load<f64>(sums + 8 * at - 8);
-      const indexBefore = load<u32>(indices + 4 * at - 4);
-      if (sumBefore < sum || (sumBefore === sum && indexBefore < index)) break;
-      store<f64>(sums + 8 * at, sumBefore);
-      store<u32>(indices + 4 * at, indexBefore);
-    }
-    store<f64>(sums + 8 * at, sum);
-    store<u32>(indices + 4 * at, index);
+    store<i32>(4 * start, taken + 1, TAKEN);
+    inline.always(insert(load<f64>(8 * i, SUMS), index, start, start + taken, indices, sums));
   }
 }
 

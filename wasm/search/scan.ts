@@ -9,7 +9,7 @@ function append(end: usize, addresses: v128, mask: i32): usize {
   return end + (popcnt(mask) << 2);
 }
 
-function addGap<T>(sum: v128, min: v128, max: v128, low: v128, high: v128): v128 {
+export function addGap<T>(sum: v128, min: v128, max: v128, low: v128, high: v128): v128 {
   const gap = v128.pmax<T>(v128.pmax<T>(v128.sub<T>(min, high), v128.sub<T>(low, max)), i32x4.splat(0));
   return v128.add<T>(sum, v128.mul<T>(gap, gap));
 }
