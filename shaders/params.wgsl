@@ -1,4 +1,4 @@
-// What changes from one run of a pass to the next. src/gpu/params.ts writes the same layout.
+// What changes from one run of a pass to the next. src/gpu/passes/params.ts writes the same layout.
 
 // How one axis of f32 positions maps to cells; see Axis32 in src/points/grid.ts.
 struct Axis {
@@ -16,10 +16,6 @@ struct Params {
   plane: u32,
   // Whether any axis has an exponent.
   extreme: u32,
-  // Workgroups that share a sort's keys.
-  sortGroups: u32,
-  // The least significant word of the largest key.
-  lowWordMask: u32,
   @align(16) axes: array<Axis, 32>,
 }
 

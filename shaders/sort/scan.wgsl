@@ -3,20 +3,40 @@
 
 const BANDS = WORKGROUP_SIZE / SCAN_COLUMNS;
 
-@group(0) @binding(1) var<storage, read_write> counts: array<u32>;
+@group(0) @binding(2) var<storage, read_write> longRuns: LongRuns;
+@group(0) @binding(3) var<storage, read_write> counts: array<u32>;
 
 var<workgroup> bandSums: array<u32, WORKGROUP_SIZE>;
 
+// Eight counts of a column, loaded together. Those from `end` on are 0.
+fn countsFrom(row: u32, end: u32, bin: u32) -> array<u32, 8> {
+  var found: array<u32, 8>;
+  for (var k = 0u; k < 8u; k++) { // unroll
+    found[k] = counts[min(row + k, end - 1u) * ROW_SIZE + bin] * u32(row + k < end);
+  }
+  return found;
+}
+
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let rows = params.sortGroups;
   let bin = group.x * SCAN_COLUMNS + thread % SCAN_COLUMNS;
   let band = thread / SCAN_COLUMNS;
-  let range = min(vec2u(band, band + 1u) * ((rows + BANDS - 1u) / BANDS), vec2u(rows));
+  var rows = stepsTo(pointCount(), rowKeys());
+  if (stage.inRuns != 0u) {
+    rows = longRuns.rowCount;
+  } else if (bin + band == 0u) {
+    // Ready for runs.wgsl.
+    longRuns.workgroups = vec3u(0, 0, 1);
+    longRuns.rowCount = 0u;
+  }
+  let range = min(vec2u(band, band + 1u) * stepsTo(rows, BANDS), vec2u(rows));
 
   var sum = 0u;
-  for (var row = range.x; row < range.y; row++) {
-    sum += counts[row * ROW_SIZE + bin];
+  for (var row = range.x; row < range.y; row += 8u) {
+    let found = countsFrom(row, range.y, bin);
+    for (var k = 0u; k < 8u; k++) { // unroll
+      sum += found[k];
+    }
   }
   bandSums[thread] = sum;
   workgroupBarrier();
@@ -25,10 +45,14 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   for (var above = thread % SCAN_COLUMNS; above < thread; above += SCAN_COLUMNS) {
     before += bandSums[above];
   }
-  for (var row = range.x; row < range.y; row++) {
-    let count = counts[row * ROW_SIZE + bin];
-    counts[row * ROW_SIZE + bin] = before;
-    before += count;
+  for (var row = range.x; row < range.y; row += 8u) {
+    let found = countsFrom(row, range.y, bin);
+    for (var k = 0u; k < 8u; k++) { // unroll
+      if (row + k < range.y) {
+        counts[(row + k) * ROW_SIZE + bin] = before;
+      }
+      before += found[k];
+    }
   }
   if (band == BANDS - 1u) {
     counts[rows * ROW_SIZE + bin] = before;

@@ -1,93 +1,123 @@
-// Moves each pair to its place. A tile is ranked locally first, so that neighbouring threads read
-// neighbouring words and write runs of them.
+// Moves each pair of a word and an index to its place. A tile is sorted in workgroup memory first, so that
+// neighbouring threads write runs of neighbouring words.
 
-@group(0) @binding(4) var<storage> counts: array<u32>;
-@group(0) @binding(5) var<storage, read_write> wordsOut: array<u32>;
-@group(0) @binding(6) var<storage, read_write> indicesOut: array<u32>;
+@group(0) @binding(5) var<storage> counts: array<u32>;
+@group(0) @binding(6) var<storage, read_write> wordsOut: array<u32>;
+@group(0) @binding(7) var<storage, read_write> indicesOut: array<u32>;
 
-// Where the next key of each bin goes.
-var<workgroup> cursors: array<u32, LAST_BIN + 1u>;
+// For each bin, what to add to a place in the sorted tile to get the place in the output.
+var<workgroup> offsets: array<u32, BINS>;
+var<workgroup> lastBinStart: u32;
 
-fn startCursors(group: u32, thread: u32) {
-  let totals = params.sortGroups * ROW_SIZE;
-  let own = group * ROW_SIZE;
-  let bin = 2u * thread;
-  let first = counts[totals + bin];
-  let sums = scanThreads(thread, first + counts[totals + bin + 1u]);
-  cursors[bin] = sums.x + counts[own + bin];
-  cursors[bin + 1u] = sums.x + first + counts[own + bin + 1u];
-  if (thread == 0u) {
-    cursors[LAST_BIN] = sums.y + counts[own + LAST_BIN];
-  }
+fn countsOf(row: u32, bin: u32) -> vec3u {
+  let at = row * ROW_SIZE + min(bin, BINS);
+  return vec3u(counts[at], counts[at + 1u], counts[at + 2u]);
+}
+
+// Where the row's first key goes in each of a thread's bins.
+fn firstPlaces(group: u32, row: Row, thread: u32) -> vec3u {
+  let above = countsOf(row.firstRow, 3u * thread);
+  let totals = countsOf(row.endRow, 3u * thread) - above;
+  let before = countsOf(group, 3u * thread) - above;
+  let start = row.start - (group - row.firstRow) * rowKeys() + sumBefore(thread, totals.x + totals.y + totals.z);
+  return start + before + vec3u(0u, totals.x, totals.x + totals.y);
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let range = keysOfGroup(group.x);
-  startCursors(group.x, thread);
+fn main(
+  @builtin(workgroup_id) id: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+  @builtin(local_invocation_index) thread: u32,
+) {
+  let group = groupOf(id, groups);
+  let row = rowOf(group);
+  if (row.start == row.end) {
+    return;
+  }
+  var cursors = firstPlaces(group, row, thread);
 
-  for (var tile = range.x; tile < range.y; tile += TILE_SIZE) {
-    let size = min(range.y - tile, TILE_SIZE);
-
+  for (var tile = row.start; tile < row.end; tile += TILE_SIZE) {
+    let size = row.end - tile;
+    let own = thread / TEAM_SIZE * TEAM_SIZE * KEYS_PER_THREAD + thread % TEAM_SIZE;
+    var words: Words;
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+      words[k] = wordsIn[tile + min(own + k * TEAM_SIZE, size - 1u)];
+    }
     // Places past the end go to the last bin, and so stay past the end.
-    var words: array<u32, KEYS_PER_THREAD>;
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
-      let place = k * WORKGROUP_SIZE + thread;
-      let index = tile + min(place, size - 1u);
-      words[k] = wordsIn[index];
-      items[padded(place)] = (select(LAST_BIN, binOf(words[k], index), place < size) << BIN_SHIFT) | place;
-    }
-    workgroupBarrier();
-    sortItems(thread);
-
-    // The first item of each bin's run moves that cursor back by its own place, so that for all items of
-    // the run, cursor + place is the destination.
-    var sorted: array<u32, KEYS_PER_THREAD>;
-    var runEnds = 0u;
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
-      let place = k * WORKGROUP_SIZE + thread;
-      sorted[k] = items[padded(place)];
-      let bin = sorted[k] >> BIN_SHIFT;
-      if (place == 0u || (items[padded(place - 1u)] >> BIN_SHIFT) != bin) {
-        cursors[bin] -= place;
-      }
-      if (place == TILE_SIZE - 1u || (items[padded(place + 1u)] >> BIN_SHIFT) != bin) {
-        runEnds |= 1u << k;
-      }
+    let last = lastOnes(words, tile + own, TEAM_SIZE, row.end);
+    var places: Words;
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+      places[k] = rankInTeam(thread, binOf(words[k], last, k));
     }
     workgroupBarrier();
 
-    // `items` is free now, and carries first the words and then the indices to their sorted places.
-    var destinations: array<u32, KEYS_PER_THREAD>;
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
+    // Each mask makes way for the place of its team's first key in its bin.
+    let hasBins = 3u * thread < BINS;
+    var sizes: array<vec4u, 3>;
+    if (hasBins) {
+      for (var k = 0u; k < 3u; k++) { // unroll
+        sizes[k] = teamCounts(3u * thread + k);
+      }
+    }
+    var start = sumBefore(thread, dot(sizes[0] + sizes[1] + sizes[2], vec4u(1)));
+    if (hasBins) {
+      for (var k = 0u; k < 3u; k++) { // unroll
+        let bin = 3u * thread + k;
+        let offset = cursors[k] - start;
+        offsets[bin] = offset;
+        if (bin == LAST_BIN) {
+          lastBinStart = start;
+        }
+        for (var team = 0u; team < 4u; team++) { // unroll
+          atomicStore(&slots[team * BINS + bin], start);
+          start += sizes[k][team];
+        }
+        cursors[k] = offset + start;
+      }
+    }
+    workgroupBarrier();
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+      places[k] = (places[k] & 0xffffu) + atomicLoad(&slots[places[k] >> 16u]);
+    }
+    workgroupBarrier();
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+      atomicStore(&slots[places[k]], words[k]);
+      words[k] = min(tile + own + k * TEAM_SIZE, row.end - 1u);
+    }
+    // The indices take the words' registers, and arrive while the words leave.
+    if (stage.isFirst == 0u) {
+      for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+        words[k] = indicesIn[words[k]];
+      }
+    }
+    workgroupBarrier();
+
+    let validEnd = lastBinStart;
+    var destinations: Words;
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
       let place = k * WORKGROUP_SIZE + thread;
-      destinations[k] = cursors[sorted[k] >> BIN_SHIFT] + place;
-      items[place] = words[k];
-    }
-    workgroupBarrier();
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
-      if (k * WORKGROUP_SIZE + thread < size) {
-        wordsOut[destinations[k]] = items[sorted[k] & PLACE_MASK];
-      }
-      if ((runEnds & (1u << k)) != 0u) {
-        cursors[sorted[k] >> BIN_SHIFT] = destinations[k] + 1u;
+      let word = atomicLoad(&slots[place]);
+      destinations[k] = offsets[select(LAST_BIN, digitOf(word), place < validEnd)] + place;
+      if (place < size) {
+        wordsOut[destinations[k]] = word;
       }
     }
     workgroupBarrier();
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+      atomicStore(&slots[places[k]], words[k]);
+    }
+    workgroupBarrier();
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
       let place = k * WORKGROUP_SIZE + thread;
-      var index = tile + place;
-      if (passNumber > 0u && place < size) {
-        index = indicesIn[index];
-      }
-      items[place] = index;
-    }
-    workgroupBarrier();
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
-      if (k * WORKGROUP_SIZE + thread < size) {
-        indicesOut[destinations[k]] = items[sorted[k] & PLACE_MASK];
+      if (place < size) {
+        indicesOut[destinations[k]] = atomicLoad(&slots[place]);
       }
     }
-    workgroupBarrier();
+    if (size > TILE_SIZE) {
+      for (var slot = thread; slot < 6u * BINS; slot += WORKGROUP_SIZE) {
+        atomicStore(&slots[slot], 0u);
+      }
+      workgroupBarrier();
+    }
   }
 }

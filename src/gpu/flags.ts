@@ -8,6 +8,7 @@ export const USAGE = {
   VERTEX: 0x20,
   UNIFORM: 0x40,
   STORAGE: 0x80,
+  INDIRECT: 0x100,
   QUERY_RESOLVE: 0x200,
 } as const;
 
@@ -19,6 +20,7 @@ const COPY = USAGE.COPY_SRC | USAGE.COPY_DST;
 export const BUFFER_KINDS = {
   data: USAGE.STORAGE | USAGE.VERTEX | USAGE.INDEX | COPY,
   params: USAGE.STORAGE | USAGE.UNIFORM | COPY,
+  dispatch: USAGE.STORAGE | USAGE.INDIRECT | COPY,
   readback: USAGE.MAP_READ | USAGE.COPY_DST,
 } as const;
 

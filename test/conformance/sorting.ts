@@ -1,8 +1,9 @@
 // The sort, the cell table and the gather.
-import { TILE_SIZE } from '../../src/gpu/passes/radix-sort.js';
+import { SPAN, TILE_SIZE } from '../../src/gpu/passes/radix-sort.js';
 import { createCurve, reorder, sortSync } from '../../src/index.js';
 import { assertSame, expectedSort } from '../support/expected.js';
 import { download, submit, upload } from '../support/gpu-buffers.js';
+import { checkKeySort, keysInRuns } from '../support/key-runs.js';
 import { randomCells, randomPositions } from '../support/random.js';
 import { assertSameSort } from '../support/sorted.js';
 import { equalCurve, nameOf } from './check.js';
@@ -18,6 +19,15 @@ export const sortCases = [
       },
     }),
   ),
+  ...[30, 63, 80].map((keyBits) => ({
+    name: `a key sorter orders ${keyBits}-bit keys in long and short runs of ties`,
+    async run(engine) {
+      const keys = keysInRuns(keyBits, [1, 2 * SPAN, 3, 70, 1, TILE_SIZE + 1, SPAN, 2]);
+      const sorter = await engine.createKeySorter({ maxCount: keys.length, keyBits });
+      await checkKeySort(engine.device, sorter, keyBits, keys);
+      sorter.destroy();
+    },
+  })),
   {
     name: 'a sorter and a gather reorder vec4 positions, the invalid ones last, and fill the cell table',
     async run(engine) {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createCurve, keyAt, sortSync } from '../../src/node.js';
+import { createCurve, encodeSync, keyAt, reorder, sortSync } from '../../src/node.js';
 import { curveWgsl } from '../../src/wgsl.js';
 import { assertSame } from '../support/expected.js';
 import { download, runShader, submit, upload } from '../support/gpu-buffers.js';
@@ -78,6 +78,46 @@ test.each([
   const expected = order.map((point) => order.filter((other) => isNear(point, other)).length);
   expect(Math.max(...expected)).toBeGreaterThan(10);
   assertSame(await download(device, counts), expected);
+});
+
+test.each([
+  [[10, 10, 10], 5, 15],
+  [[10, 10, 10], 0, 0],
+  [[4, 4], 4, 8],
+  [[11, 11, 11], 2, 6],
+  [[32, 32, 12], 9, 18],
+])("on %j, by: 'cell' at level %i is a stable sort by the top %i bits", async (bits, cellLevel, cellBits) => {
+  const curve = createCurve({ bits });
+  const count = 2000;
+  const options = { maxCount: count, format: 'u32', cellLevel };
+  const sorter = await engine.createSorter(curve, { ...options, by: 'cell' });
+  const full = await engine.createSorter(curve, options);
+  const cells = randomCells(curve, count);
+  const invalid = [3, 1700];
+  cells.set(curve.point(2n ** BigInt(curve.keyBits) - 1n), 1900 * curve.dims);
+  for (const i of invalid) cells[(i + 1) * curve.dims - 1] = 0xffffffff;
+  const points = upload(device, cells);
+  await submit(device, (commands) => {
+    for (const pass of [sorter, full]) pass.record(commands, { points });
+  });
+
+  const keys = encodeSync(curve, cells, { invalid: 'last' });
+  const cellOf = (i) =>
+    Number(keyAt(curve, keys, i) >> BigInt(curve.keyBits - cellBits)) + invalid.includes(i);
+  const order = Uint32Array.from({ length: count }, (_, i) => i).sort(
+    (a, b) => cellOf(a) - cellOf(b) || a - b,
+  );
+  assertSame(await download(device, sorter.order, count), order, 'order');
+  assertSame(await download(device, sorter.keys, keys.length), reorder(keys, order), 'keys');
+  assertSame(await download(device, sorter.cellTable), await download(device, full.cellTable), 'table');
+});
+
+test("`by` is 'key' or 'cell', and 'cell' needs a level", async () => {
+  const curve = createCurve({ dims: 3, bits: 10 });
+  await expect(engine.createSorter(curve, { maxCount: 1, by: 'cell' })).rejects.toThrow('needs cellLevel');
+  await expect(engine.createSorter(curve, { maxCount: 1, cellLevel: 2, by: 'cells' })).rejects.toThrow(
+    "by must be one of 'key', 'cell', got 'cells'",
+  );
 });
 
 test('curveWgsl refuses what cannot start a name, and declares no binding', () => {

@@ -16,7 +16,7 @@ import { assertSame, expectedSort } from '../support/expected.js';
 import { gpuEngine } from '../support/gpu-engine.js';
 import { SMALL_LIMITS, spiedEngine } from '../support/gpu-spy.js';
 import { columnsOf } from '../support/layouts.js';
-import { randomCells, randomPositions } from '../support/random.js';
+import { randomCells, randomPositions, randomWords } from '../support/random.js';
 import { sharedPoints } from '../support/shared-points.js';
 import { assertSameSort } from '../support/sorted.js';
 
@@ -132,25 +132,36 @@ test('keys of 1,024 bits sort', async () => {
 test('a sort with more tiles than workgroups is right, in at most three times the memory of its output', async () => {
   const { engine: watched, spy } = await spiedEngine(engine.device);
   const curve = createCurve({ dims: 2, bits: 4 });
-  const { order, keys } = await checkSort(watched, curve, randomCells(curve, 1500 * TILE_SIZE + 1));
+  const { order, keys } = await checkSort(watched, curve, randomCells(curve, 2000 * TILE_SIZE + 1));
   expect(spy.peakBytes).toBeLessThanOrEqual(3 * (order.byteLength + keys.byteLength));
 });
 
 test('a sort makes only the passes that its key needs', async () => {
   const { engine: watched, spy } = await spiedEngine(engine.device);
   const dispatches = [];
-  for (const bits of [
-    [4, 4],
-    [5, 4],
-    [8, 8],
-    [16, 16],
-  ]) {
+  for (const bits of [4, 5, 8, 12]) {
     spy.calls.dispatchWorkgroups = 0;
-    await checkSort(watched, createCurve({ bits }), Uint32Array.of(3, 1, 0, 2));
+    await checkSort(watched, createCurve({ dims: 2, bits }), Uint32Array.of(3, 1, 0, 2));
     dispatches.push(spy.calls.dispatchWorkgroups);
   }
-  expect(dispatches).toEqual([1, 2, 2, 4].map((passes) => 1 + 3 * passes));
+  expect(dispatches).toEqual([1, 2, 2, 3].map((passes) => 1 + 3 * passes));
 });
+
+test.each([8, 10, 11, 21])(
+  'on 3 × %i, invalid points stay last in a long run with the last cell and those near it',
+  async (bits) => {
+    const curve = createCurve({ dims: 3, bits });
+    const count = 2 * TILE_SIZE + 5;
+    const largest = 2n ** BigInt(curve.keyBits) - 1n;
+    const next = randomWords(bits);
+    const cells = Int32Array.from(
+      Array.from({ length: count }, () =>
+        next() % 4 ? curve.point(largest - BigInt(next() % 3)) : [0, -1, 0],
+      ).flat(),
+    );
+    await checkSort(engine, curve, cells, { invalid: 'last' });
+  },
+);
 
 test('a sort fills the arrays that it is given', async () => {
   const curve = CURVES['2 words'];

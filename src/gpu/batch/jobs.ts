@@ -7,7 +7,7 @@ import type { GpuContext } from '../context.js';
 import { computePass } from '../passes/dispatch.js';
 import { compileMap } from '../passes/map.js';
 import { PARAMS_BYTES, packParams } from '../passes/params.js';
-import { compileSort, createRadixSort, type RadixSort, sortParams } from '../passes/radix-sort.js';
+import { compileSort, createRadixSort, type RadixSort } from '../passes/radix-sort.js';
 import { type Call, recordsWithin, streamChunks, takeTurn } from './call.js';
 import { interleavedFeed, pointFeed } from './feed.js';
 import { createMapStream, type MapStream } from './map-chunks.js';
@@ -94,25 +94,20 @@ export async function sortRunsOnGpu(request: GpuRequest, job: SortJob): Promise<
   const { device } = context;
   const { curve, count } = job;
   const feed = pointFeed(job);
+  const runSize = Math.min(count, recordsWithin(device, curve.keyWords, RUN_BYTES));
   const compiling = Promise.all([
     compileMap(context, encodeSpec(curve, kernel, feed, true)),
-    compileSort(context, curve),
+    compileSort(context, { keyBits: curve.keyBits, maxCount: runSize }),
   ]);
   const [encodeProgram, sortPrograms] = await context.wait(compiling, signal);
-  const runSize = Math.min(count, recordsWithin(device, curve.keyWords, RUN_BYTES));
 
   return takeTurn(context, signal, async (call) => {
-    const { encode, params, sort } = await context.checked(() => {
+    const { encode, params, sort, keys, marks, dispatch } = await context.checked(() => {
       const params = call.allocate('sort parameters', 'params', PARAMS_BYTES);
-      return {
-        params,
-        encode: createMapStream(call, encodeProgram, runSize, {
-          feed,
-          ...pointStream(job),
-          onChunk: request.report,
-        }),
-        sort: createRadixSort(device, sortPrograms, curve, runSize, params, call.allocate),
-      };
+      const stream = { feed, ...pointStream(job), onChunk: request.report };
+      const encode = createMapStream(call, encodeProgram, runSize, stream);
+      const sort = createRadixSort(device, sortPrograms, params, call.allocate, true);
+      return { encode, params, sort, ...sort.into(sort.keys, sort.order) };
     }, signal);
     const runs: SortedRun[] = [];
     for (let start = 0; start < count; start += runSize) {
@@ -120,16 +115,12 @@ export async function sortRunsOnGpu(request: GpuRequest, job: SortJob): Promise<
       const run = {
         start,
         end,
-        invalid: await encode(start, end, { records: sort.unsorted, marks: sort.marks }),
+        invalid: await encode(start, end, { records: keys, marks }),
       };
       await context.checked(() => {
-        device.queue.writeBuffer(
-          params,
-          0,
-          packParams({ count: end - start, ...sortParams(curve, end - start) }),
-        );
+        device.queue.writeBuffer(params, 0, packParams({ count: end - start }));
         const encoder = device.createCommandEncoder({ label: 'hilbert-gpu' });
-        computePass(encoder, (pass) => sort.dispatch(pass, end - start));
+        computePass(encoder, (pass) => dispatch(pass, end - start));
         device.queue.submit([encoder.finish()]);
       }, signal);
       await readRun(call, sort, job, run);

@@ -5,17 +5,17 @@ import { type CurveShape, curveId, keyBitsBelow, levelsOf } from '../../curve/sh
 import { assemble } from '../code/assemble.js';
 import { curveHeader } from '../code/curve-code.js';
 import type { GpuContext } from '../context.js';
-import { bind, type Dispatch, PRELUDE } from './dispatch.js';
+import { bind, type Dispatch, PRELUDE, type Resource } from './dispatch.js';
 
-/** The number of coarse cells after `cellLevel` halvings of the grid. */
-export function coarseCells(curve: CurveShape, cellLevel: number): number {
-  return 2 ** (curve.keyBits - keyBitsBelow(curve, levelsOf(curve) - cellLevel));
+/** The top bits of a key that number its coarse cell, after `cellLevel` halvings of the grid. */
+export function cellBits(curve: CurveShape, cellLevel: number): number {
+  return curve.keyBits - keyBitsBelow(curve, levelsOf(curve) - cellLevel);
 }
 
 /** `table` must be cleared before each run. The dispatch takes a number of points. */
 export type CellTablePass = (
   params: GPUBuffer,
-  keys: GPUBuffer,
+  keys: Resource,
   faults: GPUBuffer,
   table: GPUBuffer,
 ) => Dispatch;

@@ -13,12 +13,15 @@ export type Resource = GPUBuffer | GPUBufferBinding;
 /** One dispatch with its buffers bound. It takes the number of threads to start. */
 export type Dispatch = (pass: GPUComputePassEncoder, threads: number) => void;
 
-/** `resources[n]` goes to binding n; a gap leaves one out. */
+/**
+ * `resources[n]` goes to binding n; a gap leaves one out. In place of a number, the dispatch also takes a buffer that
+ * starts with the workgroups in each dimension.
+ */
 export function bind(
   device: GPUDevice,
   pipeline: GPUComputePipeline,
   resources: (Resource | undefined)[],
-): Dispatch {
+): (pass: GPUComputePassEncoder, threads: number | GPUBuffer) => void {
   const entries = resources.flatMap((resource, binding) => {
     if (!resource) return [];
     const {
@@ -36,12 +39,16 @@ export function bind(
   });
   const rowLimit = device.limits.maxComputeWorkgroupsPerDimension;
   return (pass, threads) => {
-    const groups = Math.ceil(threads / WORKGROUP_SIZE);
-    if (groups === 0) return;
-    const rows = Math.ceil(groups / rowLimit);
+    if (threads === 0) return;
     pass.setPipeline(pipeline);
     pass.setBindGroup(0, bindGroup);
-    pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
+    if (typeof threads === 'number') {
+      const groups = Math.ceil(threads / WORKGROUP_SIZE);
+      const rows = Math.ceil(groups / rowLimit);
+      pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
+    } else {
+      pass.dispatchWorkgroupsIndirect(threads, 0);
+    }
   };
 }
 

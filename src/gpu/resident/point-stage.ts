@@ -12,7 +12,6 @@ import type { GpuContext } from '../context.js';
 import { compileBounds } from '../passes/bounds.js';
 import { computePass, type Dispatch, type Resource } from '../passes/dispatch.js';
 import { compileMap, MapPass, recordBytes } from '../passes/map.js';
-import type { Params } from '../passes/params.js';
 import { perRanges, type Range } from '../passes/ranges.js';
 import { bytesOf, checkMaxCount, checkWordCount, RECORD_OPTIONS } from './checks.js';
 import type { Recording } from './recording.js';
@@ -26,12 +25,11 @@ export interface KeyTarget {
 }
 
 /** What becomes of the keys. */
-export interface KeySink extends Partial<KeyTarget> {
+export interface KeySink {
   /** The buffers that a caller may replace. */
-  outputs?: { name: 'keys' | 'order'; own: GPUBuffer; words: number }[];
+  outputs: { name: 'keys' | 'order'; own: GPUBuffer; words: number }[];
   /** Takes a range for each of `outputs`. */
-  into?(...outputs: Range[]): KeyTarget;
-  params?(capacity: number): Partial<Params>;
+  into(...outputs: Range[]): KeyTarget;
   /** Buffers to clear before each run. */
   cleared?: GPUBuffer[];
 }
@@ -83,24 +81,24 @@ export async function compilePointStage(
     const found = allocate('bounds', 'data', 8 * curve.dims);
     const sink = createSink(map);
     const dispatchesOf = perRanges((points, ...outputs) => {
-      const { keys, marks, dispatch } = sink.into?.(...outputs) ?? (sink as KeyTarget);
+      const { keys, marks, dispatch } = sink.into(...outputs);
       return {
         findBounds: boundsPass?.(map.params, points, found),
         encode: map.bind(points, keys, marks),
         dispatch,
       };
     });
-    const inputs = ['points', 'bounds', ...(sink.outputs ?? []).map(({ name }) => name), ...RECORD_OPTIONS];
+    const inputs = ['points', 'bounds', ...sink.outputs.map(({ name }) => name), ...RECORD_OPTIONS];
     const record: Sorter['record'] = (encoder, input) => {
       warnOfSlips('record', input, inputs);
       const { points, count, bounds, timestampWrites } = input;
       const checked = check(count, maxCount, [
         { name: 'points', buffer: points, ...layout },
-        ...(sink.outputs ?? []).map((output) => ({ ...output, buffer: input[output.name] })),
+        ...sink.outputs.map((output) => ({ ...output, buffer: input[output.name] })),
       ]);
       const { capacity } = checked;
       const axes = axesOf(bounds) ?? fixedAxes;
-      setParams(encoder, map.params, checked, { axes, ...sink.params?.(capacity) });
+      setParams(encoder, map.params, checked, { axes });
       for (const buffer of [map.faults, found, ...(sink.cleared ?? [])]) encoder.clearBuffer(buffer);
       const dispatchAll = (pass: GPUComputePassEncoder): void => {
         if (capacity === 0) return;

@@ -1,9 +1,9 @@
-import { checkInteger } from '../../base/checks.js';
+import { checkChoice, checkInteger } from '../../base/checks.js';
 import type { Kernel } from '../../curve/kernels.js';
 import { type CurveShape, levelsOf } from '../../curve/shape.js';
 import type { GpuContext } from '../context.js';
-import { coarseCells, compileCellTable } from '../passes/cell-table.js';
-import { compileSort, createRadixSort, sortParams } from '../passes/radix-sort.js';
+import { cellBits, compileCellTable } from '../passes/cell-table.js';
+import { compileSort, createRadixSort } from '../passes/radix-sort.js';
 import { checkBinding } from './checks.js';
 import { compilePointStage } from './point-stage.js';
 import { createRecorder } from './recording.js';
@@ -17,31 +17,41 @@ export async function createSorter(
 ): Promise<Sorter> {
   const { device } = context;
   const { cellLevel } = options;
-  const tableBytes =
-    cellLevel === undefined
-      ? 0
-      : 8 * coarseCells(curve, checkInteger('cellLevel', cellLevel, 0, levelsOf(curve)));
+  const byCell = checkChoice('by', options.by, ['key', 'cell']) === 'cell';
+  if (byCell && cellLevel === undefined)
+    throw new TypeError("by: 'cell' needs cellLevel, which says how coarse the cells are");
+  const bits =
+    cellLevel === undefined ? 0 : cellBits(curve, checkInteger('cellLevel', cellLevel, 0, levelsOf(curve)));
+  const tableBytes = 8 * 2 ** bits;
   checkBinding(device, `cellLevel ${cellLevel}`, tableBytes);
   const stage = await compilePointStage(context, curve, kernel, options, true);
+  const { keyBits, keyWords } = curve;
   const [programs, cellTablePass] = await Promise.all([
-    compileSort(context, curve),
+    compileSort(context, { keyBits, maxCount: stage.maxCount, topBits: byCell ? bits : undefined }),
     cellLevel === undefined ? undefined : compileCellTable(context, curve, cellLevel),
   ]);
 
   return createRecorder(context, (recording) => {
     const cellTable = cellTablePass && recording.allocate('cell table', 'data', tableBytes);
     const [encoder, { sort }] = stage.build(recording, ({ params, faults }) => {
-      const sort = createRadixSort(device, programs, curve, stage.maxCount, params, recording.allocate);
-      const fillTable = cellTable && cellTablePass(params, sort.keys, faults, cellTable);
+      const sort = createRadixSort(device, programs, params, recording.allocate, true);
       return {
         sort,
-        keys: sort.unsorted,
-        marks: sort.marks,
-        params: (capacity: number) => sortParams(curve, capacity),
+        outputs: [
+          { name: 'keys', own: sort.keys, words: keyWords },
+          { name: 'order', own: sort.order, words: 1 },
+        ],
         cleared: cellTable && [cellTable],
-        dispatch(pass: GPUComputePassEncoder, capacity: number): void {
-          sort.dispatch(pass, capacity);
-          fillTable?.(pass, capacity);
+        into(keys, order) {
+          const bound = sort.into(keys, order);
+          const fillTable = cellTable && cellTablePass(params, keys, faults, cellTable);
+          return {
+            ...bound,
+            dispatch(pass, capacity) {
+              bound.dispatch(pass, capacity);
+              fillTable?.(pass, capacity);
+            },
+          };
         },
       };
     });

@@ -27,6 +27,8 @@ export interface EncoderOptions extends DecoderOptions, LayoutOptions {
 export interface SorterOptions extends EncoderOptions {
   /** Also builds `cellTable`, for the coarse cells that this many halvings of the grid give. */
   cellLevel?: number;
+  /** `'cell'` orders by coarse cell alone, which is quicker, and keeps the input order in each. Default `'key'`. */
+  by?: 'key' | 'cell';
 }
 
 export interface GatherOptions {

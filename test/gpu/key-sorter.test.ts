@@ -1,0 +1,189 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { SPAN, TILE_SIZE } from '../../src/gpu/passes/radix-sort.js';
+import { createCurve, createEngine, sortSync } from '../../src/node.js';
+import { boundsCheckedEngine } from '../support/bounds-checked.js';
+import { assertSame } from '../support/expected.js';
+import { download, submit, upload } from '../support/gpu-buffers.js';
+import { driver, gpuEngine } from '../support/gpu-engine.js';
+import { checkKeySort, expectedKeySort, keysInRuns, packWords } from '../support/key-runs.js';
+import { randomCells, randomWords } from '../support/random.js';
+
+const engine = await gpuEngine();
+const { device } = engine;
+/** SwiftShader is slow to compile and to run a sort, so it takes fewer cases. */
+const isQuick = driver !== 'swiftshader';
+
+const around = (...sizes) => sizes.flatMap((size) => [size - 1, size, size + 1]);
+const EDGES = [1, 2, ...around(4, 32, 64, 128, 256, SPAN, 512, 2 * SPAN, 1024, TILE_SIZE, 2 * TILE_SIZE)];
+
+async function check(keyBits, keys, { maxCount = keys.length, on = engine } = {}) {
+  using sorter = await on.createKeySorter({ maxCount, keyBits });
+  await checkKeySort(on.device, sorter, keyBits, keys);
+}
+
+test('keys of every width sort, and any bits above stay with them', async () => {
+  const widths = isQuick
+    ? [...Array.from({ length: 66 }, (_, i) => i + 1), 88, 89, 96, 128, 1024]
+    : [1, 8, 9, 24, 25, 32, 33, 56, 57, 64];
+  for (const keyBits of widths) await check(keyBits, keysInRuns(keyBits, [5, 1, 2 * SPAN, 90, 2], keyBits));
+});
+
+describe.each([
+  [30, 2 ** 15],
+  [63, 2 ** 15],
+  // The largest sorts take other prefixes.
+  ...(isQuick ? [[32, 2 ** 24 + 1]] : []),
+  [64, 2 ** 22 + 1],
+  [96, 2 ** 15],
+])('keys of %i bits, with maxCount %i', async (keyBits, maxCount) => {
+  const sorter = await engine.createKeySorter({ maxCount, keyBits });
+  const checkRuns = (lengths, seed = 1) =>
+    checkKeySort(device, sorter, keyBits, keysInRuns(keyBits, lengths, seed), `runs of ${lengths}`);
+
+  test('sort in runs of ties at every threshold', () => checkRuns(EDGES));
+
+  test('sort in runs that start and end on either side of a probe', async () => {
+    // Each trio fills whole spans, so that the next starts on a probe again.
+    const trios = around(SPAN).flatMap((before) =>
+      around(SPAN, 2 * SPAN).flatMap((length) => [before, length, 4 * SPAN - before - length]),
+    );
+    await checkRuns(trios.slice(0, 27));
+    await checkRuns(trios.slice(27));
+    for (const length of around(SPAN, 2 * SPAN)) await checkRuns([length]);
+  });
+
+  test('sort in any runs', async () => {
+    const length = fc.oneof(fc.constantFrom(...EDGES.slice(0, -3)), fc.integer({ min: 1, max: 70 }));
+    await fc.assert(
+      fc.asyncProperty(fc.array(length, { minLength: 1, maxLength: 12 }), fc.nat(), checkRuns),
+      {
+        numRuns: isQuick ? 15 : 3,
+      },
+    );
+  });
+
+  test('that are all equal, or all the largest, keep their order', async () => {
+    for (const key of [5n, 2n ** BigInt(keyBits) - 1n])
+      await checkKeySort(device, sorter, keyBits, Array(TILE_SIZE + 7).fill(key));
+  });
+});
+
+test('long runs of many rows, each of several tiles, sort', async () => {
+  const count = 260 * TILE_SIZE;
+  const next = randomWords(3);
+  // Three long runs, and a tenth of the keys in short ones.
+  const keys = Uint32Array.from({ length: count }, () =>
+    next() % 10 ? (next() % 3) * 2 ** 27 + (next() % 999) : next(),
+  );
+  using sorter = await engine.createKeySorter({ maxCount: count, keyBits: 32 });
+  await submit(device, (commands) => sorter.record(commands, { keys: upload(device, keys) }));
+  const pairs = Float64Array.from(keys, (key, i) => key * 2 ** 20 + i).sort();
+  assertSame(
+    await download(device, sorter.order, count),
+    pairs.map((pair) => pair % 2 ** 20),
+  );
+});
+
+test('a count in a buffer may be anything from call to call', async () => {
+  const keys = keysInRuns(40, [3 * SPAN, 9, 300]);
+  using sorter = await engine.createKeySorter({ maxCount: keys.length, keyBits: 40 });
+  const input = upload(device, packWords(40, keys));
+  for (const given of [0xffffffff, 0, 1, 1400, 100]) {
+    const count = Math.min(given, keys.length);
+    const order = upload(device, new Uint32Array(keys.length).fill(7));
+    await submit(device, (commands) =>
+      sorter.record(commands, { keys: input, order, count: upload(device, Uint32Array.of(given)) }),
+    );
+    const expected = expectedKeySort(40, keys.slice(0, count)).order;
+    assertSame(await download(device, order), [...expected, ...Array(keys.length - count).fill(7)]);
+  }
+});
+
+test.each([8, 16, 30, 63])(
+  '%i-bit keys and both outputs may share a buffer, and nothing else changes',
+  async (keyBits) => {
+    const keys = keysInRuns(keyBits, [2 * SPAN, 40, 1]);
+    const words = packWords(keyBits, keys);
+    const arena = new Uint32Array(3 * 2048).fill(7);
+    arena.set(words, 2048);
+    const buffer = upload(device, arena);
+    const part = (third, length) => ({ buffer, offset: 8192 * third, size: 4 * length });
+    using sorter = await engine.createKeySorter({ maxCount: keys.length, keyBits });
+    const ranges = {
+      sortedKeys: part(0, words.length),
+      keys: part(1, words.length),
+      order: part(2, keys.length),
+    };
+    await submit(device, (commands) => sorter.record(commands, ranges));
+    const expected = expectedKeySort(keyBits, keys);
+    arena.set(expected.keys);
+    arena.set(expected.order, 4096);
+    assertSame(await download(device, buffer), arena);
+    for (const own of [sorter.keys, sorter.order])
+      expect((await download(device, own)).some(Boolean)).toBe(false);
+  },
+);
+
+test.each([8, 10, 21])("a sorter on 3 × %i fills the caller's outputs, and leaves its own", async (bits) => {
+  const curve = createCurve({ dims: 3, bits });
+  const count = 1001;
+  const cells = randomCells(curve, count).fill(0xffffffff, -3);
+  using sorter = await engine.createSorter(curve, { maxCount: count, format: 'u32', cellLevel: 0 });
+  const [keys, order] = [upload(device, count * curve.keyWords), upload(device, count)];
+  await submit(device, (commands) => sorter.record(commands, { points: upload(device, cells), keys, order }));
+  const expected = sortSync(curve, cells, { invalid: 'last' });
+  assertSame(await download(device, keys), expected.keys);
+  assertSame(await download(device, order), expected.order);
+  assertSame(await download(device, sorter.cellTable), [0, count - 1]);
+  for (const own of [sorter.keys, sorter.order])
+    expect((await download(device, own)).some(Boolean)).toBe(false);
+});
+
+// The check is on the shaders' text, so one driver is enough.
+test.runIf(isQuick)('no kernel indexes out of bounds', async () => {
+  const { engine: checked } = await boundsCheckedEngine(device);
+  for (const keyBits of [30, 63, 96]) {
+    for (const lengths of [[1], [SPAN], [2 * SPAN], [1, 2 * SPAN - 1, 63], [7, TILE_SIZE + 1, 33]]) {
+      const keys = keysInRuns(keyBits, lengths);
+      using sorter = await checked.createKeySorter({ maxCount: keys.length, keyBits });
+      const words = packWords(keyBits, keys);
+      const buffers = { keys: upload(device, words), sortedKeys: upload(device, words.length) };
+      const order = upload(device, keys.length);
+      for (const count of [upload(device, 1), keys.length])
+        await submit(checked.device, (commands) => sorter.record(commands, { ...buffers, order, count }));
+      assertSame(await download(device, order), expectedKeySort(keyBits, keys).order);
+    }
+  }
+});
+
+test('bad options and buffers are refused by name', async () => {
+  for (const [options, message] of [
+    [undefined, 'createKeySorter takes an object of options'],
+    [{ maxCount: 4 }, 'keyBits must be an integer from 1 to 1024, got undefined'],
+    [{ maxCount: 4, keyBits: 0 }, 'keyBits must be'],
+    [{ maxCount: 4, keyBits: 1025 }, 'keyBits must be'],
+    [{ keyBits: 8 }, 'maxCount must be'],
+    [{ maxCount: 2 ** 31, keyBits: 8 }, 'this device binds at most'],
+    [{ maxCount: 4, keyBits: 8, bits: 8 }, "no option 'bits'"],
+  ]) {
+    await expect(engine.createKeySorter(options)).rejects.toThrow(message);
+  }
+  using cpu = await createEngine({ backend: 'cpu' });
+  await expect(cpu.createKeySorter({ maxCount: 4, keyBits: 8 })).rejects.toThrow('needs a GPU');
+
+  using sorter = await engine.createKeySorter({ maxCount: 4, keyBits: 33 });
+  const keys = upload(device, 8);
+  for (const [input, message] of [
+    [{}, 'keys must be a GPUBuffer'],
+    [{ keys: upload(device, 7) }, 'the keys buffer is too small'],
+    [{ keys, count: 5 }, 'above maxCount'],
+    [{ keys, sortedKeys: keys }, 'sortedKeys is also'],
+    [{ keys: sorter.keys }, 'is also'],
+    [{ keys, values: keys }, "no option 'values'"],
+  ]) {
+    expect(() => sorter.record(device.createCommandEncoder(), input)).toThrow(message);
+  }
+  using empty = await engine.createKeySorter({ maxCount: 0, keyBits: 64 });
+  await submit(device, (commands) => empty.record(commands, { keys }));
+});
