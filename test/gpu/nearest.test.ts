@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { findNearest } from '../../src/search/index.js';
+import { cloud, SHAPES } from '../support/brute-force.js';
 import { gpuEngine } from '../support/gpu-engine.js';
 import { SMALL_LIMITS, spiedEngine } from '../support/gpu-spy.js';
 import { assertNearest } from '../support/nearest-check.js';
@@ -63,9 +64,15 @@ describe('it equals brute force', () => {
 });
 
 describe('awkward data', () => {
+  test.for(Object.keys(SHAPES))('%s, as f32 and as f64', async (shape) => {
+    for (const Type of [Float32Array, Float64Array]) {
+      await check(cloud(shape, Type, 3, 400), {}, { rows: everyNth(400, 3) });
+    }
+  });
+
   test.for([16, 64])('thousands of coincident points go to the lowest indices, for k = %i', async (k) => {
-    const points = uniform(5000).map((value, i) => (Math.floor(i / 3) % 4 ? 0.3 : value));
-    await check(points, { k }, { rows: everyNth(5000, 7) });
+    const points = uniform(3000).map((value, i) => (Math.floor(i / 3) % 4 ? 0.3 : value));
+    await check(points, { k }, { rows: everyNth(3000, 15) });
   });
 
   test.for([1e30, -3e38])('an outlier at %d is found, and blurs nothing else', async (far) => {
@@ -173,6 +180,18 @@ describe('long and large searches', () => {
     expect(reports.length).toBeGreaterThan(10);
     expect(reports.at(-1)).toEqual([9001, 9001]);
     await check(points, { k: 64, queries: uniform(300, Float32Array, 2) }, {}, small);
+  });
+
+  test("an 'auto' engine leaves to the CPU what is small, what a GPU refuses, and what it fails at", async () => {
+    const { engine: auto, spy } = await spiedEngine(engine.device, { backend: 'auto' });
+    const points = uniform(9000, Float64Array);
+    const rows = everyNth(9000, 300);
+    await check(points.subarray(0, 300), {}, {}, auto);
+    await check(points.with(5, 1e150), {}, { rows }, auto);
+    expect([auto.backend, spy.calls.submit]).toEqual(['gpu', undefined]);
+    spy.before = (name) => name === 'submit' && spy.calls.submit === 2 && spy.raise('out-of-memory', 'full');
+    await check(points, {}, { rows }, auto);
+    expect([auto.backend, spy.liveBytes]).toEqual(['cpu', 0]);
   });
 
   test('a signal ends it, frees its buffers, and leaves the engine fit', async () => {

@@ -33,6 +33,11 @@ export function assertNearest({ indices, distances }, points, options, { rows, i
       nearest[at] = index;
     }
     const found = indices.subarray(row * k, (row + 1) * k);
+    const passesOver = (other, slot) =>
+      other < found[slot] &&
+      all[other] === all[found[slot]] &&
+      distanceAt(points, other, points, found[slot], dims) === 0 &&
+      !found.subarray(0, slot).includes(other);
     for (const [slot, index] of found.entries()) {
       const expected = nearest[slot] ?? MISSING;
       const [given, wanted] = [distances[row * k + slot], all[expected] ?? Infinity];
@@ -40,7 +45,7 @@ export function assertNearest({ indices, distances }, points, options, { rows, i
         !isExact &&
         isClose(all[index], wanted) &&
         found.indexOf(index) === slot &&
-        distanceAt(points, index, points, expected, dims) > 0;
+        !all.some((_, other) => passesOver(other, slot));
       if (isClose(given, wanted) && (index === expected || maySwap())) continue;
       throw new Error(
         `row ${row}, entry ${slot}: got ${index} at ${given}, expected ${expected} at ${wanted}`,

@@ -1,4 +1,5 @@
 // `findNearest` on a GPU. The tree goes up once, and the queries stream past it in chunks.
+import { isSoftware } from '../../gpu/adapter.js';
 import { type Call, streamChunks, takeTurn } from '../../gpu/batch/call.js';
 import type { GpuRequest } from '../../gpu/batch/jobs.js';
 import { bindingLimit } from '../../gpu/buffers.js';
@@ -26,7 +27,9 @@ const CHUNK_BYTES = 16 * 2 ** 20;
 /** Chunks in flight: the host fills and empties one while the GPU works on the other. */
 const LANES = 2;
 /** The bytes of records that one submission's threads may read in all, which keeps it far from any watchdog. */
-const SUBMISSION_BYTES = 2 ** 31;
+const SUBMISSION_BYTES = 2 ** 30;
+/** A software driver gets this share of that, and of a chunk's queries. */
+const SOFTWARE_SHARE = 1 / 8;
 /**
  * The most turns of a thread in one dispatch. llvmpipe ends all loops after 65,535 turns, which it sums over
  * every loop and over the threads that it runs in step, 16 at most.
@@ -55,6 +58,7 @@ interface Search {
   parts: Part[];
   /** A power of two, so that no chunk of the points lies in two parts. */
   chunkSize: number;
+  submissionBytes: number;
 }
 
 async function uploadPart(
@@ -128,7 +132,7 @@ function createLane(search: Search): (start: number, rows: number) => Promise<vo
       const pointCount = parts[at].end - parts[at].start;
       const home = at === own ? start - parts[at].start : NONE;
       for (let round = 0, left = rows; left > 0; round++) {
-        const turns = SUBMISSION_BYTES / (Math.min(rows, WAVE * left) * encoding.pointBytes);
+        const turns = search.submissionBytes / (Math.min(rows, WAVE * left) * encoding.pointBytes);
         const budget = Math.floor(Math.min(turns, maxBudget));
         const dispatches = Math.min(Math.floor(turns / budget), round + 1, MAX_DISPATCHES);
         const record = (encoder: GPUCommandEncoder): void => {
@@ -177,8 +181,9 @@ export async function nearestOnGpu(
   const limit = bindingLimit(context.device);
   const { pointBytes } = encoding;
   const partSize = floorToPowerOfTwo(limit / pointBytes);
+  const share = isSoftware(context.device.adapterInfo) ? SOFTWARE_SHARE : 1;
   const chunkSize = Math.min(
-    CHUNK_QUERIES,
+    share * CHUNK_QUERIES,
     floorToPowerOfTwo(Math.min(CHUNK_BYTES, limit) / Math.max(8 * k, pointBytes)),
   );
   const kernels = await context.wait(compileNearest(context, encoding, k), signal);
@@ -188,7 +193,15 @@ export async function nearestOnGpu(
     for (let start = 0; start < tree.count; start += partSize) {
       parts.push(await uploadPart(call, job, encoding, start, Math.min(start + partSize, tree.count)));
     }
-    const search = { call, job, encoding, kernels, parts, chunkSize };
+    const search = {
+      call,
+      job,
+      encoding,
+      kernels,
+      parts,
+      chunkSize,
+      submissionBytes: share * SUBMISSION_BYTES,
+    };
     const length = Math.min(LANES, Math.ceil(queries.count / chunkSize));
     const lanes = await context.checked(() => Array.from({ length }, () => createLane(search)), signal);
     let [next, done] = [0, 0];
