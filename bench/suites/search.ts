@@ -221,6 +221,47 @@ function againstKdbush(hits: number): Match {
   return { subject, baseline, count: queries.length };
 }
 
+/** The nearest of 10^5 points to fresh queries. Each side's answers are the other's check. */
+function againstScan(dims: number): Match {
+  const [count, k] = [1e5, 16];
+  const all = uniformPositions(dims * (count + 16));
+  const positions = all.subarray(0, dims * count);
+  const queries = Array.from({ length: 16 }, (_, i) => pointAt(all, dims, count + i));
+  const index = createIndex(positions, { dims });
+  const scan = (query: number[]): number[] => {
+    const sums = new Float64Array(k).fill(Infinity);
+    const best = new Uint32Array(k);
+    for (let i = 0, at = 0; i < count; i++) {
+      let sum = 0;
+      for (let axis = 0; axis < dims; axis++) {
+        const difference = positions[at++] - query[axis];
+        sum += difference * difference;
+      }
+      if (sum >= sums[k - 1]) continue;
+      let rank = k - 1;
+      for (; rank > 0 && sums[rank - 1] > sum; rank--) {
+        sums[rank] = sums[rank - 1];
+        best[rank] = best[rank - 1];
+      }
+      sums[rank] = sum;
+      best[rank] = i;
+    }
+    return Array.from(best);
+  };
+  const ways: Nearest[] = [(query) => index.nearest(query, k), scan];
+  const [subject, baseline] = ways.map((nearest, side): Contender => {
+    let answers: ArrayLike<number>[];
+    return {
+      name: side ? 'scan' : 'nearest',
+      run() {
+        answers = queries.map((query) => nearest(query));
+      },
+      verify: () => check(String(answers) === String(queries.map((query) => ways[1 - side](query))), 'nearest'),
+    };
+  });
+  return { subject, baseline, count: queries.length, rounds: 5 };
+}
+
 /** The time a point for `hard`, over that for 10^6 uniform points. */
 async function slowdown(hard: Float32Array, rounds: number): Promise<number> {
   const subject = await everyPoint(hard, 3, 16);
@@ -277,11 +318,16 @@ export function cpu(): (Comparison | Figure)[] {
       target: 3,
       prepare: againstBvh,
     },
-    ...[10, 100, 1000].map((hits) => ({
+    ...[10, 30, 100, 1000].map((hits) => ({
       work: `Radius queries of about ${hits} points, 2D, 10^6`,
       against: 'kdbush',
       target: 1,
       prepare: () => againstKdbush(hits),
+    })),
+    ...[8, 10, 12, 16, 32].map((dims) => ({
+      work: `index.nearest, 16 of 10^5 uniform points, ${dims}D`,
+      against: 'a plain scan',
+      prepare: () => againstScan(dims),
     })),
     {
       work: `${all16}, 10^6, on all threads`,
