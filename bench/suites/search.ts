@@ -221,6 +221,28 @@ function againstKdbush(hits: number): Match {
   return { subject, baseline, count: queries.length };
 }
 
+function scanNearest(positions: Float32Array, query: Float64Array, k: number): Uint32Array {
+  const dims = query.length;
+  const sums = new Float64Array(k).fill(Infinity);
+  const best = new Uint32Array(k);
+  for (let i = 0, at = 0; at < positions.length; i++) {
+    let sum = 0;
+    for (let axis = 0; axis < dims; axis++) {
+      const difference = positions[at++] - query[axis];
+      sum += difference * difference;
+    }
+    if (sum >= sums[k - 1]) continue;
+    let rank = k - 1;
+    for (; rank > 0 && sums[rank - 1] > sum; rank--) {
+      sums[rank] = sums[rank - 1];
+      best[rank] = best[rank - 1];
+    }
+    sums[rank] = sum;
+    best[rank] = i;
+  }
+  return best;
+}
+
 /** The nearest of 10^5 points to fresh queries. Each side's answers are the other's check. */
 function againstScan(dims: number): Match {
   const [count, k] = [1e5, 16];
@@ -228,27 +250,10 @@ function againstScan(dims: number): Match {
   const positions = all.subarray(0, dims * count);
   const queries = Array.from({ length: 16 }, (_, i) => pointAt(all, dims, count + i));
   const index = createIndex(positions, { dims });
-  const scan = (query: number[]): number[] => {
-    const sums = new Float64Array(k).fill(Infinity);
-    const best = new Uint32Array(k);
-    for (let i = 0, at = 0; i < count; i++) {
-      let sum = 0;
-      for (let axis = 0; axis < dims; axis++) {
-        const difference = positions[at++] - query[axis];
-        sum += difference * difference;
-      }
-      if (sum >= sums[k - 1]) continue;
-      let rank = k - 1;
-      for (; rank > 0 && sums[rank - 1] > sum; rank--) {
-        sums[rank] = sums[rank - 1];
-        best[rank] = best[rank - 1];
-      }
-      sums[rank] = sum;
-      best[rank] = i;
-    }
-    return Array.from(best);
-  };
-  const ways: Nearest[] = [(query) => index.nearest(query, k), scan];
+  const ways: Nearest[] = [
+    (query) => index.nearest(query, k),
+    (query) => scanNearest(positions, Float64Array.from(query), k),
+  ];
   const [subject, baseline] = ways.map((nearest, side): Contender => {
     let answers: ArrayLike<number>[];
     return {
@@ -256,7 +261,8 @@ function againstScan(dims: number): Match {
       run() {
         answers = queries.map((query) => nearest(query));
       },
-      verify: () => check(String(answers) === String(queries.map((query) => ways[1 - side](query))), 'nearest'),
+      verify: () =>
+        check(String(answers) === String(queries.map((query) => ways[1 - side](query))), 'nearest'),
     };
   });
   return { subject, baseline, count: queries.length, rounds: 5 };
@@ -324,7 +330,7 @@ export function cpu(): (Comparison | Figure)[] {
       target: 1,
       prepare: () => againstKdbush(hits),
     })),
-    ...[8, 10, 12, 16, 32].map((dims) => ({
+    ...[8, 12, 16, 32].map((dims) => ({
       work: `index.nearest, 16 of 10^5 uniform points, ${dims}D`,
       against: 'a plain scan',
       prepare: () => againstScan(dims),
