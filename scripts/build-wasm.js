@@ -51,5 +51,6 @@ export const BINARY: string =
 }
 
 await build('wasm/index.ts', 'src/cpu/binary.ts');
-// A module of its own, so that the main entry does not carry it.
+// Modules of their own, so that a bundle carries only those that it uses.
+await build('wasm/order/index.ts', 'src/order/chunks/binary.ts');
 await build('wasm/search/index.ts', 'src/search/binary.ts', ['--importMemory', '--zeroFilledMemory']);

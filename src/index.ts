@@ -29,7 +29,10 @@ export type {
   SorterOptions,
   SorterRecord,
 } from './gpu/resident/types.js';
+export { chunkBounds } from './order/chunk-bounds.js';
+export type { SpatialOrderOptions } from './order/job.js';
 export { invertOrder, reorder } from './order/reorder.js';
+export { spatialOrder } from './order/spatial-order.js';
 export type { Fit } from './points/grid.js';
 export type { DecodeOptions, EncodeOptions, SortOptions, SortResult } from './points/jobs.js';
 export type { Points } from './points/layout.js';

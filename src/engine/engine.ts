@@ -18,6 +18,7 @@ import { createKeySorter, type KeySorter, type KeySorterOptions } from '../gpu/r
 import { DISPOSE } from '../gpu/resident/recording.js';
 import { createSorter } from '../gpu/resident/sorter.js';
 import type * as Resident from '../gpu/resident/types.js';
+import { orderJob, type SpatialOrderOptions } from '../order/job.js';
 import {
   type BatchOptions,
   type CallOptions,
@@ -27,6 +28,7 @@ import {
   type EncodeOptions,
   encodeJob,
   keyJob,
+  type SortJob,
   type SortOptions,
   type SortResult,
   sortJob,
@@ -36,6 +38,7 @@ import { MEANT, warnOfKeySlips, warnOfPointSlips } from '../points/slips.js';
 import { nextTask } from '../threads/next-task.js';
 import type { Pool } from '../threads/pool.js';
 import { type Call, cores, type Route } from './call.js';
+import { orderInCall } from './order.js';
 import { mapOnCpu, sortOnCpu } from './threaded.js';
 import { defaultTuning, measureTuning } from './tune.js';
 import type { Engine, EngineInfo, Tuning } from './types.js';
@@ -138,18 +141,16 @@ export class RoutingEngine implements Engine {
   async sort(curve: Curve, points: Points, options: SortOptions = {}): Promise<SortResult> {
     warnOfPointSlips('engine.sort', options);
     const job = sortJob(curve, points, options, findBounds);
-    await this.#runBatch(options, {
-      ...job,
-      work: 'sort',
-      direction: 'encode',
-      // Encoding counts as the first half of the progress.
-      async onGpu(request, call) {
-        const runs = await sortRunsOnGpu({ ...request, report: (done) => request.report(done >>> 1) }, job);
-        if (runs.length > 1) await call.run(mergeSteps(job, runs));
-      },
-      onCpu: (call) => sortOnCpu(call, job),
-    });
+    await this.#sort(job, options);
     return job.out;
+  }
+
+  async spatialOrder(points: Points, options: SpatialOrderOptions = {}): Promise<Uint32Array> {
+    const job = orderJob('engine.spatialOrder', points, options);
+    // Each of its sorts is routed on its own.
+    const run = (call: Call): Promise<Uint32Array> =>
+      orderInCall(call, job, (...sort) => this.#sort(...sort));
+    return this.#run(options, { count: job.view.count, crossover: Infinity, onGpu: run, onCpu: run });
   }
 
   async createEncoder(curve: Curve, options: Resident.EncoderOptions): Promise<Resident.Encoder> {
@@ -248,6 +249,20 @@ export class RoutingEngine implements Engine {
       onCpu: (call, done) => mapOnCpu(call, job, done),
     });
     return job.out;
+  }
+
+  #sort(job: SortJob, options: CallOptions): Promise<void> {
+    return this.#runBatch(options, {
+      ...job,
+      work: 'sort',
+      direction: 'encode',
+      // Encoding counts as the first half of the progress.
+      async onGpu(request, call) {
+        const runs = await sortRunsOnGpu({ ...request, report: (done) => request.report(done >>> 1) }, job);
+        if (runs.length > 1) await call.run(mergeSteps(job, runs));
+      },
+      onCpu: (call) => sortOnCpu(call, job),
+    });
   }
 
   #runBatch(options: BatchOptions, batch: Batch): Promise<void> {

@@ -12,6 +12,7 @@ import type {
   Sorter,
   SorterOptions,
 } from '../gpu/resident/types.js';
+import type { SpatialOrderOptions } from '../order/job.js';
 import type { DecodeOptions, EncodeOptions, SortOptions, SortResult } from '../points/jobs.js';
 import type { Points } from '../points/layout.js';
 
@@ -66,6 +67,8 @@ export interface Engine extends Disposable {
   hilbertToMorton(curve: Curve, keys: Uint32Array, options?: DecodeOptions): Promise<Uint32Array>;
   /** A stable sort along the curve. */
   sort(curve: Curve, points: Points, options?: SortOptions): Promise<SortResult>;
+  /** The order that `spatialOrder` gives, with the keying and sorting on this engine's backend. */
+  spatialOrder(points: Points, options?: SpatialOrderOptions): Promise<Uint32Array>;
 
   createEncoder(curve: Curve, options: EncoderOptions): Promise<Encoder>;
   createDecoder(curve: Curve, options: DecoderOptions): Promise<Decoder>;

@@ -1,5 +1,6 @@
-import { arrayType, type NumberArray, outputArray } from '../base/arrays.js';
+import { arrayType, checkAttached, type NumberArray, outputArray } from '../base/arrays.js';
 import { checkInteger, isList, show } from '../base/checks.js';
+import { warnOfSlips } from '../base/options.js';
 
 type TypedArray = NumberArray | BigInt64Array | BigUint64Array;
 
@@ -21,7 +22,8 @@ function badEntry(order: ArrayLike<number>, i: number, count: number): RangeErro
 }
 
 /** `order` as words, each below `count`. */
-function checkOrder(order: ArrayLike<number>, count: number): Uint32Array {
+export function checkOrder(order: ArrayLike<number>, count: number): Uint32Array {
+  checkList('order', order);
   const isWords = arrayType(order) === 'Uint32Array';
   const words = isWords
     ? (order as Uint32Array)
@@ -35,6 +37,7 @@ function checkOrder(order: ArrayLike<number>, count: number): Uint32Array {
 
 function checkList(name: string, value: unknown): void {
   if (!isList(value)) throw new TypeError(`${name} must be a typed or plain array, got ${show(value)}`);
+  if (ArrayBuffer.isView(value)) checkAttached(name, value as Uint8Array);
 }
 
 function strideOf(length: number, count: number, stride: number | undefined): number {
@@ -90,6 +93,7 @@ export function reorder<T extends TypedArray | readonly unknown[]>(
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`options must be an object such as { stride: 3 }, got ${show(options)}`);
   }
+  warnOfSlips('reorder', options, ['stride', 'out'], { dims: 'stride', itemSize: 'stride' });
   const stride = strideOf(array.length, order.length, options.stride);
   const words = checkOrder(order, array.length / stride);
   if (Array.isArray(array)) return gatherPlain(array, words, stride, options.out) as Reordered<T>;

@@ -5,13 +5,15 @@ import type { CurveShape } from '../curve/shape.js';
 import type { CellSource } from './cells.js';
 import { coordinate } from './layout.js';
 
-export function invalidPoint({ curve, view, grid }: CellSource, index: number): RangeError {
-  const values = curve.bits.map((_, axis) => coordinate(view, index, axis));
-  const isCells = grid.kind === 'cells';
+/** Without a grid, the points are positions. */
+export function invalidPoint(source: CellSource | Pick<CellSource, 'view'>, index: number): RangeError {
+  const { view } = source;
+  const values = view.arrays.map((_, axis) => coordinate(view, index, axis));
+  const bits = 'grid' in source && source.grid.kind === 'cells' && source.curve.bits;
   const axis = values.findIndex((value, i) =>
-    isCells ? value < 0 || value >= 2 ** curve.bits[i] : !Number.isFinite(value),
+    bits ? value < 0 || value >= 2 ** bits[i] : !Number.isFinite(value),
   );
-  const expected = isCells ? `a cell from 0 to ${2 ** curve.bits[axis] - 1}` : 'a finite position';
+  const expected = bits ? `a cell from 0 to ${2 ** bits[axis] - 1}` : 'a finite position';
   return new RangeError(
     `point ${index}, axis ${axis}: got ${values[axis]}, expected ${expected} (invalid: 'last' accepts such points)`,
   );

@@ -1,0 +1,111 @@
+// A curve is continuous over its whole grid, but points that fill only part of it, such as a road at a slant,
+// are left and met again in the wrong direction. This turns blocks of the curve round where that is shorter.
+import type { PointView } from '../points/layout.js';
+import { middleOf, reverse, type SortedSpan } from './span.js';
+
+/** Inside a block of up to this many points, the work is done only while it pays. */
+const SMALL = 256;
+/** It pays if it takes this share off the steps, as it does on lines and does not on surfaces. */
+const WORTHWHILE = 0.25;
+/** The most small blocks passed over between two trials. */
+const MAX_PAUSE = 256;
+/** The step between two halves is final, while those at their outer ends may yet change. */
+const INNER_WEIGHT = 2;
+const SLICE = 1 << 15;
+
+function distance({ dims, stride, arrays, offsets }: PointView, a: number, b: number): number {
+  let sum = 0;
+  for (let axis = 0; axis < dims; axis++) {
+    const array = arrays[axis];
+    const step = array[offsets[axis] + a * stride] - array[offsets[axis] + b * stride];
+    sum += step * step;
+  }
+  return Math.sqrt(sum);
+}
+
+/** What turning a block round adds to the step into it. */
+function turnAtStart(view: PointView, order: Uint32Array, start: number, end: number): number {
+  if (start === 0) return 0;
+  return distance(view, order[start - 1], order[end - 1]) - distance(view, order[start - 1], order[start]);
+}
+
+function turnAtEnd(view: PointView, order: Uint32Array, start: number, end: number): number {
+  if (end === order.length) return 0;
+  return distance(view, order[start], order[end]) - distance(view, order[end - 1], order[end]);
+}
+
+/**
+ * Turns either half round, or both, if that shortens the steps into, between and out of them. Ends that are far
+ * apart count in favour, since a block that doubles back spoils the next join.
+ */
+function join(view: PointView, span: SortedSpan, start: number, middle: number, end: number): void {
+  const { order } = span;
+  const a0 = order[start];
+  const a1 = order[middle - 1];
+  const b0 = order[middle];
+  const b1 = order[end - 1];
+  const turnFirst = turnAtStart(view, order, start, middle);
+  const turnSecond = turnAtEnd(view, order, middle, end);
+  const inner = distance(view, a1, b0);
+  const outer = distance(view, a0, b1);
+  const firsts = distance(view, a0, b0);
+  const lasts = distance(view, a1, b1);
+  const asIs = INNER_WEIGHT * inner - outer;
+  const first = INNER_WEIGHT * firsts - lasts + turnFirst;
+  const second = INNER_WEIGHT * lasts - firsts + turnSecond;
+  const both = INNER_WEIGHT * outer - inner + turnFirst + turnSecond;
+  const best = Math.min(first, second, both);
+  // Also where a distance overflowed.
+  if (!(best < asIs)) return;
+  if (best !== second) reverse(span, start, middle);
+  if (best === second || best !== first) reverse(span, middle, end);
+}
+
+function pathLength(view: PointView, order: Uint32Array, start: number, end: number): number {
+  let length = 0;
+  for (let i = start + 1; i < end; i++) length += distance(view, order[i - 1], order[i]);
+  return length;
+}
+
+/** Works up the binary tree of the keys. Yields, now and then, the place that it has reached. */
+export function* untangle(view: PointView, span: SortedSpan): Generator<number, void> {
+  const { order } = span;
+  let pause = 0.25;
+  let toPass = 0;
+
+  function visit(start: number, end: number, isSmall: boolean): void {
+    if (end - start < 2) return;
+    if (!isSmall && end - start <= SMALL) {
+      if (toPass-- > 0) return;
+      const before = pathLength(view, order, start, end);
+      visit(start, end, true);
+      const pays = pathLength(view, order, start, end) < (1 - WORTHWHILE) * before;
+      // One block may be in order by luck, so the pauses start after the second miss.
+      pause = pays ? 0.25 : Math.min(2 * pause, MAX_PAUSE);
+      toPass = Math.floor(pause);
+      return;
+    }
+    const middle = middleOf(span, start, end);
+    if (middle === end) return;
+    visit(start, middle, isSmall);
+    visit(middle, end, isSmall);
+    join(view, span, start, middle, end);
+  }
+
+  function* visitInSlices(start: number, end: number): Generator<number, void> {
+    const middle = end - start > SLICE ? middleOf(span, start, end) : end;
+    if (middle === end) {
+      visit(start, end, false);
+      yield end;
+      return;
+    }
+    yield* visitInSlices(start, middle);
+    yield* visitInSlices(middle, end);
+    join(view, span, start, middle, end);
+  }
+
+  const { start, end } = span;
+  yield* visitInSlices(start, end);
+  if (turnAtStart(view, order, start, end) + turnAtEnd(view, order, start, end) < 0)
+    reverse(span, start, end);
+}
