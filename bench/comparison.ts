@@ -42,5 +42,6 @@ export interface Match {
   /** Shown after the work's name. */
   note?: string;
   rounds?: number;
+  warmUps?: number;
   dispose?(): void;
 }

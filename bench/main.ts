@@ -51,7 +51,11 @@ async function measure(name: string): Promise<Omit<Results, 'footprints'>> {
 }
 
 function inProcess<T>(name: string, part: string): T {
-  const env = { ...process.env, HILBERT_GPU_DRIVER: name === 'cpu' || name === 'gpu' ? '' : name };
+  const env = {
+    ...process.env,
+    HILBERT_GPU_DRIVER: name === 'cpu' || name === 'gpu' ? '' : name,
+    ...(flags.scan && { HILBERT_GPU_SCAN: flags.scan }),
+  };
   const args = [...process.execArgv, ...process.argv.slice(1), '--on', name, '--part', part];
   return JSON.parse(
     execFileSync(process.execPath, args, { env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }),

@@ -27,8 +27,21 @@ export async function measureRatios(comparisons: (Comparison | Figure)[], only: 
       continue;
     }
     const { prepare, ...about } = comparison;
-    const { subject, baseline, also, count, baselineCount = count, note, rounds, dispose } = await prepare();
-    const [ours, theirs, other] = await race([subject, baseline, ...(also ? [also] : [])], { rounds });
+    const {
+      subject,
+      baseline,
+      also,
+      count,
+      baselineCount = count,
+      note,
+      rounds,
+      warmUps,
+      dispose,
+    } = await prepare();
+    const [ours, theirs, other] = await race([subject, baseline, ...(also ? [also] : [])], {
+      rounds,
+      warmUps,
+    });
     dispose?.();
     const sizes = count / baselineCount;
     ratios.push({
