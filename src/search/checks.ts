@@ -2,6 +2,7 @@
 import { checkInteger, show } from '../base/checks.js';
 import { MAX_DIMS } from '../curve/shape.js';
 import { hasColumns, type LayoutOptions, type PointView, viewPoints } from '../points/layout.js';
+import { checkSize } from './sorted.js';
 
 export interface IndexOptions extends LayoutOptions {
   /** From 1 to 32. Default 3, or the number of columns. */
@@ -14,7 +15,9 @@ export const INDEX_OPTIONS: readonly string[] = ['dims', 'stride', 'offset', 'in
 
 export function viewPositions(positions: unknown, options: IndexOptions): PointView {
   const columns = hasColumns(positions) && Array.isArray(positions.columns) ? positions.columns.length : 3;
-  return viewPoints(positions, checkInteger('dims', options.dims ?? columns, 1, MAX_DIMS), options);
+  return checkSize(
+    viewPoints(positions, checkInteger('dims', options.dims ?? columns, 1, MAX_DIMS), options),
+  );
 }
 
 export function checkDistance(name: string, value: unknown): number {

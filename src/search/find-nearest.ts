@@ -61,15 +61,28 @@ function nearestOnCpu(call: Call, job: NearestJob): Promise<void> {
     done += order.length;
     call.report(done);
   };
+  const pieces = Math.ceil(queries.count / pieceSize);
+  const here = (piece: number): void => {
+    search ??= openBatch(batch);
+    receive(piece, search(queriesOf(piece)));
+  };
+  // A few queries are answered sooner than a worker could be sent a large tree.
+  if (queries.count < tree.count / 64) {
+    return call.run(
+      (function* () {
+        for (let piece = 0; piece < pieces; piece++) {
+          here(piece);
+          yield done;
+        }
+      })(),
+    );
+  }
   return call.share<Batch, Coordinates, Rows>({
     script,
     task: 'nearest',
     shared: batch,
-    pieces: Math.ceil(queries.count / pieceSize),
-    here(piece) {
-      search ??= openBatch(batch);
-      receive(piece, search(queriesOf(piece)));
-    },
+    pieces,
+    here,
     send(piece) {
       const copy = queriesOf(piece).slice();
       return [copy, [copy.buffer]];
@@ -88,7 +101,7 @@ export async function findNearest(
   options: NearestOptions,
 ): Promise<Rows> {
   const core = coreOf(engine);
-  const job = nearestJob(positions, options);
+  const job = await nearestJob(core, positions, options);
   const hasWork = job.tree.count > 0 && job.queries.count > 0;
   const onCpu = async (call: Call) => (hasWork ? nearestOnCpu(call, job) : undefined);
   await core.run(options, {

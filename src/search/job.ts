@@ -1,12 +1,15 @@
 // The arguments of `findNearest`, checked once, in the form that both backends take.
 import { checkChoice, checkInteger, show } from '../base/checks.js';
 import { checkOptions } from '../base/options.js';
+import type { Call, EngineCore } from '../engine/call.js';
+import { orderInCall } from '../engine/order.js';
+import { sortOnCpu } from '../engine/threaded.js';
 import { type CallOptions, checkCall } from '../points/jobs.js';
 import { type Points, type PointView, viewPoints } from '../points/layout.js';
 import { checkDistance, INDEX_OPTIONS, type IndexOptions, viewPositions } from './checks.js';
 import { MISSING, type Rows } from './nearest.js';
 import { type PointIndex, TreeIndex } from './point-index.js';
-import { type SortedPoints, sortPoints } from './sorted.js';
+import { allocateSorted, checkSize, copySteps, type SortedPoints } from './sorted.js';
 import { buildTree, type Tree } from './tree.js';
 
 export interface NearestOptions extends IndexOptions, CallOptions {
@@ -59,7 +62,9 @@ function viewQueries(
   { queries, queryStride, queryOffset }: NearestOptions,
 ): PointView | undefined {
   if (queries !== undefined) {
-    return aboutQueries(() => viewPoints(queries, dims, { stride: queryStride, offset: queryOffset }));
+    return aboutQueries(() =>
+      checkSize(viewPoints(queries, dims, { stride: queryStride, offset: queryOffset })),
+    );
   }
   if (queryStride === undefined && queryOffset === undefined) return undefined;
   throw new TypeError('queryStride and queryOffset describe queries, and there are none');
@@ -73,7 +78,12 @@ function checkIndex(index: TreeIndex, { dims = index.dims, stride, offset }: Ind
   );
 }
 
-export function nearestJob(positions: Points | PointIndex, options: NearestOptions): NearestJob {
+/** Checks the arguments at once, and then builds the tree on the CPU, in a call that reports no progress. */
+export async function nearestJob(
+  core: EngineCore,
+  positions: Points | PointIndex,
+  options: NearestOptions,
+): Promise<NearestJob> {
   checkOptions('findNearest', options, OPTIONS);
   checkCall(options);
   if (show(positions) === 'Object' && 'bytes' in positions && !(positions instanceof TreeIndex)) {
@@ -91,9 +101,21 @@ export function nearestJob(positions: Points | PointIndex, options: NearestOptio
       `${rows} rows of ${k} are over the ${MAX_ENTRIES} entries of one call; give queries in batches`,
     );
   }
-  const tree =
-    source instanceof TreeIndex ? TreeIndex.treeOf(source) : buildTree(sortPoints(source, invalid));
-  const queries = queryView ? aboutQueries(() => sortPoints(queryView, invalid)) : tree;
+  const sort = async (call: Call, view: PointView): Promise<SortedPoints> => {
+    const order = await orderInCall(call, { view, within: 'path', invalid: 'last' }, (job) =>
+      sortOnCpu(call, job),
+    );
+    const allocate = () => allocateSorted(view, order, invalid);
+    const sorted = view === queryView ? aboutQueries(allocate) : allocate();
+    await call.run(copySteps(view, sorted));
+    return sorted;
+  };
+  const build = async (call: Call): Promise<[Tree, SortedPoints]> => {
+    const tree = source instanceof TreeIndex ? TreeIndex.treeOf(source) : buildTree(await sort(call, source));
+    return [tree, queryView ? await sort(call, queryView) : tree];
+  };
+  const route = { count: source.count + rows, crossover: Infinity, onGpu: build, onCpu: build };
+  const [tree, queries] = await core.run({ signal: options.signal }, route);
   const out = { indices: new Uint32Array(rows * k), distances: new Float64Array(rows * k) };
   // No backend fills the row of an invalid query, or any row if there are no points.
   if (queries.count < rows || tree.count === 0) {

@@ -1,13 +1,14 @@
 // The index as users hold it: checks around the searches of one tree.
 import { checkChoice, checkInteger, isList, show } from '../base/checks.js';
 import { checkOptions } from '../base/options.js';
+import { spatialOrder } from '../order/spatial-order.js';
 import type { Points } from '../points/layout.js';
 import { HEADER_BYTES, seal, unseal } from './bytes.js';
 import { checkDistance, INDEX_OPTIONS, type IndexOptions, viewPositions } from './checks.js';
 import { query } from './measure.js';
 import { nearestIndices } from './nearest.js';
 import { boxMax, boxMin, indicesInBox, indicesWithin } from './regions.js';
-import { type SortedPoints, sortPoints } from './sorted.js';
+import { allocateSorted, copySteps, type SortedPoints } from './sorted.js';
 import { buildTree, type Tree } from './tree.js';
 
 /** Every answer is a new array of input indices. Distances are Euclidean, in f64. */
@@ -92,7 +93,9 @@ export function createIndex(positions: Points, options: IndexOptions = {}): Poin
   checkOptions('createIndex', options, INDEX_OPTIONS);
   const invalid = checkChoice('invalid', options.invalid, ['throw', 'last'] as const);
   const view = viewPositions(positions, options);
-  const sorted = sortPoints(view, invalid, HEADER_BYTES);
+  const order = spatialOrder(positions, { ...options, invalid: 'last' });
+  const sorted = allocateSorted(view, order, invalid, HEADER_BYTES);
+  Array.from(copySteps(view, sorted));
   return new TreeIndex(seal(sorted, view.count), sorted, view.count);
 }
 

@@ -21,7 +21,7 @@ const MAY_IMPORT = {
   engine: [...CORE, 'cpu', 'gpu', 'order'],
   node: [...CORE, 'cpu', 'gpu', 'engine', 'node:', 'webgpu'],
   'sync.ts': [...CORE, 'cpu', 'order'],
-  search: [...CORE, 'threads', 'cpu', 'gpu', 'order', 'engine', 'sync.ts', 'shaders'],
+  search: [...CORE, 'threads', 'cpu', 'gpu', 'order', 'engine', 'shaders'],
   'wgsl.ts': [...CORE, 'gpu', 'shaders'],
   'index.ts': [...CORE, 'cpu', 'gpu', 'order', 'engine', 'sync.ts', 'search'],
   'node.ts': ['engine', 'node', 'index.ts'],
