@@ -184,13 +184,13 @@ describe('long and large searches', () => {
 
   test("an 'auto' engine leaves to the CPU what is small, what a GPU refuses, and what it fails at", async () => {
     const { engine: auto, spy } = await spiedEngine(engine.device, { backend: 'auto' });
-    const points = uniform(9000, Float64Array);
-    const rows = everyNth(9000, 300);
-    await check(points.subarray(0, 300), {}, {}, auto);
-    await check(points.with(5, 1e150), {}, { rows }, auto);
+    const points = uniform(20, Float64Array);
+    const [queries, rows] = [uniform(33_000, Float64Array, 2), everyNth(33_000, 300)];
+    await check(points, {}, {}, auto);
+    await check(points.with(5, 1e150), { queries }, { rows }, auto);
     expect([auto.backend, spy.calls.submit]).toEqual(['gpu', undefined]);
     spy.before = (name) => name === 'submit' && spy.calls.submit === 2 && spy.raise('out-of-memory', 'full');
-    await check(points, {}, { rows }, auto);
+    await check(points, { queries }, { rows }, auto);
     expect([auto.backend, spy.liveBytes]).toEqual(['cpu', 0]);
   });
 

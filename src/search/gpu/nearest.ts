@@ -167,7 +167,7 @@ function refusalOf(job: NearestJob): string | undefined {
 
 /** The least queries for which an `'auto'` engine takes its GPU: enough to fill it, and to repay the tree's upload. */
 export const gpuCrossover = (job: NearestJob): number =>
-  refusalOf(job) ? Infinity : 8192 + job.tree.count / 32;
+  refusalOf(job) ? Infinity : 2 ** 15 + job.tree.count / 8;
 
 /** It reports the number of queries that are answered. */
 export async function nearestOnGpu(
