@@ -22,18 +22,18 @@ export interface SortKernels {
   flush?: (part: number) => void;
 }
 
-/** Copies records to `leaf`. Those that are `unnumbered` are in input order, and have no indices yet. */
+/** Copies records to `leaf`. With `first`, they have no indices yet, and get those from `first` up. */
 export function loadLeaf(
   kernels: SortKernels,
   records: Records,
   start: number,
   end: number,
-  unnumbered: boolean,
+  first: number | undefined,
 ): void {
   const { keyWords, keys, order } = records;
   kernels.leaf.set(keys.subarray(start * keyWords, end * keyWords));
-  if (unnumbered) kernels.numberRecords(keyWords, end - start, start);
-  else kernels.leaf.set(order.subarray(start, end), (end - start) * keyWords);
+  if (first === undefined) kernels.leaf.set(order.subarray(start, end), (end - start) * keyWords);
+  else kernels.numberRecords(keyWords, end - start, first);
 }
 
 /** Copies the first `count` records of a leaf or bin that starts at word `from` and has room for `capacity`. */

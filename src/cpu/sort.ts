@@ -9,25 +9,25 @@ import { loadWasm } from './wasm.js';
 /** Words moved between yields. Sorting a leaf counts as moving it twice. */
 const SLICE_WORDS = 1 << 22;
 
-/** Is offered the parts of each split, in order, and says whether it takes over the sorting of one. */
-type Defer = (part: Span) => boolean;
+export function sortKernels(): SortKernels {
+  return loadWasm()?.sort ?? scalarSortKernels();
+}
 
 /**
  * Sorts `records.keys`, which are in input order, and fills `records.order`. Yields the number of records that
  * are in their final place.
  */
-export function sortRecords(records: Records, keyBits: number, defer?: Defer): Generator<number, void> {
-  return sortSpans(records, [{ start: 0, end: records.order.length, high: keyBits }], true, defer);
+export function sortRecords(records: Records, keyBits: number): Generator<number, void> {
+  return sortSpans(records, [{ start: 0, end: records.order.length, high: keyBits }], 0);
 }
 
-/** Sorts each span by itself. Records that are `unnumbered` are all in one span, and have no indices yet. */
+/** Sorts each span by itself. `first` is 0 for one span of all the records, which have no indices yet. */
 export function* sortSpans(
   records: Records,
   spans: readonly Span[],
-  unnumbered: boolean = false,
-  defer?: Defer,
+  first?: number,
 ): Generator<number, void> {
-  const kernels: SortKernels = loadWasm()?.sort ?? scalarSortKernels();
+  const kernels = sortKernels();
   const { keyWords, order } = records;
   const leafSize = Math.floor(kernels.leaf.length / (keyWords + 1));
   const shared = [kernels.partOf, kernels.fills, kernels.bins];
@@ -48,11 +48,11 @@ export function* sortSpans(
     for (const [i, array] of saved.entries()) shared[i].set(array);
   }
 
-  function* sortSpan(span: Span, unnumbered: boolean): Generator<number, void> {
+  function* sortSpan(span: Span, first?: number): Generator<number, void> {
     const { start, end } = span;
     const count = end - start;
     if (count <= leafSize) {
-      loadLeaf(kernels, records, start, end, unnumbered);
+      loadLeaf(kernels, records, start, end, first);
       kernels.sortLeaf(keyWords, count, span.high);
       unload(kernels.leaf, 0, count, count, records, start);
       if (isDue(2 * count)) yield end;
@@ -60,16 +60,16 @@ export function* sortSpans(
     }
     const high = differingBits(records, span);
     if (high === 0) {
-      if (unnumbered) numberAll(order);
+      if (first === 0) numberAll(order);
       return;
     }
-    const split = splitSpan(kernels, records, { start, end, high }, leafSize / 2, unnumbered);
+    const split = splitSpan(kernels, records, { start, end, high }, first);
     let step = split.next();
     for (; !step.done; step = split.next()) if (isDue(step.value)) yield* pauseSplit(start);
-    for (const part of step.value) if (!defer?.(part)) yield* sortSpan(part, false);
+    for (const part of step.value) yield* sortSpan(part);
   }
 
-  for (const span of spans) yield* sortSpan(span, unnumbered);
+  for (const span of spans) yield* sortSpan(span, first);
 }
 
 function numberAll(order: Uint32Array): void {

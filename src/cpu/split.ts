@@ -8,19 +8,22 @@ const STEP_WORDS = 1 << 13;
 const MAX_BIN_WORDS = 1 << 11;
 /** Blocks that the last stage moves between yields. */
 const STEP_BLOCKS = 256;
+/** How full a part may make a leaf, by the sample. The few that overflow are split again. */
+const LEAF_SHARE = 7 / 8;
 const SAMPLES_A_PART = 32;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 /** The digit is the key's bits from `low` up to the span's `high`. A part is a run of digits with one prefix. */
-interface Plan {
+export interface Plan {
   low: number;
   partOf: Uint16Array;
   /** By part: the bit from which its keys agree. */
   highs: number[];
 }
 
-/** Chooses parts of about `size` records at most from a sample, so that crowded regions are cut finer. */
-function planParts(kernels: SortKernels, { keyWords, keys }: Records, span: Span, size: number): Plan {
+/** Chooses parts that fit a leaf, as far as a sample tells, so that crowded regions are cut finer. */
+export function planParts(kernels: SortKernels, { keyWords, keys }: Records, span: Span): Plan {
+  const size = (LEAF_SHARE * kernels.leaf.length) / (keyWords + 1);
   const { start, end, high } = span;
   const maxParts = kernels.fills.length;
   const bits = Math.min(high, Math.log2(kernels.partOf.length));
@@ -51,26 +54,116 @@ function planParts(kernels: SortKernels, { keyWords, keys }: Records, span: Span
   }
 }
 
-/** Gives block `i` the records of block `sourceOf[i]`, cycle by cycle. Yields the records moved. */
-function* permuteBlocks(
+/**
+ * Puts the records from `start` to `end` in the kernels' bins, and calls `flush` to empty each that fills. With
+ * `first`, they have no indices yet, and get those from `first` up. Yields the records moved.
+ */
+export function* distribute(
+  kernels: SortKernels,
+  { low, partOf }: Plan,
+  capacity: number,
   records: Records,
-  start: number,
-  size: number,
-  sourceOf: Uint32Array,
+  { start, end }: Omit<Span, 'high'>,
+  first: number | undefined,
+  flush: (part: number) => void,
 ): Generator<number, void> {
-  const held = createRecords(records.keyWords, size);
-  for (let first = 0; first < sourceOf.length; first++) {
-    if (sourceOf[first] === first) continue;
-    copyRecords(records, start + first * size, start + (first + 1) * size, held, 0);
-    let block = first;
-    for (let source = sourceOf[block]; source !== first; source = sourceOf[block]) {
-      moveRecords(records, start + source * size, size, start + block * size);
-      sourceOf[block] = block;
-      block = source;
-      yield size;
+  const { keyWords } = records;
+  const step = Math.floor(STEP_WORDS / (keyWords + 1));
+  kernels.partOf.set(partOf);
+  for (let at = start; at < end; at += step) {
+    const count = Math.min(step, end - at);
+    loadLeaf(kernels, records, at, at + count, first === undefined ? first : first + at - start);
+    kernels.flush = flush;
+    kernels.distribute(keyWords, count, low, partOf.length - 1, capacity);
+    // Or it would keep the caller's arrays alive.
+    kernels.flush = undefined;
+    yield count;
+  }
+}
+
+/** What has been read of a span: each part's records are in its bin, and in blocks at the front of the span. */
+export interface Blocks extends Pick<SortKernels, 'bins' | 'fills'> {
+  /** The records in a bin or a block. */
+  capacity: number;
+  /** By block, in the order in which they were begun. */
+  parts: number[];
+  /** By part: the records in its blocks. Only its last block may be short. */
+  sizes: number[];
+  /** Whether a bin holds its part's first records, not its last. */
+  binsLead?: boolean;
+}
+
+/** No blocks yet, and `bins` shared out among the parts of `plan`. */
+export function blocksFor(
+  { highs }: Plan,
+  keyWords: number,
+  { bins, fills }: Pick<Blocks, 'bins' | 'fills'>,
+  binWords: number = Math.min(MAX_BIN_WORDS, bins.length / highs.length),
+): Blocks {
+  const capacity = Math.floor(binWords / (keyWords + 1));
+  return { bins, fills: fills.fill(0), capacity, parts: [], sizes: highs.map(() => 0) };
+}
+
+/** Where the parts will be, empty ones included. */
+export function partsOf({ start }: Span, { highs }: Plan, { sizes, fills }: Blocks): Span[] {
+  let end = start;
+  return highs.map((high, part) => {
+    const from = end;
+    end += sizes[part] + fills[part];
+    return { start: from, end, high };
+  });
+}
+
+/**
+ * Moves the records to their parts, from the back. Blocks yet to be placed stay packed at the front, since the
+ * last of them fills the hole that each leaves. Yields the record from which all are in place.
+ */
+export function* placeBlocks(
+  records: Records,
+  spans: readonly Span[],
+  blocks: Blocks,
+): Generator<number, void> {
+  const { bins, fills, capacity, parts, sizes, binsLead } = blocks;
+  const startOf = (block: number): number => spans[0].start + block * capacity;
+  const held = createRecords(records.keyWords, capacity);
+  // A block's rank is its place among the blocks once they are in order.
+  const nextRanks = [0];
+  for (const [part, size] of sizes.entries()) nextRanks.push(nextRanks[part] + Math.ceil(size / capacity));
+  let left = parts.length;
+  const rankOf = parts.map((part) => nextRanks[part]++);
+  const blockOf = new Uint32Array(left);
+  for (let block = 0; block < left; block++) blockOf[rankOf[block]] = block;
+
+  const place = (count: number, to: number): void => {
+    const hole = blockOf[--left];
+    const last = startOf(left);
+    const isInTheWay = to < last + capacity;
+    if (isInTheWay) copyRecords(records, last, last + capacity, held, 0);
+    moveRecords(records, startOf(hole), count, to);
+    if (hole === left) return;
+    if (isInTheWay) copyRecords(held, 0, capacity, records, startOf(hole));
+    else moveRecords(records, last, capacity, startOf(hole));
+    rankOf[hole] = rankOf[left];
+    blockOf[rankOf[hole]] = hole;
+  };
+
+  for (let part = spans.length - 1; part >= 0; part--) {
+    const { start } = spans[part];
+    const [size, fill] = [sizes[part], fills[part]];
+    const first = binsLead ? start + fill : start;
+    for (let at = capacity * (Math.ceil(size / capacity) - 1); at >= 0; at -= capacity) {
+      place(Math.min(capacity, size - at), first + at);
+      if (left % STEP_BLOCKS === 0) yield spans[part].end;
     }
-    copyRecords(held, 0, size, records, start + block * size);
-    sourceOf[block] = block;
+    unload(
+      bins,
+      part * capacity * (records.keyWords + 1),
+      capacity,
+      fill,
+      records,
+      binsLead ? start : start + size,
+    );
+    yield start;
   }
 }
 
@@ -82,60 +175,23 @@ export function* splitSpan(
   kernels: SortKernels,
   records: Records,
   span: Span,
-  partSize: number,
-  unnumbered: boolean,
+  first: number | undefined,
 ): Generator<number, Span[]> {
-  const { start, end } = span;
-  const { keyWords } = records;
-  const { bins, fills } = kernels;
-  const { low, partOf, highs } = planParts(kernels, records, span, partSize);
-  const capacity = Math.floor(Math.min(MAX_BIN_WORDS, bins.length / highs.length) / (keyWords + 1));
-  const binWords = capacity * (keyWords + 1);
-  kernels.partOf.set(partOf);
-  fills.fill(0);
-
-  const blockParts = new Uint16Array(Math.floor((end - start) / capacity));
-  const blockCounts = highs.map(() => 0);
-  let blocks = 0;
-  const flush = (part: number): void => {
-    unload(bins, part * binWords, capacity, capacity, records, start + blocks * capacity);
+  const plan = planParts(kernels, records, span);
+  const blocks = blocksFor(plan, records.keyWords, kernels);
+  const { bins, fills, capacity, parts, sizes } = blocks;
+  yield* distribute(kernels, plan, capacity, records, span, first, (part) => {
+    const to = span.start + parts.length * capacity;
+    unload(bins, part * capacity * (records.keyWords + 1), capacity, capacity, records, to);
     fills[part] = 0;
-    blockCounts[part]++;
-    blockParts[blocks++] = part;
-  };
-  const step = Math.floor(STEP_WORDS / (keyWords + 1));
-  for (let at = start; at < end; at += step) {
-    const count = Math.min(step, end - at);
-    loadLeaf(kernels, records, at, at + count, unnumbered);
-    kernels.flush = flush;
-    kernels.distribute(keyWords, count, low, partOf.length - 1, capacity);
-    // Or it would keep the caller's arrays alive.
-    kernels.flush = undefined;
-    yield count;
+    sizes[part] += capacity;
+    parts.push(part);
+  });
+  const spans = partsOf(span, plan, blocks);
+  let placed = span.end;
+  for (const from of placeBlocks(records, spans, blocks)) {
+    yield 2 * (placed - from);
+    placed = from;
   }
-
-  const nextBlocks = [0];
-  for (const count of blockCounts) nextBlocks.push(nextBlocks[nextBlocks.length - 1] + count);
-  const sourceOf = new Uint32Array(blocks);
-  for (let block = 0; block < blocks; block++) sourceOf[nextBlocks[blockParts[block]]++] = block;
-  yield* permuteBlocks(records, start, capacity, sourceOf);
-
-  // From the back, each part moves up to leave room for what is still in the bins of those before it.
-  const parts: Span[] = [];
-  let place = end;
-  for (let part = highs.length - 1; part >= 0; part--) {
-    const partEnd = place;
-    place -= fills[part];
-    unload(bins, part * binWords, capacity, fills[part], records, place);
-    for (let left = blockCounts[part]; left > 0; ) {
-      const moved = Math.min(left, STEP_BLOCKS);
-      left -= moved;
-      blocks -= moved;
-      place -= moved * capacity;
-      moveRecords(records, start + blocks * capacity, moved * capacity, place);
-      yield moved * capacity;
-    }
-    if (place < partEnd) parts.push({ start: place, end: partEnd, high: highs[part] });
-  }
-  return parts.reverse();
+  return spans.filter(({ start, end }) => start < end);
 }

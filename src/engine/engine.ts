@@ -28,6 +28,7 @@ import {
   type EncodeOptions,
   encodeJob,
   keyJob,
+  type PointOptions,
   type SortJob,
   type SortOptions,
   type SortResult,
@@ -39,7 +40,8 @@ import { nextTask } from '../threads/next-task.js';
 import type { Pool } from '../threads/pool.js';
 import { type Call, cores, type Route } from './call.js';
 import { orderInCall } from './order.js';
-import { mapOnCpu, sortOnCpu } from './threaded.js';
+import { boundsForNow, findGrid, mapOnCpu } from './threaded.js';
+import { sortOnCpu } from './threaded-sort.js';
 import { defaultTuning, measureTuning } from './tune.js';
 import type { Engine, EngineInfo, Tuning } from './types.js';
 
@@ -115,13 +117,17 @@ export class RoutingEngine implements Engine {
 
   async encode(curve: Curve, points: Points, options: EncodeOptions = {}): Promise<Uint32Array> {
     warnOfPointSlips('engine.encode', options);
-    const job = encodeJob(curve, points, options, findBounds);
+    const sharesBounds = this.#sharesBounds(options);
+    const job = encodeJob(curve, points, options, sharesBounds ? boundsForNow : findBounds);
     await this.#runBatch(options, {
       ...job,
       work: 'encode',
       direction: 'encode',
       onGpu: (request) => encodeOnGpu(request, job),
-      onCpu: (call, done) => mapOnCpu(call, job, done),
+      async onCpu(call, done) {
+        if (sharesBounds) job.out = await findGrid(call, job, options.fit, job.out, !options.out);
+        await mapOnCpu(call, job, done);
+      },
     });
     return job.out;
   }
@@ -140,8 +146,13 @@ export class RoutingEngine implements Engine {
 
   async sort(curve: Curve, points: Points, options: SortOptions = {}): Promise<SortResult> {
     warnOfPointSlips('engine.sort', options);
-    const job = sortJob(curve, points, options, findBounds);
-    await this.#sort(job, options);
+    const sharesBounds = this.#sharesBounds(options);
+    const job = sortJob(curve, points, options, sharesBounds ? boundsForNow : findBounds);
+    await this.#sort(job, options, async (call) => {
+      const isFresh = !options.out;
+      if (sharesBounds) job.out.keys = await findGrid(call, job, options.fit, job.out.keys, isFresh);
+      await sortOnCpu(call, job, isFresh);
+    });
     return job.out;
   }
 
@@ -218,6 +229,11 @@ export class RoutingEngine implements Engine {
     return true;
   }
 
+  /** Whether the threads find a call's bounds once it runs, rather than the calling thread at once. */
+  #sharesBounds(options: PointOptions): boolean {
+    return this.backend === 'cpu' && this.#pool.size > 1 && options?.bounds === undefined;
+  }
+
   #tuning(curve: CurveShape): Tuning {
     return this.#tunings.peek(curveId(curve)) ?? defaultTuning(curve);
   }
@@ -251,7 +267,11 @@ export class RoutingEngine implements Engine {
     return job.out;
   }
 
-  #sort(job: SortJob, options: CallOptions): Promise<void> {
+  #sort(
+    job: SortJob,
+    options: CallOptions,
+    onCpu: Batch['onCpu'] = (call) => sortOnCpu(call, job),
+  ): Promise<void> {
     return this.#runBatch(options, {
       ...job,
       work: 'sort',
@@ -261,7 +281,7 @@ export class RoutingEngine implements Engine {
         const runs = await sortRunsOnGpu({ ...request, report: (done) => request.report(done >>> 1) }, job);
         if (runs.length > 1) await call.run(mergeSteps(job, runs));
       },
-      onCpu: (call) => sortOnCpu(call, job),
+      onCpu,
     });
   }
 

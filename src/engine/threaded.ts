@@ -1,23 +1,26 @@
-// The batch calls on an engine's threads. A caller's arrays cannot be shared, so the calling thread copies
+// Encoding and decoding on an engine's threads. A caller's arrays cannot be shared, so the calling thread copies
 // pieces of them to the workers and back, and does pieces itself in the time that is left.
 import type { NumberArray } from '../base/arrays.js';
+import { findBounds } from '../cpu/bounds.js';
 import { decodeRange } from '../cpu/decode.js';
 import { encodeRange } from '../cpu/encode.js';
-import { copyRecords, createRecords, type Records, type Span } from '../cpu/records.js';
-import { sortRecords, sortSpans } from '../cpu/sort.js';
-import { decodeSteps, encodeSteps, putInvalidLast, sliceSize, sortSteps } from '../cpu/steps.js';
-import type { EncodeJob, KeyJob, SortJob } from '../points/jobs.js';
+import { decodeSteps, encodeSteps, sliceSize } from '../cpu/steps.js';
+import type { Bounds } from '../curve/box.js';
+import type { Fit } from '../points/grid.js';
+import { type EncodeJob, type FindBounds, gridOf, type KeyJob, type PointJob } from '../points/jobs.js';
+import { viewPoints } from '../points/layout.js';
 import { buffersOf, type Script } from '../threads/work.js';
 import type { Call } from './call.js';
 
 /** Points or keys on their way to a worker, and then their results. */
-export interface MapPiece {
+export interface Piece {
   /** One interleaved array, or one an axis. */
   inputs: NumberArray[];
   out: Uint32Array;
   count: number;
   /** The places in the piece of the invalid points that were accepted. */
   invalid?: number[];
+  bounds?: Bounds;
 }
 
 /** Pieces in one of the CPU path's slices: small enough to stay in the cache, and large beside a message. */
@@ -26,10 +29,10 @@ const PIECES_A_SLICE = 32;
 const FEW_PIECES = 4;
 /** Past this stride, copying the padding to a worker costs more than the worker saves. */
 const MAX_STRIDE = 32;
-/** A piece of a sort: as many whole parts as fit. */
-const SORT_WORDS = 1 << 18;
+/** A guess at how fast bounds are found. A worker touches new memory for as long. */
+const COORDINATES_A_MS = 2e6;
 
-const script: Script = (startFile) =>
+export const script: Script = (startFile) =>
   startFile?.('./worker.ts', import.meta.url) ??
   new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
 
@@ -37,42 +40,33 @@ function pieceSize(job: EncodeJob | KeyJob): number {
   return 128 * Math.ceil(sliceSize(job) / (128 * PIECES_A_SLICE));
 }
 
-function isWorthSharing(call: Call, job: EncodeJob | KeyJob): boolean {
+export function isWorthSharing(call: Call, job: EncodeJob | KeyJob): boolean {
   const isDense = !('view' in job) || job.view.stride <= MAX_STRIDE;
   return call.threads > 1 && isDense && job.count >= FEW_PIECES * pieceSize(job);
 }
 
-function shareMap(
+/** Deals a job's input out to `task`. A piece has room for `width` words of output a point. */
+function sharePieces(
   call: Call,
   job: EncodeJob | KeyJob,
-  report: (done: number) => void,
-  onInvalid?: (index: number) => void,
+  task: string,
+  width: number,
+  here: (start: number, end: number) => void,
+  receive: (start: number, piece: Piece) => void,
 ): Promise<void> {
-  const { curve, count, out } = job;
   const size = pieceSize(job);
-  const width = out.length / count;
   const view = 'view' in job ? job.view : undefined;
   const sources = view ? view.arrays.slice(0, view.interleaved ? 1 : view.dims) : [(job as KeyJob).keys];
-  const [first, stride] = view ? [view.offsets[0], view.stride] : [0, curve.keyWords];
+  const [first, stride] = view ? [view.offsets[0], view.stride] : [0, job.curve.keyWords];
   const offsets = view?.offsets.map((offset) => offset - first);
-  const spare: MapPiece[] = [];
-  const countOf = (piece: number): number => Math.min(size, count - piece * size);
-  let done = 0;
-  const finish = (piece: number): void => {
-    done += countOf(piece);
-    report(done);
-  };
-  return call.share<unknown, MapPiece, MapPiece>({
+  const spare: Piece[] = [];
+  const countOf = (piece: number): number => Math.min(size, job.count - piece * size);
+  return call.share<unknown, Piece, Piece>({
     script,
-    task: 'map',
+    task,
     shared: { ...job, out: 0, ...(view ? { view: { ...view, arrays: 0, offsets } } : { keys: 0 }) },
-    pieces: Math.ceil(count / size),
-    here(piece) {
-      const [start, end] = [piece * size, piece * size + countOf(piece)];
-      if ('view' in job) encodeRange(job, start, end, onInvalid);
-      else decodeRange(job, start, end);
-      finish(piece);
-    },
+    pieces: Math.ceil(job.count / size),
+    here: (piece) => here(piece * size, piece * size + countOf(piece)),
     send(piece) {
       const { inputs, out } = spare.pop() ?? {
         // By name, since a subclass such as Buffer has a constructor of another kind.
@@ -84,87 +78,95 @@ function shareMap(
       return [{ inputs, out, count: countOf(piece) }, buffersOf(...inputs, out)];
     },
     receive(piece, result) {
-      out.set(result.out.subarray(0, result.count * width), piece * size * width);
-      for (const index of result.invalid ?? []) onInvalid?.(piece * size + index);
+      receive(piece * size, result);
       spare.push(result);
-      finish(piece);
     },
   });
+}
+
+export function shareMap(
+  call: Call,
+  job: EncodeJob | KeyJob,
+  report: (done: number) => void,
+  onInvalid?: (index: number) => void,
+): Promise<void> {
+  const width = job.out.length / job.count;
+  let done = 0;
+  const finish = (count: number): void => {
+    done += count;
+    report(done);
+  };
+  const here = (start: number, end: number): void => {
+    if ('view' in job) encodeRange(job, start, end, onInvalid);
+    else decodeRange(job, start, end);
+    finish(end - start);
+  };
+  return sharePieces(call, job, 'map', width, here, (start, { out, count, invalid = [] }) => {
+    job.out.set(out.subarray(0, count * width), start * width);
+    for (const index of invalid) onInvalid?.(start + index);
+    finish(count);
+  });
+}
+
+async function shareBounds(call: Call, job: EncodeJob): Promise<Bounds> {
+  const { view } = job;
+  const found: Bounds[] = [];
+  const here = (start: number, end: number): void => {
+    const offsets = view.offsets.map((offset) => offset + start * view.stride);
+    found.push(findBounds({ ...view, offsets, count: end - start }));
+  };
+  await sharePieces(call, job, 'bound', 0, here, (_, { bounds }) => found.push(bounds as Bounds));
+  const corners = found.flatMap(({ min, max }) => [...min, ...max]);
+  // Zeros may stand for a piece with no finite point.
+  const isSure = found.every(({ min, max }) => min.some(Boolean) || max.some(Boolean));
+  return findBounds(isSure ? viewPoints(Float64Array.from(corners), view.dims) : view);
+}
+
+/**
+ * A new array like `fresh`, that a worker has written to for up to `ms`. The first write to each page of memory
+ * costs about as much as the keys on it, and would otherwise fall to the calling thread alone.
+ */
+export async function touched(call: Call, fresh: Uint32Array, ms: number): Promise<Uint32Array> {
+  let array = fresh;
+  await call.share<undefined, number[], Uint32Array>({
+    script,
+    task: 'touch',
+    shared: undefined,
+    // The last piece is always the calling thread's.
+    pieces: 2,
+    here() {},
+    send: () => [[fresh.length, ms]],
+    receive(_, made) {
+      array = made;
+    },
+  });
+  return array;
+}
+
+/** Stands in for `findBounds` while a call's arguments are checked, for a job that goes on to `findGrid`. */
+export const boundsForNow: FindBounds = (view) => findBounds({ ...view, count: 0 });
+
+/** Gives a job the grid of its points' own bounds. Returns its `keys` or, if they are fresh, better ones. */
+export async function findGrid(
+  call: Call,
+  job: PointJob,
+  fit: Fit | undefined,
+  keys: Uint32Array,
+  isFresh: boolean,
+): Promise<Uint32Array> {
+  const { curve, view, grid } = job;
+  if (grid.kind === 'cells') return keys;
+  const encoding = { ...job, out: keys };
+  const ms = (view.count * view.dims) / COORDINATES_A_MS;
+  const [made, bounds] = isWorthSharing(call, encoding)
+    ? await Promise.all([isFresh ? touched(call, keys, ms) : keys, shareBounds(call, encoding)])
+    : [keys, findBounds(view)];
+  job.grid = gridOf(curve, view, { fit }, () => bounds);
+  return made;
 }
 
 /** Encodes or decodes. One thread skips the `done` points that are in the output already. */
 export function mapOnCpu(call: Call, job: EncodeJob | KeyJob, done: number): Promise<void> {
   if (isWorthSharing(call, job)) return shareMap(call, job, call.report);
   return call.run('view' in job ? encodeSteps(job, done) : decodeSteps(job, done));
-}
-
-/** Sorts pieces: each is neighbouring spans, of no more than `size` records in all. */
-function shareSpans(call: Call, records: Records, pieces: Span[][], size: number): Promise<void> {
-  const count = records.order.length;
-  const spare: Records[] = [];
-  const rangeOf = (piece: number): number[] => [pieces[piece][0].start, (pieces[piece].at(-1) as Span).end];
-  let left = pieces.length;
-  // The encoding and the split count for the first half of the progress, and the call reports its end.
-  const finish = (): void => call.report(Math.floor((count - 1) * (1 - --left / pieces.length / 2)));
-  return call.share<undefined, [Records, Span[]], Records>({
-    script,
-    task: 'sort',
-    shared: undefined,
-    pieces: pieces.length,
-    here(piece) {
-      Array.from(sortSpans(records, pieces[piece]));
-      finish();
-    },
-    send(piece) {
-      const [from, to] = rangeOf(piece);
-      const copy = spare.pop() ?? createRecords(records.keyWords, size);
-      copyRecords(records, from, to, copy, 0);
-      const spans = pieces[piece].map(({ start, end, high }) => ({
-        start: start - from,
-        end: end - from,
-        high,
-      }));
-      return [[copy, spans], buffersOf(copy.keys, copy.order)];
-    },
-    receive(piece, sorted) {
-      const [from, to] = rangeOf(piece);
-      copyRecords(sorted, 0, to - from, records, from);
-      spare.push(sorted);
-      finish();
-    },
-  });
-}
-
-/** The threads share the encoding and the parts. The split between them is the calling thread's. */
-export async function sortOnCpu(call: Call, job: SortJob): Promise<void> {
-  const { curve, count, out } = job;
-  const encoding = { ...job, out: out.keys };
-  if (!isWorthSharing(call, encoding)) return call.run(sortSteps(job));
-  let invalid: Uint8Array | undefined;
-  await shareMap(
-    call,
-    encoding,
-    (done) => call.report(Math.floor(done / 4)),
-    (index) => {
-      invalid ??= new Uint8Array(count);
-      invalid[index] = 1;
-    },
-  );
-  const records = { keyWords: curve.keyWords, ...out };
-  const size = Math.floor(SORT_WORDS / (curve.keyWords + 1));
-  const pieces: Span[][] = [];
-  const defer = (part: Span): boolean => {
-    if (part.end - part.start > size) return false;
-    const last = pieces.at(-1);
-    if (last && part.end - last[0].start <= size) last.push(part);
-    else pieces.push([part]);
-    return true;
-  };
-  await call.run(
-    (function* () {
-      for (const done of sortRecords(records, curve.keyBits, defer)) yield Math.floor((count + done) / 4);
-    })(),
-  );
-  await shareSpans(call, records, pieces, size);
-  if (invalid) putInvalidLast(job, invalid);
 }

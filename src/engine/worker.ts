@@ -1,22 +1,35 @@
 // What a worker does for the batch calls. Arrays arrive by transfer and go back with the answer, to be used again.
+import { findBounds } from '../cpu/bounds.js';
 import { decodeRange } from '../cpu/decode.js';
 import { encodeRange } from '../cpu/encode.js';
+import { type Grouped, groupByPart } from '../cpu/group.js';
 import type { Records, Span } from '../cpu/records.js';
 import { sortSpans } from '../cpu/sort.js';
+import type { Plan } from '../cpu/split.js';
 import type { EncodeJob, KeyJob } from '../points/jobs.js';
+import type { PointView } from '../points/layout.js';
 import { serve } from '../threads/serve.js';
 import { buffersOf, type Task } from '../threads/work.js';
-import type { MapPiece } from './threaded.js';
+import type { Piece } from './threaded.js';
 
 const PAGE_WORDS = 1024;
 
-/** Encodes or decodes. The job has no arrays: the piece has them. */
-const map: Task<EncodeJob | KeyJob, MapPiece, MapPiece> = (job) => (piece) => {
+/** A job comes without its arrays: each piece has its own. */
+function viewOf({ view }: EncodeJob, { inputs, count }: Piece): PointView {
+  return { ...view, count, arrays: view.offsets.map((_, axis) => inputs[axis] ?? inputs[0]) };
+}
+
+const bound: Task<EncodeJob, Piece, Piece> = (job) => (piece) => [
+  { ...piece, bounds: findBounds(viewOf(job, piece)) },
+  buffersOf(...piece.inputs, piece.out),
+];
+
+/** Encodes or decodes. */
+const map: Task<EncodeJob | KeyJob, Piece, Piece> = (job) => (piece) => {
   const { inputs, out, count } = piece;
   const invalid: number[] = [];
   if ('view' in job) {
-    const arrays = job.view.offsets.map((_, axis) => inputs[axis] ?? inputs[0]);
-    encodeRange({ ...job, view: { ...job.view, arrays }, out }, 0, count, (index) => invalid.push(index));
+    encodeRange({ ...job, view: viewOf(job, piece), out }, 0, count, (index) => invalid.push(index));
   } else decodeRange({ ...job, keys: inputs[0] as Uint32Array, out }, 0, count);
   return [{ ...piece, invalid }, buffersOf(...inputs, out)];
 };
@@ -28,13 +41,21 @@ const sort: Task<undefined, [Records, Span[]], Records> =
     return [records, buffersOf(records.keys, records.order)];
   };
 
-/** A new array whose first `touched` words the system has given memory. */
-const allocate: Task<undefined, [length: number, touched: number], Uint32Array> =
+const group: Task<Plan, [Records, count: number, first?: number], Grouped> =
+  (plan) =>
+  ([records, count, first]) => [
+    groupByPart(plan, records, { start: 0, end: count }, first, records),
+    buffersOf(records.keys, records.order),
+  ];
+
+/** A new array, with as many of its pages given memory as there is time for. */
+const touch: Task<undefined, number[], Uint32Array> =
   () =>
-  ([length, touched]) => {
+  ([length, ms]) => {
+    const due = performance.now() + ms;
     const words = new Uint32Array(length);
-    for (let at = 0; at < Math.min(length, touched); at += PAGE_WORDS) words[at] = 0;
+    for (let at = 0; at < length && performance.now() < due; at += PAGE_WORDS) words[at] = 0;
     return [words, buffersOf(words)];
   };
 
-serve({ map, sort, allocate });
+serve({ bound, map, group, sort, touch });

@@ -85,7 +85,7 @@ export interface KeyJob {
   out: Uint32Array;
 }
 
-type FindBounds = (view: PointView) => Bounds;
+export type FindBounds = (view: PointView) => Bounds;
 
 /** `order` holds 32-bit indices. */
 const MAX_SORT_COUNT = 2 ** 32 - 1;
@@ -112,7 +112,12 @@ export function checkBatch(curve: Curve, direction: Direction, options: BatchOpt
   return checkKernel(curve, direction, options.kernel);
 }
 
-function gridOf(curve: Curve, view: PointView, options: PointOptions, findBounds: FindBounds): Grid {
+export function gridOf(
+  curve: CurveShape,
+  view: PointView,
+  options: PointOptions,
+  findBounds: FindBounds,
+): Grid {
   const fit = checkChoice('fit', options.fit, FITS);
   if (options.bounds === undefined && !hasFloats(view)) return { kind: 'cells' };
   const bounds = options.bounds === undefined ? findBounds(view) : checkBounds(options.bounds, curve.dims);

@@ -3,7 +3,7 @@ import { checkChoice, checkInteger, show } from '../base/checks.js';
 import { checkOptions } from '../base/options.js';
 import type { Call, EngineCore } from '../engine/call.js';
 import { orderInCall } from '../engine/order.js';
-import { sortOnCpu } from '../engine/threaded.js';
+import { sortOnCpu } from '../engine/threaded-sort.js';
 import { type CallOptions, checkCall } from '../points/jobs.js';
 import { type Points, type PointView, viewPoints } from '../points/layout.js';
 import { checkDistance, INDEX_OPTIONS, type IndexOptions, viewPositions } from './checks.js';

@@ -39,13 +39,19 @@ export class Pool {
    */
   async share<Shared, Input, Output>(work: Work<Shared, Input, Output>, check: () => void): Promise<void> {
     const id = ++this.#lastId;
-    const { task, shared, pieces } = work;
+    const { task, shared, pieces, lead = pieces } = work;
     const hands: { member: Member; held: number }[] = [];
     const replies: [piece: number, reply: Reply][] = [];
-    let [next, waiting, end] = [0, 0, pieces];
+    /** The pieces that workers hold, in ascending order. */
+    const away = new Set<number>();
+    let [next, end] = [0, pieces];
     let fault: { error: unknown } | undefined;
     let wake = (): void => {};
 
+    const mayStart = (): boolean => {
+      const [oldest = next] = away;
+      return next < Math.min(end, oldest + lead);
+    };
     const attempt = (piece: number, action: () => void): void => {
       try {
         if (piece < end) action();
@@ -62,15 +68,15 @@ export class Pool {
             hands[seat].member.thread.postMessage({ id, task, shared }, []);
           }
           const hand = hands[seat];
-          if (hand.held >= depth) continue;
+          if (hand.held >= depth || !mayStart()) continue;
           const piece = next++;
           const [input, transfer = []] = work.send(piece);
           hand.member.thread.postMessage({ id, input }, transfer);
           hand.held++;
-          waiting++;
+          away.add(piece);
           hand.member.listeners.push((reply) => {
             hand.held--;
-            waiting--;
+            away.delete(piece);
             replies.push([piece, reply]);
             wake();
           });
@@ -82,21 +88,23 @@ export class Pool {
       for (;;) {
         check();
         for (const { member } of hands) if (member.death) throw member.death;
-        for (const [piece, reply] of replies.splice(0)) {
-          check();
+        const arrived = replies.splice(0);
+        for (const [piece, reply] of arrived) {
           attempt(piece, () => {
             if ('output' in reply) return work.receive(piece, reply.output as Output);
             // A worker knows only its own piece. Here, bad input gets the error that names its place in the whole.
             work.here(piece);
             throw reply.error;
           });
+          // A callback may have destroyed the engine, and then no worker must start.
+          check();
+          deal();
         }
-        // A callback may have destroyed the engine, and then no worker must start.
-        check();
         deal();
-        if (next < end) attempt(next, () => work.here(next++));
-        if (next < end) await nextTask();
-        else if (waiting === 0) break;
+        // Feeding the workers comes first: more replies may be waiting behind these.
+        if (arrived.length === 0 && mayStart()) attempt(next, () => work.here(next++));
+        if (mayStart()) await nextTask();
+        else if (away.size === 0) break;
         else {
           await new Promise<void>((resolve) => {
             const timer = setTimeout(resolve, PATIENCE_MS);

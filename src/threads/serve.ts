@@ -12,6 +12,10 @@ export function serve(tasks: Record<string, Task<never, never, unknown>>): void 
   const open = new Map<number, (input: never) => Parcel<unknown>>();
   // Under Node, src/node/threads.ts leaves the port there.
   const port = ((globalThis as { parentPort?: unknown }).parentPort ?? globalThis) as MessagePort;
+  // A piece that is lost would never be answered, and its call would wait for ever.
+  port.addEventListener('messageerror', () => {
+    throw new Error('a message could not be read');
+  });
   port.addEventListener('message', ({ data }: MessageEvent<Request>) => {
     if ('task' in data) {
       // Opened with its first piece, so that a fault has a reply to go in.

@@ -45,6 +45,8 @@ export interface Work<Shared, Input, Output> {
   /** Cloned once for each worker that takes part. Arrays on a SharedArrayBuffer are not copied. */
   shared: Shared;
   pieces: number;
+  /** For work that holds a result until those before it are in: how far past an unfinished piece one may start. */
+  lead?: number;
   /** Does a piece on the calling thread. */
   here(piece: number): void;
   /** A piece's input, for a worker. */

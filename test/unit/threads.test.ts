@@ -67,6 +67,12 @@ describe('the results are those of one thread', () => {
     ['columns of several types', XYZ, { columns: [xs, Float64Array.from(ys), zs] }, {}],
     ['a SharedArrayBuffer', createCurve({ bits: [12, 9, 3] }), onShared, {}],
     ['a dense cluster', XYZ, clustered, {}],
+    [
+      'whole pieces of NaN',
+      XYZ,
+      positions.map((value, i) => (i < 6e5 ? NaN : value + 1)),
+      { invalid: 'last' },
+    ],
     ['cells in a Buffer', createCurve({ dims: 3, bits: 8, variant: 'skilling' }), Buffer.from(cells), {}],
     ['cells that use few of the bits', XYZ, cells, {}],
     ['wide keys', createCurve({ dims: 12, bits: 20 }), positions.subarray(0, 12 * 100_000), {}],
@@ -170,7 +176,7 @@ describe.each(['encode', 'sort'])('%s', (method) => {
     posts.mock.contexts[0].terminate();
     await expect(call).rejects.toThrow(/^a worker thread failed: it exited/);
     expectSame(keysOf(await own[method](XYZ, positions)), expected);
-    expect(workersOn('map').size).toBe(2);
+    expect(new Set(posts.mock.contexts).size).toBe(2);
     own.destroy();
   });
 
