@@ -1,4 +1,5 @@
 // Neighbours on the CPU, beside the libraries that people use for them, and beside itself on hard input.
+import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
@@ -13,7 +14,8 @@ import { checkRows } from '../neighbour-checks.js';
 import { tiledScan } from '../sweeps.js';
 
 const COUNT = 1e6;
-const ROUNDS = 3;
+/** Runs take about a second each. */
+const LONG = { count: COUNT, rounds: 3, warmUps: 1 };
 /** A library that answers one query at a time is timed on this many, spread evenly over the input. */
 const SAMPLE = 2e4;
 const SCAN = process.env.HILBERT_GPU_SCAN ?? '../shared/points/autzen_trim.las';
@@ -33,28 +35,35 @@ function sampleOf(positions: Float32Array, dims: number): number[][] {
   return Array.from({ length: SAMPLE }, (_, i) => pointAt(positions, dims, i * (COUNT / SAMPLE)));
 }
 
-/** Builds a tree, and finds the nearest of every point. `rows` gives the last result that was checked. */
+function digestOf(...arrays: ArrayBufferView[]): string {
+  const hash = createHash('sha1');
+  for (const { buffer } of arrays) hash.update(new Uint8Array(buffer));
+  return hash.digest('hex');
+}
+
+/** Of inputs together with rows that were checked in full, which takes longer than finding them. */
+const checked = new Set<string>();
+
+/** Builds a tree, and finds the nearest of every point. `rows` gives the last result. */
 async function everyPoint(positions: Float32Array, dims: number, k: number, threads: 1 | 'auto' = 1) {
   const engine = await createEngine({ backend: 'cpu', threads });
-  let rows: NearestResult;
-  let checked: NearestResult | undefined;
-  const isSame = (a: ArrayBufferView, b: ArrayBufferView) =>
-    Buffer.from(a.buffer).equals(Buffer.from(b.buffer));
+  let last: NearestResult | undefined;
+  const rows = () => last as NearestResult;
   return {
     name: 'findNearest',
     async run() {
-      rows = await findNearest(engine, positions, { dims, k });
+      last = undefined;
+      globalThis.gc?.();
+      const start = performance.now();
+      last = await findNearest(engine, positions, { dims, k });
+      return performance.now() - start;
     },
     verify() {
-      if (!checked) checkRows(positions, dims, k, rows);
-      else
-        check(
-          isSame(rows.indices, checked.indices) && isSame(rows.distances, checked.distances),
-          'a later run',
-        );
-      checked = rows;
+      const digest = digestOf(positions, rows().indices, rows().distances);
+      if (!checked.has(digest)) checkRows(positions, dims, k, rows());
+      checked.add(digest);
     },
-    rows: () => checked as NearestResult,
+    rows,
     dispose: () => engine.destroy(),
   };
 }
@@ -105,14 +114,14 @@ async function againstFlatbush(isBatch: boolean): Promise<Match> {
     bush.finish();
     return ([x, y]) => bush.neighbors(x, y, 12);
   });
-  if (isBatch) return { subject: batch, baseline, count: COUNT, rounds: ROUNDS };
+  if (isBatch) return { subject: batch, baseline, ...LONG };
   await batch.run();
   batch.verify();
   const subject = oneByOne('nearest', positions, 2, batch.rows, () => {
     const index = createIndex(positions, { dims: 2 });
     return (query) => index.nearest(query, 12);
   });
-  return { subject, baseline, count: COUNT, rounds: ROUNDS };
+  return { subject, baseline, ...LONG };
 }
 
 /** Its build is left out, in its favour. kd-tree-javascript and kdt answer over three times slower than it. */
@@ -126,7 +135,7 @@ async function againstKdTree(positions: Float32Array): Promise<Match> {
     subject.rows,
     () => (query) => tree.knn(query, 16),
   );
-  return { subject, baseline, count: COUNT, rounds: ROUNDS };
+  return { subject, baseline, ...LONG };
 }
 
 /** Every point is found where it is. */
@@ -163,6 +172,7 @@ async function againstBvh(): Promise<Match> {
   return {
     count: COUNT,
     rounds: 5,
+    warmUps: 1,
     subject: {
       name: 'createIndex',
       run() {
@@ -272,8 +282,7 @@ function againstScan(dims: number): Match {
 async function slowdown(hard: Float32Array, rounds: number): Promise<number> {
   const subject = await everyPoint(hard, 3, 16);
   const baseline = await everyPoint(uniformPositions(3 * COUNT), 3, 16);
-  await baseline.run();
-  const [ours, plain] = await race([subject, baseline], { rounds, warmUps: 0 });
+  const [ours, plain] = await race([subject, baseline], { rounds, warmUps: 1 });
   return ours.median / (hard.length / 3) / (plain.median / COUNT);
 }
 
@@ -342,7 +351,7 @@ export function cpu(): (Comparison | Figure)[] {
         const positions = uniformPositions(3 * COUNT);
         const subject = await everyPoint(positions, 3, 16, 'auto');
         const baseline = await everyPoint(positions, 3, 16);
-        return { subject, baseline, count: COUNT, rounds: ROUNDS, dispose: subject.dispose };
+        return { subject, baseline, ...LONG, dispose: subject.dispose };
       },
     },
     {
@@ -351,13 +360,13 @@ export function cpu(): (Comparison | Figure)[] {
       measure: () =>
         slowdown(
           uniformPositions(3 * COUNT).map((value, i) => (i % 6 < 3 ? 0.5 : value)),
-          ROUNDS,
+          LONG.rounds,
         ),
     },
     {
       work: `${all16}, one outlier at 1e30`,
       ...hard,
-      measure: () => slowdown(uniformPositions(3 * COUNT).fill(1e30, 3000, 3003), ROUNDS),
+      measure: () => slowdown(uniformPositions(3 * COUNT).fill(1e30, 3000, 3003), LONG.rounds),
     },
     {
       work: `${all16}, 10^7`,
