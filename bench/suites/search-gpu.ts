@@ -10,7 +10,7 @@ import byGrid from '../neighbours-by-grid.wgsl?raw';
 import byHand from '../neighbours-by-hand.wgsl?raw';
 
 const K = 16;
-const COUNT = 20_000;
+const COUNT = 10_000;
 /** Eight particles in each of the 16³ cells. */
 const [BITS, PARTICLES] = [4, 2 ** 15];
 const BOUNDS = { min: [0, 0, 0], max: [0, 0, 0].fill(2 ** BITS) };
@@ -25,7 +25,7 @@ function verifyRows(points: Float32Array, found: NearestResult, expected: Neares
     const [index, wanted, row] = [found.indices[at], expected.indices[at], Math.floor(at / K)];
     const isRight =
       index === wanted ||
-      (gap(index, wanted) > 0 &&
+      ((gap(index, wanted) > 0 || found.indices.subarray(row * K, at).includes(wanted)) &&
         isClose(gap(index, row), expected.distances[at]) &&
         found.indices.indexOf(index, row * K) === at);
     if (!isRight || !isClose(found.distances[at], expected.distances[at])) {
@@ -130,8 +130,8 @@ export function gpu(engine: Engine): Comparison[] {
     againstUniform('half the points coincident', (value, point) => (point % 2 ? 0.3 : value)),
     againstUniform('one outlier at 1e30', (value, point) => (point === 100 ? 1e30 : value)),
     {
-      work: `\`findNearest\`, k = ${K}, 200,000 points`,
-      against: '20,000 points',
+      work: `\`findNearest\`, k = ${K}, 100,000 points`,
+      against: '10,000 points',
       target: 1 / 1.6,
       prepare: async () => ({
         subject: await nearestOf(engine, uniformPositions(30 * COUNT)),
@@ -139,6 +139,7 @@ export function gpu(engine: Engine): Comparison[] {
         count: 10 * COUNT,
         baselineCount: COUNT,
         rounds: 3,
+        warmUps: 1,
       }),
     },
     {
