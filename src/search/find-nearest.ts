@@ -1,95 +1,11 @@
-import { type Call, coreOf } from '../engine/call.js';
+import { coreOf } from '../engine/call.js';
 import type { Engine } from '../engine/types.js';
 import type { Points } from '../points/layout.js';
-import type { Script } from '../threads/work.js';
-import { type Batch, openBatch, type Search } from './batch.js';
 import { gpuCrossover, nearestOnGpu } from './gpu/nearest.js';
-import { type NearestJob, type NearestOptions, nearestJob } from './job.js';
+import { type NearestOptions, nearestJob } from './job.js';
 import type { Rows } from './nearest.js';
+import { nearestOnCpu } from './on-cpu.js';
 import type { PointIndex } from './point-index.js';
-import type { Coordinates } from './sorted.js';
-
-const script: Script = (startFile) =>
-  startFile?.('./worker.ts', import.meta.url) ??
-  new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
-
-/** Some milliseconds of queries. Each dimension past 3 makes one slower, until it reads every point. */
-function pieceSizeOf({ tree, k }: NearestJob): number {
-  const pointsRead = Math.min(tree.count, 16 * (k + 8) * 1.6 ** Math.max(0, tree.dims - 3));
-  return Math.ceil(2 ** 22 / (pointsRead * tree.dims + 32 * k));
-}
-
-const TOUCHED = 64;
-
-/** Copies rows that are in the curve's order to those of their queries. */
-function scatter(rows: Rows, order: Uint32Array, k: number, { indices, distances }: Rows): void {
-  const { indices: fromIndices, distances: fromDistances } = rows;
-  for (let start = 0; start < order.length; start += TOUCHED) {
-    const end = Math.min(start + TOUCHED, order.length);
-    // A write to each cache line goes ahead in a short loop, in which many misses overlap.
-    for (let row = start; row < end; row++) {
-      const first = order[row] * k;
-      const last = first + k - 1;
-      indices[first] = 0;
-      indices[last] = 0;
-      distances[first] = 0;
-      distances[first + (k >> 1)] = 0;
-      distances[last] = 0;
-    }
-    for (let row = start, from = start * k; row < end; row++) {
-      for (let to = order[row] * k, i = 0; i < k; i++, from++) {
-        indices[to + i] = fromIndices[from];
-        distances[to + i] = fromDistances[from];
-      }
-    }
-  }
-}
-
-function nearestOnCpu(call: Call, job: NearestJob): Promise<void> {
-  const { tree, queries, k, maxDistance, out } = job;
-  const pieceSize = Math.min(pieceSizeOf(job), queries.count);
-  const size = Math.max(tree.points.BYTES_PER_ELEMENT, queries.points.BYTES_PER_ELEMENT);
-  const batch = { tree, k, maxDistance, pieceSize, size, count: queries.count };
-  const pieceLength = pieceSize * tree.dims;
-  const queriesOf = (piece: number) =>
-    queries.points.subarray(piece * pieceLength, (piece + 1) * pieceLength);
-  let search: Search | undefined;
-  let done = 0;
-  const receive = (piece: number, rows: Rows): void => {
-    const order = queries.order.subarray(piece * pieceSize, (piece + 1) * pieceSize);
-    scatter(rows, order, k, out);
-    done += order.length;
-    call.report(done);
-  };
-  const pieces = Math.ceil(queries.count / pieceSize);
-  const here = (piece: number): void => {
-    search ??= openBatch(batch);
-    receive(piece, search(queriesOf(piece)));
-  };
-  // A few queries are answered sooner than a worker could be sent a large tree.
-  if (queries.count < tree.count / 64) {
-    return call.run(
-      (function* () {
-        for (let piece = 0; piece < pieces; piece++) {
-          here(piece);
-          yield done;
-        }
-      })(),
-    );
-  }
-  return call.share<Batch, Coordinates, Rows>({
-    script,
-    task: 'nearest',
-    shared: batch,
-    pieces,
-    here,
-    send(piece) {
-      const copy = queriesOf(piece).slice();
-      return [copy, [copy.buffer]];
-    },
-    receive,
-  });
-}
 
 /**
  * The `k` nearest points to every point, or to every one of `queries`, on the engine's backend. Row `i` is the
@@ -103,12 +19,11 @@ export async function findNearest(
   const core = coreOf(engine);
   const job = await nearestJob(core, positions, options);
   const hasWork = job.tree.count > 0 && job.queries.count > 0;
-  const onCpu = async (call: Call) => (hasWork ? nearestOnCpu(call, job) : undefined);
   await core.run(options, {
     count: job.out.indices.length / job.k,
     crossover: hasWork ? gpuCrossover(job) : Infinity,
     onGpu: async (call, context) => (hasWork ? nearestOnGpu({ ...call, context }, job) : undefined),
-    onCpu,
+    onCpu: async (call) => (hasWork ? nearestOnCpu(call, job) : undefined),
   });
   return job.out;
 }
