@@ -1,4 +1,4 @@
-// Positions to cells, with the roundings of src/points/cells.ts. Bits above an axis's width are left dirty.
+// Positions to cells, with the roundings of src/points/cells.ts. Bits from 24 up that an axis lacks are left dirty.
 import { loadDoubles, loadWords } from './lanes';
 import { bitsOf, GROUP, gridOf, topOf } from './state';
 
@@ -23,13 +23,16 @@ export function quantise32(source: usize, stride: usize, axis: i32): bool {
   const zero = f32x4.splat(0);
   let faults = zero;
   let from = source;
-  for (let at = COLUMN; at < COLUMN_END; at += 16, from += 4 * stride) {
+  let at = COLUMN;
+  do {
     const values = loadWords(from, stride);
     faults = v128.or(faults, f32x4.sub(values, values));
     const cells = f32x4.mul(f32x4.sub(f32x4.sub(values, high), low), scale);
     if (bits > FRACTION_BITS_32) v128.store(at, i32x4.min_u(i32x4.trunc_sat_f32x4_u(cells), top));
     else v128.store(at, f32x4.add(f32x4.floor(f32x4.pmin(topFloat, f32x4.pmax(zero, cells))), unit));
-  }
+    at += 16;
+    from += 4 * stride;
+  } while (at < COLUMN_END);
   return v128.any_true(faults);
 }
 
@@ -47,13 +50,16 @@ export function quantise64(source: usize, stride: usize, axis: i32): bool {
   const unit = f64x2.splat(UNIT_64);
   let faults = f64x2.splat(0);
   let from = source;
-  for (let at = COLUMN; at < COLUMN_END; at += 16, from += 4 * stride) {
+  let at = COLUMN;
+  do {
     const first = loadDoubles(from, stride);
     const second = loadDoubles(from + 2 * stride, stride);
     faults = v128.or(faults, v128.or(f64x2.sub(first, first), f64x2.sub(second, second)));
     const low = cells64(first, zoom, origin, scale, top, unit);
     const high = cells64(second, zoom, origin, scale, top, unit);
     v128.store(at, v128.shuffle<u32>(low, high, 0, 2, 4, 6));
-  }
+    at += 16;
+    from += 4 * stride;
+  } while (at < COLUMN_END);
   return v128.any_true(faults);
 }

@@ -4,12 +4,15 @@
 export const GROUP: i32 = 128;
 /** Bytes in a plane: a vector that holds the same bit of every point in a group. */
 export const PLANE: usize = 16;
-/** Bytes in the planes of one 32-bit word. */
+/** Bytes in the planes of one byte, and of one 32-bit word. */
+export const BYTE_PLANES: usize = 8 * PLANE;
 export const WORD_PLANES: usize = 32 * PLANE;
 
 export const BUFFER_BYTES: i32 = 1 << 16;
-export const INPUT: usize = memory.data(BUFFER_BYTES, 64);
-export const OUTPUT: usize = memory.data(BUFFER_BYTES, 64);
+/** Node's large arrays start this far into a cache line. On AMD processors, a copy is faster if both ends agree. */
+const LINE_OFFSET: i32 = 16;
+export const INPUT: usize = memory.data(BUFFER_BYTES + LINE_OFFSET, 64) + LINE_OFFSET;
+export const OUTPUT: usize = memory.data(BUFFER_BYTES + LINE_OFFSET, 64) + LINE_OFFSET;
 /** The block's invalid points, as 32-bit indices. */
 export const INVALID: usize = memory.data(BUFFER_BYTES, 64);
 
@@ -40,6 +43,7 @@ const GRID: usize = memory.data(32 * 32, 8);
 export let dims: i32 = 0;
 export let levels: i32 = 0;
 export let keyBits: i32 = 0;
+export let keyWords: i32 = 0;
 
 /** Axes must be set in order, from 0: the last one ends the curve. */
 export function setBits(axis: i32, bits: i32): void {
@@ -47,6 +51,7 @@ export function setBits(axis: i32, bits: i32): void {
   dims = axis + 1;
   levels = axis ? max(levels, bits) : bits;
   keyBits = axis ? keyBits + bits : bits;
+  keyWords = (keyBits + 31) >> 5;
 }
 
 /** `offset` counts bytes into INPUT. A cell with one of the `forbidden` bits is invalid. */

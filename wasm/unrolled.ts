@@ -19,7 +19,8 @@ export function unrolled2(bottom: i32, top: i32, keys: usize, encodes: bool): vo
   // In 2D an entry mirrors both axes or neither.
   let entry = v128.load(ENTRY);
   let upright = v128.load(ROTATION);
-  for (let at = i32(PLANE) * (top - bottom - 1); at >= 0; at -= i32(PLANE)) {
+  let at = i32(PLANE) * (top - bottom - 1);
+  do {
     let low: v128;
     let high: v128;
     if (encodes) {
@@ -37,7 +38,8 @@ export function unrolled2(bottom: i32, top: i32, keys: usize, encodes: bool): vo
     }
     upright = xor3(upright, v128.not(low), high);
     entry = v128.xor(entry, v128.and(high, low));
-  }
+    at -= i32(PLANE);
+  } while (at >= 0);
   v128.store(ENTRY, entry);
   v128.store(ENTRY, entry, PLANE);
   v128.store(ROTATION, v128.not(upright), PLANE);
@@ -59,7 +61,8 @@ export function unrolled3(bottom: i32, top: i32, keys: usize, encodes: bool): vo
   let firstX = v128.load(ROTATION);
   let firstY = v128.load(ROTATION, PLANE);
   let firstZ = v128.load(ROTATION, 2 * PLANE);
-  for (let at = i32(PLANE) * (top - bottom - 1); at >= 0; at -= i32(PLANE)) {
+  let at = i32(PLANE) * (top - bottom - 1);
+  do {
     let x: v128;
     let y: v128;
     let parity: v128;
@@ -96,7 +99,8 @@ export function unrolled3(bottom: i32, top: i32, keys: usize, encodes: bool): vo
     entryY = xor3(y, firstY, v128.andnot(firstZ, parity));
     firstX = nextX;
     firstY = nextY;
-  }
+    at -= i32(PLANE);
+  } while (at >= 0);
   v128.store(ENTRY, entryX);
   v128.store(ENTRY, entryY, PLANE);
   v128.store(ENTRY, v128.xor(entryX, entryY), 2 * PLANE);

@@ -70,3 +70,8 @@ export function descend<Node extends Descent>(node: Node, bit: number): Node {
   advance(node, codeBitOf(node, bit));
   return skipAbsentAxes(node);
 }
+
+/** The same in a new node. V8 takes several times as long over a spread. */
+export function childOf({ curve, level, slot, frame, digit, code }: Descent, bit: number): Descent {
+  return descend({ curve, level, slot, frame, digit, code }, bit);
+}

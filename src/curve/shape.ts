@@ -72,8 +72,3 @@ export function checkKey({ keyBits }: CurveShape, name: string, key: bigint | nu
   }
   return BigInt(key);
 }
-
-/** The least significant word of the largest key. */
-export function lowWordMask(curve: CurveShape): number {
-  return curve.keyWords > 1 ? 0xffffffff : topWordMask(curve);
-}

@@ -1,7 +1,7 @@
 // A curve of few dimensions as a state machine, whose states are the ways that it lies in a cube.
-import { axisOf, type Descent, descend, sideOf, startDescent } from './descent.js';
+import { axisOf, childOf, type Descent, sideOf, startDescent } from './descent.js';
 import { type Frame, topFrame } from './frames.js';
-import type { CurveShape } from './shape.js';
+import { activeAxes, type CurveShape } from './shape.js';
 
 /** A sub-cube: its corner, with one bit an axis, and the state inside it. */
 interface Move {
@@ -18,7 +18,7 @@ export function stateMachine(curve: CurveShape): StateMachine {
   const movesOf = (node: Descent, level: number, corner: number): Move[] => {
     if (node.level === level) {
       return [0, 1].flatMap((bit) =>
-        movesOf(descend({ ...node }, bit), level, corner | (sideOf(node, bit) << axisOf(node))),
+        movesOf(childOf(node, bit), level, corner | (sideOf(node, bit) << axisOf(node))),
       );
     }
     const state: [Frame, number] = [node.frame, curve.variant === 'skilling' ? node.digit & 1 : 0];
@@ -26,11 +26,16 @@ export function stateMachine(curve: CurveShape): StateMachine {
     if (level === 0 && !numbers.has(state.join())) numbers.set(state.join(), states.push(state) - 1);
     return [{ corner, next: numbers.get(state.join()) ?? 0 }];
   };
+  const known = new Map<number, Move[][]>();
   const machine: StateMachine = (level) => {
-    const moves: Move[][] = [];
-    for (const state of states) moves.push(movesOf(startDescent(curve, level, ...state), level, 0));
+    const axes = activeAxes(curve, level);
+    const moves = known.get(axes) ?? [];
+    known.set(axes, moves);
+    while (moves.length < states.length) {
+      moves.push(movesOf(startDescent(curve, level, ...states[moves.length]), level, 0));
+    }
     return moves;
   };
-  const finest = machine(0);
-  return (level) => (level < Math.min(...curve.bits) ? finest : machine(level));
+  machine(0);
+  return machine;
 }

@@ -1,4 +1,4 @@
-import { axisOf, descend, sideOf, startDescent } from './descent.js';
+import { axisOf, childOf, sideOf, startDescent } from './descent.js';
 import type { CurveShape } from './shape.js';
 
 /**
@@ -17,7 +17,7 @@ export function* walkCells(curve: CurveShape, first: bigint, last: bigint): Gene
       const node = nodes[depth];
       const axis = axisOf(node);
       cell[axis] = ((cell[axis] & ~(1 << node.level)) | (sideOf(node, key[depth]) << node.level)) >>> 0;
-      if (depth + 1 < keyBits) nodes[depth + 1] = descend({ ...node }, key[depth]);
+      if (depth + 1 < keyBits) nodes[depth + 1] = childOf(node, key[depth]);
     }
     yield cell.slice();
     if (steps === 0) return;

@@ -121,6 +121,20 @@ describeCpuPaths((cpu, path) => {
     }
   });
 
+  test('equals the reference in 2D at every width, on cells and positions, straight after a wider curve', () => {
+    const widest = createCurve({ dims: 2, bits: 32 });
+    const ones = new Uint32Array(4).fill(0xffffffff);
+    for (let bits = 1; bits <= 32; bits++) {
+      const curve = createCurve({ dims: 2, bits, variant: VARIANTS[bits % 3] });
+      for (const Type of [Float32Array, Float64Array]) {
+        const positions = randomPositions(Type, 40);
+        cpu.encodeSync(widest, cpu.decodeSync(widest, ones).fill(0xffffffff));
+        assertSame(cpu.encodeSync(curve, positions), definedKeys(curve, positions, {}), `${bits} bits`);
+      }
+      checkCells(curve, randomCells(curve, 20));
+    }
+  });
+
   test.each([4, 32])('equals the reference on any curve of up to %i axes', (maxDims) => {
     const property = fc.property(anyCurve(maxDims), fc.nat(), (curve, seed) =>
       checkCells(curve, randomCells(curve, 12, seed)),

@@ -10,14 +10,7 @@ import loopSkilling from '../../../shaders/curve/loop-skilling.wgsl?raw';
 import scan from '../../../shaders/curve/scan.wgsl?raw';
 import table from '../../../shaders/curve/table.wgsl?raw';
 import { type Direction, type Kernel, kernelsOf } from '../../curve/kernels.js';
-import {
-  type CurveShape,
-  isCompact,
-  levelsOf,
-  lowWordMask,
-  startRotation,
-  topWordMask,
-} from '../../curve/shape.js';
+import { type CurveShape, isCompact, levelsOf, startRotation, topWordMask } from '../../curve/shape.js';
 import { planTable, type TableBudget } from '../../curve/tables.js';
 import { type Header, wordsType } from './assemble.js';
 
@@ -50,7 +43,6 @@ export function curveHeader(curve: CurveShape): Header {
     KEY_BITS: curve.keyBits,
     KEY_WORDS: curve.keyWords,
     TOP_WORD_MASK: topWordMask(curve),
-    LOW_WORD_MASK: lowWordMask(curve),
   };
 }
 
