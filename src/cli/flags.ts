@@ -131,7 +131,7 @@ function flagsOf(file: string | undefined, values: Values) {
     rows: values.rows ?? false,
     adaptive: ADAPTIVE_FLAGS.some((name) => name in values),
     chunk: given(values.chunk, (text) => integerOf('--chunk', text, 2 ** 32 - 1)),
-    within: choice('within', ['input'] as const),
+    within: choice('within', ['path', 'input'] as const),
     memory: given(values.memory, memoryOf),
     temp: values.temp,
     backend: choice('backend', ['auto', 'gpu', 'cpu'] as const),
@@ -168,6 +168,9 @@ function checkCombination(command: Command, values: Values): void {
   if (conflict) throw new UsageError(`give --${conflict[0]} or --${conflict[1]}, not both`);
   const [adaptive, keyed] = [ADAPTIVE_FLAGS, KEY_FLAGS].map((names) => names.find((name) => name in values));
   if (adaptive && keyed) throw new UsageError(`--${adaptive} makes no keys, so it does not take --${keyed}`);
+  if (values.within === 'input' && !('chunk' in values)) {
+    throw new UsageError('--within input needs --chunk N, the number of points in a run, such as 5000');
+  }
   const empty = Object.entries(values).find(([, value]) => value === '');
   if (empty) throw new UsageError(`--${empty[0]} is empty`);
 }

@@ -38,14 +38,14 @@ export function machineMemory(): number {
   return Math.min(totalmem(), process.constrainedMemory() || Infinity);
 }
 
-/** One worker counts as part of the process itself. Unless `threads` says how many, the others get an eighth. */
+/** One worker counts as part of the process itself. Unless `threads` says how many, the others get a sixteenth. */
 export function sharesOf({ memory = machineMemory() / 2, threads }: Limits): Shares {
-  const used = threads ?? Math.min(availableParallelism(), 2 + Math.floor(memory / 8 / WORKER_BYTES));
+  const used = threads ?? Math.min(availableParallelism(), 2 + Math.floor(memory / 16 / WORKER_BYTES));
   const working = Math.min(memory / 2, 64 * M + memory / 16);
   return {
     held: memory - working - Math.max(0, used - 2) * WORKER_BYTES,
-    run: Math.max(16 * K, 0.75 * working),
-    merge: Math.max(16 * M, 0.25 * working),
+    run: Math.max(used * 24 * K, 0.75 * working),
+    merge: Math.max(24 * M, 0.25 * working),
     threads: used,
   };
 }

@@ -4,12 +4,13 @@ import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { fileError } from './errors.js';
 import { clearProgress } from './progress.js';
+import { copyInto } from './shared-bytes.js';
 
 export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 const STDOUT = 1;
 /** Enough for a usual piece, and little enough to let Ctrl-C through. */
-const WRITE_BYTES = 2 ** 21;
+const WRITE_BYTES = 2 ** 22;
 const FLUSH_BYTES = 2 ** 25;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
@@ -50,7 +51,7 @@ async function pourInto(descriptor: number, pieces: Pieces, isFlushed: boolean =
         });
         flushing.catch(() => {});
       }
-      copy.set(part);
+      copyInto(copy, part);
       writing = writeAll(descriptor, copy.subarray(0, part.length));
       // A failure is met at the next await.
       writing.catch(() => {});

@@ -7,13 +7,17 @@ import { fileError } from './errors.js';
 import type { Flags } from './flags.js';
 import { sharesOf } from './memory.js';
 import { temporaryName } from './output.js';
+import { copyInto, sharedBytes } from './shared-bytes.js';
+
+/** Memory is taken in large pieces, each of which sets the collector off. A page costs nothing until it is used. */
+const SLAB_BYTES = 2 ** 27;
 
 const write = promisify(fs.write);
 
 /** Room for a fixed number of bytes. */
 export interface Extent {
   readonly length: number;
-  /** The bytes themselves, if they are in memory. */
+  /** The bytes themselves, if they are in memory, which threads can share. */
   readonly held?: Uint8Array;
   /** Fills `target` from byte `at` on. */
   read(target: Uint8Array, at: number): void;
@@ -21,13 +25,12 @@ export interface Extent {
   write(bytes: Uint8Array, at: number): Promise<void>;
 }
 
-function inMemory(length: number): Extent {
-  const held = new Uint8Array(length);
+function inMemory(held: Uint8Array): Extent {
   return {
-    length,
+    length: held.length,
     held,
-    read: (target, at) => target.set(held.subarray(at, at + target.length)),
-    write: async (bytes, at) => held.set(bytes, at),
+    read: (target, at) => copyInto(target, held.subarray(at, at + target.length)),
+    write: async (bytes, at) => copyInto(held, bytes, at),
   };
 }
 
@@ -43,6 +46,7 @@ function checkFolder(folder: string): void {
 export class Store {
   /** The size of the temporary file. */
   spilled = 0;
+  private slab: Uint8Array = new Uint8Array(0);
   private descriptor?: number;
   private readonly writes = new Set<Promise<unknown>>();
 
@@ -55,7 +59,11 @@ export class Store {
   reserve(length: number): Extent {
     if (length > this.room) return this.onDisk(length);
     this.room -= length;
-    return inMemory(length);
+    if (length > this.slab.length)
+      this.slab = sharedBytes(length + Math.floor(Math.min(this.room, SLAB_BYTES)));
+    const held = this.slab.subarray(0, length);
+    this.slab = this.slab.subarray(length);
+    return inMemory(held);
   }
 
   /** A copy of `bytes`. */

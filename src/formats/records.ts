@@ -113,22 +113,15 @@ const GROUP = 128;
 
 function gatherGroup(from: DataView, length: number, order: Uint32Array, first: number, to: DataView): void {
   const end = Math.min(order.length, first + GROUP);
-  const last = length - 1;
   // Both ends of each record first: in so short a loop the cache misses overlap, and they are most of the cost.
   for (let i = first; i < end; i++) {
     const start = order[i] * length;
-    to.setUint8(i * length, from.getUint8(start) | from.getUint8(start + last));
+    to.setUint8(i * length, from.getUint8(start) | from.getUint8(start + length - 1));
   }
   for (let i = first; i < end; i++) copyBytes(from, order[i] * length, length, to, i * length);
 }
 
-/** Copies the records in `order` to the front of `block`, and returns that part. */
-export function gatherRecords(
-  from: DataView,
-  length: number,
-  order: Uint32Array,
-  block: Uint8Array,
-): Uint8Array {
+function gather(from: DataView, length: number, order: Uint32Array, block: Uint8Array): Uint8Array {
   const to = viewOf(block);
   for (let first = 0; first < order.length; first += GROUP) gatherGroup(from, length, order, first, to);
   return block.subarray(0, order.length * length);
@@ -142,6 +135,5 @@ export function* reorderRecords(
   const from = viewOf(records);
   const step = recordsPerBatch(length);
   const block = new Uint8Array(Math.min(step, order.length) * length);
-  for (let i = 0; i < order.length; i += step)
-    yield gatherRecords(from, length, order.subarray(i, i + step), block);
+  for (let i = 0; i < order.length; i += step) yield gather(from, length, order.subarray(i, i + step), block);
 }

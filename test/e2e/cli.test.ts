@@ -1,6 +1,8 @@
 import { writeFileSync } from 'node:fs';
+import { Las } from 'copc';
 import { describe, expect, test } from 'vitest';
 import { fitCurve } from '../../src/curve/fit.js';
+import { spatialOrder } from '../../src/index.js';
 import { boundsOf, encodeSync, sortSync } from '../../src/sync.js';
 import { linesOf, printedFlags, runCli, scratchFolder, tryCli } from '../support/cli.js';
 import { assertSame } from '../support/expected.js';
@@ -79,10 +81,57 @@ describe('sort', () => {
     expect(gpu.bytes.equals(cpu.bytes)).toBe(true);
   });
 
+  test.each([
+    [['--adaptive'], {}],
+    [['--chunk', '64', '--within', 'input'], { chunk: 64, within: 'input' }],
+  ])("%s gives spatialOrder's order", async (flags, options) => {
+    const { bytes, positions } = makeLas({ count: 1000 });
+    const { records } = splitLas(bytes);
+    const result = await runCli(
+      ['sort', '-', '-o', '-', ...flags, '--threads', '3', '--backend', 'cpu'],
+      bytes,
+    );
+    const expected = Array.from(spatialOrder(positions, options), (i) => records[i]);
+    assertSame(splitLas(result.bytes).records, expected);
+    expect(result.stderr).toMatch(/backend: CPU \(3 threads\).*order: adaptive/s);
+  });
+
   test('takes a file with no points', async () => {
     expect((await runCli(['sort', '-', '-o', '-', '--key-column', 'key'], 'x,y\r\n')).stdout).toBe(
       'x,y,key\r\n',
     );
+  });
+});
+
+describe('encode --rows', () => {
+  test.each([2, 8])('gives the fields of LAS point format %i as copc.js reads them', async (format) => {
+    const { bytes } = makeLas({ minor: 4, format, extraBytes: 2 });
+    const [keys, rows] = await Promise.all(
+      [[], ['--rows']].map((flags) => runCli(['encode', '-', ...flags], bytes)),
+    );
+    const [names, ...points] = linesOf(rows.stdout).map((line) => line.split(','));
+    const column = (name) => points.map((fields) => fields[names.indexOf(name)]);
+    expect(column('key')).toEqual(linesOf(keys.stdout));
+    const { records } = splitLas(bytes);
+    expect(column('extra_bytes')).toEqual(records.map((record) => record.slice(-4)));
+
+    const view = Las.View.create(Buffer.from(records.join(''), 'hex'), Las.Header.parse(bytes));
+    // It scales the angle, and makes an overlap flag out of the class for formats that have none.
+    for (const dimension of Object.keys(view.dimensions).filter((name) => name !== 'ScanAngle')) {
+      const name = dimension
+        .replace(/\B[A-Z]/g, '_$&')
+        .toLowerCase()
+        .replace('infrared', 'nir');
+      if (format < 6 && ['overlap', 'classification'].includes(name)) continue;
+      const read = view.getter(dimension);
+      expect(column(name).map(Number), name).toEqual(points.map((_, i) => read(i)));
+    }
+  });
+
+  test('gives plain CSV for any text', async () => {
+    const text = Buffer.from('\ufeffx;y;name\r\n1,0;1;"Café, ""A"" side"\r\n\r\n0,5;0;007\r\n', 'utf16le');
+    const { stdout } = await runCli(['encode', '-', '--rows', '--bits', '1', '--key-column', 'k'], text);
+    expect(stdout).toBe('x,y,name,k\n1,1,"Café, ""A"" side",2\n0.5,0,007,0\n');
   });
 });
 
@@ -110,6 +159,10 @@ test.concurrent.each([
   ['encode - --bounds 0,0,1', /every minimum, then every maximum/],
   ['encode - --variant peano', /--variant must be one of/],
   ['encode - --bits 8,4 --kernel circuit', /no 'circuit' kernel/],
+  ['sort - -o - --adaptive --bits 8', /--adaptive makes no keys, so it does not take --bits/],
+  ['sort - -o - --chunk 9 --key-column key', /--chunk makes no keys/],
+  ['sort - -o - --within input', /needs --chunk/],
+  ['sort - -o - --memory 100', /K, M or G/],
   ['decode - --bits 8', /number of axes/],
 ])('bad usage gives status 2: %s', async (line, message) => {
   const result = await tryCli(line.split(' ').filter(Boolean), SQUARE);

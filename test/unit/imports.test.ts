@@ -26,7 +26,7 @@ const MAY_IMPORT = {
   'index.ts': [...CORE, 'cpu', 'gpu', 'order', 'engine', 'sync.ts', 'search'],
   'node.ts': ['engine', 'node', 'index.ts'],
   measure: [...CORE, 'gpu', 'index.ts'],
-  cli: [...CORE, 'order', 'formats', 'measure', 'node.ts', 'node:', 'package.json'],
+  cli: [...CORE, 'cpu', 'order', 'formats', 'measure', 'node', 'sync.ts', 'node.ts', 'node:', 'package.json'],
 };
 
 function partOf(file, specifier) {

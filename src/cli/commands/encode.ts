@@ -12,7 +12,7 @@ import { type Keying, keyingFor, reproducingFlags } from '../keying.js';
 import { checkOutput, writeOutput } from '../output.js';
 import { type Pass, startPass, surveyPoints } from '../points.js';
 import { type Store, withStore } from '../store.js';
-import { counted, elapsed, notesOf, summarize } from '../summary.js';
+import { counted, decodingNotes, elapsed, notesOf, summarize } from '../summary.js';
 
 /** Lines are joined a few at a time, so that they die young. */
 const PIECE_LENGTH = 2 ** 16;
@@ -75,14 +75,16 @@ async function encodeInput(input: Input, flags: Flags, store: Store, engine: Eng
   const pass = await startPass(input, reading, 'encoding');
   const keying = keyingFor(flags, surveyed ?? pass);
   await writeOutput(flags.output, encodeBatches(input, engine, pass, keying, flags));
+  const verdict = judge(flags, pass, keying);
   summarize(
     flags,
     [
       `encoded ${counted(pass.survey.count, 'point')} by ${pass.axes.join(', ')} as ${keying.curve.keyBits}-bit keys in ${elapsed()}`,
       `backend: ${engine.info.description}`,
+      ...verdict.advice,
       `same keys: ${reproducingFlags(flags, keying)}`,
     ],
-    [...notesOf(pass), ...judge(flags, pass, keying).notes],
+    [...notesOf(pass), ...verdict.notes, ...decodingNotes(flags, keying)],
   );
 }
 

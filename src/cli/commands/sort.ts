@@ -7,17 +7,17 @@ import { type Input, withInput } from '../input.js';
 import { judge } from '../judge.js';
 import { reproducingFlags } from '../keying.js';
 import { showSize } from '../memory.js';
-import { checkOutput, isStdout, writeOutput } from '../output.js';
+import { checkOutput, isStdout } from '../output.js';
 import { startPass } from '../points.js';
 import { staleIndexNotes } from '../sidecars.js';
 import { sortStreamed } from '../sort/streamed.js';
 import { checkRoom, sortWhole } from '../sort/whole.js';
 import { type Store, withStore } from '../store.js';
-import { counted, elapsed, notesOf, qualityLines, summarize } from '../summary.js';
+import { counted, decodingNotes, elapsed, notesOf, qualityLines, summarize } from '../summary.js';
 
 function orderLine({ chunk, within }: Flags): string {
   const runs = chunk ? `, in runs of ${counted(chunk, 'point')}` : '';
-  return `order: adaptive${runs}${within ? ' that keep their input order' : ''}`;
+  return `order: adaptive${runs}${within === 'input' ? ' that keep their input order' : ''}`;
 }
 
 async function sortInput(input: Input, output: string, flags: Flags, store: Store): Promise<void> {
@@ -31,8 +31,7 @@ async function sortInput(input: Input, output: string, flags: Flags, store: Stor
   const pass = streamed ? header : await startPass(input, flags, 'reading', true);
   const run = async (engine: Engine): Promise<void> => {
     const job = { input, flags, engine, pass };
-    const { keying, pieces, steps } = await (streamed ? sortStreamed(job, streamed, store) : sortWhole(job));
-    await writeOutput(output, pieces);
+    const { keying, steps } = await (streamed ? sortStreamed(job, streamed, store) : sortWhole(job));
     const target = `${isStdout(output) ? 'stdout' : output}${format === 'laz' ? ' as LAS' : ''}`;
     const verdict = judge(flags, pass, keying);
     summarize(
@@ -44,7 +43,12 @@ async function sortInput(input: Input, output: string, flags: Flags, store: Stor
         ...qualityLines(pass, steps.mean, verdict),
         keying ? `same keys: ${reproducingFlags(flags, keying)}` : orderLine(flags),
       ],
-      [...notesOf(pass), ...verdict.notes, ...staleIndexNotes(output)],
+      [
+        ...notesOf(pass, flags.adaptive),
+        ...verdict.notes,
+        ...(keying && flags.keyColumn ? decodingNotes(flags, keying) : []),
+        ...staleIndexNotes(output),
+      ],
     );
   };
   await withEngine(flags.backend, run, flags);

@@ -73,14 +73,18 @@ export async function* readParts(input: Input, parts: Part[]): AsyncGenerator<Ui
   }
 }
 
+export interface Block extends Entries {
+  positions: Float64Array;
+}
+
 export interface SortedRows {
-  blocks: Iterable<Entries>;
+  blocks: AsyncIterable<Block>;
   /** The bytes of an entry that precede its row. */
   skip: number;
   /** The row that comes last. */
   lastRow: Uint8Array;
   /** The style of the rows of a block, which it numbers from 0. */
-  styleOf(block: Entries): RowStyle;
+  styleOf(block: Block): RowStyle;
 }
 
 /** What `reorderRows` gives from the first row to the last, for rows that arrive in their new order. */
@@ -93,7 +97,7 @@ export async function* joinRows(
   const gaps = outline.gaps();
   let gap = gaps.next().value;
   let place = 0;
-  for (const block of rows.blocks) {
+  for await (const block of rows.blocks) {
     const { bytes, starts } = block;
     const view = viewOf(bytes);
     const { contentEnd = (_bytes, _start, end) => end, isOpen, suffix } = rows.styleOf(block);

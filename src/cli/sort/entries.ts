@@ -1,5 +1,5 @@
 // A point as a run holds it: an entry, from which its position, and so its key, can be had again.
-import { copyBytes, gatherRecords, type RecordLayout, readFields } from '../../formats/records.js';
+import { copyBytes, type RecordLayout, readFields } from '../../formats/records.js';
 import type { Batch } from '../../formats/scan.js';
 import { viewOf } from '../../formats/source.js';
 import type { Stored } from '../../formats/storage.js';
@@ -9,52 +9,60 @@ export interface Entries {
   bytes: Uint8Array;
   /** Where each starts, and then where the last ends. */
   starts: Uint32Array;
-  positions: Float64Array;
 }
-
-/** Room for what `decode` finds. */
-export type Room = Omit<Entries, 'bytes'>;
 
 export interface Codec {
   dims: number;
+  /** Where the entries are plain records. */
+  layout?: RecordLayout;
   /** No entry has fewer bytes. */
   least: number;
   /** The length of the entry that starts `bytes`, of which there are `least` or more. */
   lengthOf(bytes: Uint8Array): number;
   /** A batch's points as entries. Valid until the next call. */
-  encode(batch: Batch, stored: Stored): Omit<Entries, 'positions'>;
-  /** The whole entries at the front of `bytes`, as many as there is room for. */
-  decode(bytes: Uint8Array, room: Room): Entries;
-  /** Copies the entries in `order` to the front of `target`. */
-  gather(entries: Entries, order: Uint32Array, target: Uint8Array): void;
-}
-
-export function roomFor({ dims }: Codec, count: number): Room {
-  return { starts: new Uint32Array(count + 1), positions: new Float64Array(count * dims) };
+  encode(batch: Batch, stored: Stored): Entries;
+  /** The whole entries at the front of `bytes`, as many as `room` could hold the starts of. */
+  split(bytes: Uint8Array, room: Uint32Array): Entries;
+  /** Fills the front of `room`, and returns that part. */
+  positionsOf(entries: Entries, room: Float64Array): Float64Array;
 }
 
 /** The entry is the record itself. `screen` does to its position what the first pass did. */
-export function recordCodec(layout: RecordLayout, screen: (positions: Float64Array) => void): Codec {
+export function recordCodec(layout: RecordLayout, screen?: (positions: Float64Array) => void): Codec {
   const { length } = layout;
   let multiples = new Uint32Array(0);
   const startsOf = (count: number): Uint32Array => {
-    if (multiples.length <= count) multiples = new Uint32Array(count + 1).map((_, i) => i * length);
+    if (multiples.length <= count)
+      multiples = new Uint32Array(Math.ceil(1.25 * count) + 1).map((_, i) => i * length);
     return multiples.subarray(0, count + 1);
   };
   return {
     dims: layout.fields.length,
+    layout,
     least: length,
     lengthOf: () => length,
     encode: (_batch, { bytes }) => ({ bytes, starts: startsOf(bytes.length / length) }),
-    decode(all, room) {
-      const count = Math.min(Math.floor(all.length / length), room.starts.length - 1);
-      const bytes = all.subarray(0, count * length);
-      const positions = readFields(bytes, layout, room.positions);
-      screen(positions);
-      return { bytes, starts: startsOf(count), positions };
+    split(bytes, room) {
+      const count = Math.min(Math.floor(bytes.length / length), room.length - 1);
+      return { bytes: bytes.subarray(0, count * length), starts: startsOf(count) };
     },
-    gather: ({ bytes }, order, target) => gatherRecords(viewOf(bytes), length, order, target),
+    positionsOf({ bytes }, room) {
+      const positions = readFields(bytes, layout, room);
+      screen?.(positions);
+      return positions;
+    },
   };
+}
+
+/** Of entries that start with their lengths. Returns how many are whole. */
+function findStarts(view: DataView, starts: Uint32Array): number {
+  const { byteLength } = view;
+  let count = 0;
+  for (let end = 0; count < starts.length - 1 && end + 4 <= byteLength; starts[++count] = end) {
+    end += view.getUint32(end, true);
+    if (end > byteLength) break;
+  }
+  return count;
 }
 
 /** The entry is its own length, the position and then the row, so that text is parsed only once. */
@@ -84,30 +92,18 @@ export function rowCodec(dims: number): Codec {
       }
       return { bytes: buffer.subarray(0, offsets[count]), starts: offsets.subarray(0, count + 1) };
     },
-    decode(bytes, { starts, positions }) {
-      const view = viewOf(bytes);
-      let count = 0;
-      for (let at = 0; count < starts.length - 1 && at + least <= bytes.length; ) {
-        const end = at + view.getUint32(at, true);
-        if (end > bytes.length) break;
-        for (let axis = 0; axis < dims; axis++)
-          positions[count * dims + axis] = view.getFloat64(at + 4 + 8 * axis, true);
-        starts[++count] = end;
-        at = end;
-      }
-      return {
-        bytes: bytes.subarray(0, starts[count]),
-        starts: starts.subarray(0, count + 1),
-        positions: positions.subarray(0, count * dims),
-      };
+    split(bytes, room) {
+      const count = findStarts(viewOf(bytes), room);
+      return { bytes: bytes.subarray(0, room[count]), starts: room.subarray(0, count + 1) };
     },
-    gather({ bytes, starts }, order, target) {
-      const [from, to] = [viewOf(bytes), viewOf(target)];
-      for (let i = 0, at = 0; i < order.length; i++) {
-        const length = starts[order[i] + 1] - starts[order[i]];
-        copyBytes(from, starts[order[i]], length, to, at);
-        at += length;
+    positionsOf({ bytes, starts }, room) {
+      const view = viewOf(bytes);
+      const positions = room.subarray(0, (starts.length - 1) * dims);
+      for (let i = 0; i < starts.length - 1; i++) {
+        for (let axis = 0; axis < dims; axis++)
+          positions[i * dims + axis] = view.getFloat64(starts[i] + 4 + 8 * axis, true);
       }
+      return positions;
     },
   };
 }

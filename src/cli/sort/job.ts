@@ -2,7 +2,6 @@ import type { Engine } from '../../node.js';
 import type { Flags } from '../flags.js';
 import type { Input } from '../input.js';
 import type { Keying } from '../keying.js';
-import type { Pieces } from '../output.js';
 import type { Pass } from '../points.js';
 import type { Steps } from '../steps.js';
 
@@ -14,11 +13,10 @@ export interface SortJob {
   pass: Pass;
 }
 
+/** What is left to tell once the output is written. */
 export interface SortedFile {
   /** There is none with `--adaptive`. */
   keying?: Keying;
-  /** The new file. It ends by checking that the old one has not changed. */
-  pieces: Pieces;
-  /** Along the new order. Complete after the last piece. */
+  /** Along the new order. */
   steps: Steps;
 }

@@ -1,148 +1,168 @@
-// Merges sorted runs through a tournament tree. Keys are not stored: making them again costs less than moving them.
-import { copyBytes } from '../../formats/records.js';
-import { viewOf, WINDOW_BYTES } from '../../formats/source.js';
-import { encodeSync } from '../../node.js';
+// Merges sorted runs. It takes from each the entries that no unread one can precede, and sorts those, which in the
+// cache is some three times as fast as a heap. Keys are not stored: making them again costs less than moving them.
+import { findBounds } from '../../cpu/bounds.js';
+import { encodeRange } from '../../cpu/encode.js';
+import { type EncodeJob, encodeJob } from '../../points/jobs.js';
 import type { Keying } from '../keying.js';
 import { showProgress } from '../progress.js';
+import { copyInto, sharedBytes } from '../shared-bytes.js';
 import type { Store } from '../store.js';
-import { type Codec, type Room, roomFor } from './entries.js';
+import type { Piece } from './block-sorter.js';
+import type { Crew } from './crew.js';
+import type { Codec } from './entries.js';
 import type { Run } from './runs.js';
 
-/** A shorter read of a run costs more than another round of merging. */
-const MIN_WINDOW = 2 ** 14;
-const MAX_WINDOW = 2 ** 20;
-/** Entries are keyed this many bytes at a time, so that those of all runs stay in the cache. */
-const STEP_BYTES = 2 ** 15;
+/** The entries of all runs that are keyed at one time, with their keys: few enough to stay in the cache. */
+const FRONT_BYTES = 3 * 2 ** 20;
+/** A shorter front or read of a run costs more than another round of merging. */
+const MIN_FRONT = 2 ** 13;
+const MIN_RUN_MEMORY = 6 * MIN_FRONT;
+const MAX_READ = 2 ** 20;
+/** Pieces under way. One thread feeds them, and could keep no more at work. */
+const DEPTH = 3;
 
-/** The entries of a run that are next in turn. */
-class Cursor {
-  view: DataView = viewOf(new Uint8Array(0));
-  starts: Uint32Array = Uint32Array.of(0);
-  readonly keys: Uint32Array;
-  index = 0;
+interface Setting {
+  codec: Codec;
+  keying: Keying;
+  /** The most entries in a run's front, and the most bytes unless it is one entry. */
+  frontCount: number;
+  frontBytes: number;
+  readBytes: number;
+  /** Scratch for a front. */
+  positions: Float64Array;
+}
 
-  /** What has been read of the run, and not yet keyed. */
+/** Where the entries of a piece collect, with their keys. */
+class Stage {
+  length = 0;
+  words = 0;
+  private bytes: Uint8Array;
+  private readonly keys: Uint32Array;
+
+  constructor(length: number, words: number) {
+    this.bytes = sharedBytes(length);
+    this.keys = new Uint32Array(sharedBytes(4 * words).buffer);
+  }
+
+  append(bytes: Uint8Array, keys: Uint32Array): void {
+    // Only for a row that is longer than a front.
+    if (this.length + bytes.length > this.bytes.length) {
+      const larger = sharedBytes(2 * (this.length + bytes.length));
+      copyInto(larger, this.bytes.subarray(0, this.length));
+      this.bytes = larger;
+    }
+    copyInto(this.bytes, bytes, this.length);
+    this.keys.set(keys, this.words);
+    this.length += bytes.length;
+    this.words += keys.length;
+  }
+
+  take(): Piece {
+    const piece = { bytes: this.bytes.subarray(0, this.length), keys: this.keys.subarray(0, this.words) };
+    this.length = this.words = 0;
+    return piece;
+  }
+}
+
+/** The entries of a run that are next in turn, with their keys. */
+class Front {
+  count = 0;
+  /** The entries before this one have been taken. */
+  next = 0;
+
+  private readonly keys: Uint32Array;
+  private readonly job: EncodeJob;
+  private readonly room: Uint32Array;
+  private starts: Uint32Array = Uint32Array.of(0);
+  /** What has been read of the run, from the front's first entry on, which is at `at` in the extent. */
   private window: Uint8Array;
-  private buffer = new Uint8Array(0);
-  private readonly room: Room;
-  /** Where `window` starts in the extent. */
   private at: number;
+  private buffer = new Uint8Array(0);
 
-  /** `positions` is scratch, which cursors share. */
   constructor(
     private readonly run: Run,
-    private readonly codec: Codec,
-    private readonly keying: Keying,
-    private readonly windowBytes: number,
-    positions: Float64Array,
+    private readonly setting: Setting,
   ) {
-    const count = positions.length / codec.dims;
-    this.room = { starts: new Uint32Array(count + 1), positions };
-    this.keys = new Uint32Array(count * keying.curve.keyWords);
+    this.room = new Uint32Array(setting.frontCount + 1);
+    this.job = encodeJob(setting.keying.curve, setting.positions, setting.keying.options, findBounds);
+    this.keys = this.job.out;
     this.window = run.extent.held?.subarray(run.start, run.end) ?? this.buffer;
     this.at = run.start;
   }
 
-  private read(length: number): void {
-    const wanted = Math.min(Math.max(length, this.windowBytes), this.run.end - this.at);
+  /** Whether the run goes on past the front. */
+  get hasMore(): boolean {
+    return this.at + this.starts[this.count] < this.run.end;
+  }
+
+  /** Widens the window to `length` bytes, or to the end of the run. */
+  private fetch(length: number): void {
+    const left = this.run.end - this.at;
+    if (this.window.length >= Math.min(length, left)) return;
+    const wanted = Math.min(Math.max(length, this.setting.readBytes), left);
     if (this.buffer.length < wanted) this.buffer = new Uint8Array(wanted);
     this.window = this.buffer.subarray(0, wanted);
     this.run.extent.read(this.window, this.at);
   }
 
-  /** Moves on to the next few entries, and tells whether there are any. */
-  refill(): boolean {
-    const { codec } = this;
-    const { curve, options } = this.keying;
-    if (this.at === this.run.end) return false;
-    if (this.window.length < codec.least) this.read(codec.least);
-    if (this.window.length < codec.lengthOf(this.window)) this.read(codec.lengthOf(this.window));
-    const { bytes, starts, positions } = codec.decode(this.window, this.room);
-    const out = this.keys.subarray(0, (starts.length - 1) * curve.keyWords);
-    encodeSync(curve, positions, { ...options, out });
-    this.view = viewOf(bytes);
-    this.starts = starts;
-    this.index = 0;
-    this.window = this.window.subarray(bytes.length);
-    this.at += bytes.length;
-    return true;
+  /** Moves the front on, once half of it has been taken. */
+  advance(): void {
+    if (2 * this.next < this.count || !this.hasMore) return;
+    const { codec, frontBytes, positions } = this.setting;
+    this.at += this.starts[this.next];
+    this.window = this.window.subarray(this.starts[this.next]);
+    this.fetch(frontBytes);
+    const length = Math.max(frontBytes, codec.lengthOf(this.window));
+    this.fetch(length);
+    const entries = codec.split(this.window.subarray(0, length), this.room);
+    this.starts = entries.starts;
+    this.count = this.starts.length - 1;
+    this.next = 0;
+    codec.positionsOf(entries, positions);
+    encodeRange(this.job, 0, this.count);
+  }
+
+  /** Below 0 if the key of entry `index` is less than the last key of `other`, and 0 if they are equal. */
+  compare(index: number, other: Front): number {
+    const { keyWords } = this.setting.keying.curve;
+    let difference = 0;
+    for (let word = keyWords - 1; word >= 0 && difference === 0; word--) {
+      difference = this.keys[index * keyWords + word] - other.keys[(other.count - 1) * keyWords + word];
+    }
+    return difference;
+  }
+
+  /** The first entry whose key compares to the last key of `other` as more than `most`. */
+  search(other: Front, most: number): number {
+    let [low, high] = [this.next, this.count];
+    // Where the input had some order, most runs have nothing to give.
+    if (low === high || this.compare(low, other) > most) return low;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.compare(middle, other) > most) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+
+  take(end: number, stage: Stage): void {
+    if (end === this.next) return;
+    const { keyWords } = this.setting.keying.curve;
+    const bytes = this.window.subarray(this.starts[this.next], this.starts[end]);
+    stage.append(bytes, this.keys.subarray(this.next * keyWords, end * keyWords));
+    this.next = end;
   }
 }
 
-class Tournament {
-  /** Of each run: the top of its next key, rounded, which settles most matches. Infinity once it has ended. */
-  private readonly heads: Float64Array;
-  /** The run that lost at each node, and in place 0 the winner. Run `i` enters at node `runs + i`. */
-  private readonly losers: Int32Array;
-  private block = new Uint8Array(WINDOW_BYTES);
-
-  constructor(
-    private readonly cursors: Cursor[],
-    private readonly keyWords: number,
-  ) {
-    this.heads = Float64Array.from(cursors, (cursor) => (cursor.refill() ? this.headOf(cursor) : Infinity));
-    this.losers = new Int32Array(cursors.length);
-    this.losers[0] = this.play(1);
+/** Takes, run by run, all up to the first end of a front. Of equal keys, the earlier run's come first. */
+function takeRound(fronts: Front[], stage: Stage): void {
+  let first = -1;
+  for (const [i, front] of fronts.entries()) {
+    front.advance();
+    if (front.hasMore && (first < 0 || front.compare(front.count - 1, fronts[first]) < 0)) first = i;
   }
-
-  private headOf({ keys, index }: Cursor): number {
-    const top = (index + 1) * this.keyWords - 1;
-    return this.keyWords === 1 ? keys[top] : keys[top] * 2 ** 32 + keys[top - 1];
-  }
-
-  /** For runs with equal heads. Of equal keys, the earlier run's comes first. */
-  private winsTie(run: number, other: number): boolean {
-    const { keyWords, cursors } = this;
-    const [a, b] = [cursors[run], cursors[other]];
-    if (this.heads[run] === Infinity) return false;
-    for (let word = keyWords - 1; word >= 0; word--) {
-      const difference = a.keys[a.index * keyWords + word] - b.keys[b.index * keyWords + word];
-      if (difference !== 0) return difference < 0;
-    }
-    return run < other;
-  }
-
-  /** Plays every match below a node, and returns the winner. */
-  private play(node: number): number {
-    const { heads, losers } = this;
-    if (node >= heads.length) return node - heads.length;
-    const [left, right] = [this.play(2 * node), this.play(2 * node + 1)];
-    const leftWins = heads[left] === heads[right] ? this.winsTie(left, right) : heads[left] < heads[right];
-    losers[node] = leftWins ? right : left;
-    return leftWins ? left : right;
-  }
-
-  /** The next entries in order; none at the end. Valid until the next call. */
-  take(): Uint8Array {
-    const { cursors, heads, losers, block } = this;
-    const to = viewOf(block);
-    let winner = losers[0];
-    let filled = 0;
-    while (heads[winner] < Infinity) {
-      const cursor = cursors[winner];
-      const start = cursor.starts[cursor.index];
-      const length = cursor.starts[cursor.index + 1] - start;
-      if (filled + length > block.length) {
-        if (filled > 0) break;
-        this.block = new Uint8Array(length);
-        return this.take();
-      }
-      copyBytes(cursor.view, start, length, to, filled);
-      filled += length;
-      const hasMore = ++cursor.index < cursor.starts.length - 1 || cursor.refill();
-      heads[winner] = hasMore ? this.headOf(cursor) : Infinity;
-      for (let node = (winner + heads.length) >> 1; node > 0; node >>= 1) {
-        const other = losers[node];
-        const otherWins =
-          heads[other] === heads[winner] ? +this.winsTie(other, winner) : +(heads[other] < heads[winner]);
-        // A swap with no branch, which would be mispredicted half the time.
-        const swap = (other ^ winner) & -otherWins;
-        losers[node] = other ^ swap;
-        winner ^= swap;
-      }
-    }
-    losers[0] = winner;
-    return block.subarray(0, filled);
+  for (const [i, front] of fronts.entries()) {
+    front.take(first < 0 ? front.count : front.search(fronts[first], i <= first ? 0 : -1), stage);
   }
 }
 
@@ -150,27 +170,38 @@ function bytesIn(runs: Run[]): number {
   return runs.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-/** Half of the memory goes to the windows, and half to the keys. */
-function* merge(
-  runs: Run[],
-  codec: Codec,
-  keying: Keying,
-  memory: number,
-  stage: string,
-): Generator<Uint8Array> {
-  if (runs.length === 0) return;
+/** Pieces that follow each other in the order, though each is still to be sorted. Reading takes half of the memory. */
+function* piecesOf(runs: Run[], { codec, keying }: Crew, memory: number): Generator<Piece> {
   const { keyWords } = keying.curve;
-  const share = Math.floor(memory / 2 / runs.length);
-  const step = Math.ceil(Math.min(STEP_BYTES / codec.least, share / (4 + 4 * keyWords)));
-  const { positions } = roomFor(codec, step);
-  const cursors = runs.map((run) => new Cursor(run, codec, keying, Math.min(share, MAX_WINDOW), positions));
-  const tournament = new Tournament(cursors, keyWords);
+  const frontBytes = Math.max(MIN_FRONT, Math.floor(FRONT_BYTES / runs.length));
+  const frontCount = Math.ceil(frontBytes / (codec.least + 4 * keyWords + 4));
+  const readBytes = Math.min(MAX_READ, Math.floor(memory / 2 / runs.length));
+  const positions = new Float64Array(frontCount * codec.dims);
+  const fronts = runs.map(
+    (run) => new Front(run, { codec, keying, frontCount, frontBytes, readBytes, positions }),
+  );
+
+  // Rounds are joined until they come to a quarter of what one may give.
+  const [words, length] = [frontCount * keyWords, frontBytes].map((each) =>
+    Math.ceil((each * runs.length) / 4),
+  );
+  const stages = Array.from({ length: DEPTH }, () => new Stage(5 * length, 5 * words));
+  for (let i = 0, left = bytesIn(runs); left > 0; i++) {
+    const stage = stages[i % DEPTH];
+    while (stage.words < words && stage.length < Math.min(length, left)) takeRound(fronts, stage);
+    left -= stage.length;
+    yield stage.take();
+  }
+}
+
+async function* merge(runs: Run[], crew: Crew, memory: number, label: string): AsyncGenerator<Uint8Array> {
+  if (runs.length === 0) return;
   const total = bytesIn(runs);
-  for (let done = 0; done < total; ) {
-    const block = tournament.take();
-    done += block.length;
-    yield block;
-    showProgress(stage, done, total);
+  let done = 0;
+  for await (const [{ bytes }] of crew.sort(piecesOf(runs, crew, memory), DEPTH)) {
+    yield bytes;
+    done += bytes.length;
+    showProgress(label, done, total);
   }
 }
 
@@ -180,12 +211,11 @@ function* merge(
  */
 export async function mergeRuns(
   all: Run[],
-  codec: Codec,
-  keying: Keying,
+  crew: Crew,
   store: Store,
   memory: number,
-): Promise<Iterable<Uint8Array>> {
-  const most = Math.floor(memory / 2 / MIN_WINDOW);
+): Promise<AsyncIterable<Uint8Array>> {
+  const most = Math.floor(memory / MIN_RUN_MEMORY);
   const runs = [...all];
   for (let first = 0; runs.length > most; first++) {
     const count = Math.min(most, runs.length - most + 1);
@@ -193,11 +223,11 @@ export async function mergeRuns(
     const group = runs.slice(first, first + count);
     const extent = store.reserve(bytesIn(group));
     let end = 0;
-    for (const block of merge(group, codec, keying, memory, `merging ${runs.length} runs`)) {
-      await extent.write(block, end);
-      end += block.length;
+    for await (const bytes of merge(group, crew, memory, `merging ${runs.length} runs`)) {
+      await extent.write(bytes, end);
+      end += bytes.length;
     }
     runs.splice(first, count, { extent, start: 0, end });
   }
-  return merge(runs, codec, keying, memory, 'writing');
+  return merge(runs, crew, memory, 'writing');
 }

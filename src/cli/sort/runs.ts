@@ -1,12 +1,12 @@
 // Cuts a file's points into runs that are small enough to sort, and sorts each.
-import { readKey } from '../../curve/keys.js';
 import type { Batch } from '../../formats/scan.js';
-import type { Engine } from '../../node.js';
 import type { Input } from '../input.js';
-import type { Keying } from '../keying.js';
 import { showProgress } from '../progress.js';
+import { sharedBytes } from '../shared-bytes.js';
 import type { Extent, Store } from '../store.js';
-import { type Codec, type Entries, roomFor } from './entries.js';
+import type { Ending, Piece } from './block-sorter.js';
+import type { Crew } from './crew.js';
+import type { Codec } from './entries.js';
 
 /** Entries in the order of their keys. */
 export interface Run {
@@ -24,30 +24,18 @@ interface Segment {
   loading?: Promise<void>;
 }
 
-/** A run that takes this much to sort mostly stays in the cache. */
-const CACHED_BYTES = 2 ** 25;
+/** A run of this size stays in the cache while it is sorted. */
+const CACHED_BYTES = 3 * 2 ** 20;
 /** One read or write takes less than 2 GiB. */
 const MAX_RUN_BYTES = 2 ** 30;
 /** A larger file gets longer runs, as far as memory allows, and not more of them. */
-const FEW_RUNS = 128;
+const FEW_RUNS = 256;
 
-/** The most bytes in a run. Sorting takes it twice, with a start, a position, a key and an index for each entry. */
-export function runBytesWithin(memory: number, { dims, least }: Codec, fileBytes: number): number {
-  const cost = 2 + (8 + 12 * dims) / least;
-  const wanted = Math.max(CACHED_BYTES / cost, fileBytes / FEW_RUNS);
-  return Math.floor(Math.min(wanted, memory / cost, MAX_RUN_BYTES));
-}
-
-/** How many entries of a sorted run have a position. The others are last. */
-function countValid({ positions }: Entries, order: Uint32Array, dims: number): number {
-  const isValid = (index: number): boolean => {
-    for (let axis = 0; axis < dims; axis++)
-      if (!Number.isFinite(positions[index * dims + axis])) return false;
-    return true;
-  };
-  let count = order.length;
-  while (count > 0 && !isValid(order[count - 1])) count--;
-  return count;
+/** The most bytes in a run. A thread has up to four of them, and a position, a key and three words for each entry. */
+export function runBytesWithin(threadMemory: number, { dims, least }: Codec, fileBytes: number): number {
+  const cost = 4 + (12 + 12 * dims) / least;
+  const wanted = Math.max(CACHED_BYTES, fileBytes / FEW_RUNS);
+  return Math.max(least, Math.floor(Math.min(wanted, threadMemory / cost, MAX_RUN_BYTES)));
 }
 
 export class Runs {
@@ -91,8 +79,14 @@ export class Runs {
     }
   }
 
-  private async cut(): Promise<void> {
+  get count(): number {
+    return this.segments.length;
+  }
+
+  /** Ends the run so far. The last batch needs this too. */
+  async cut(): Promise<void> {
     const { origin, filled } = this;
+    if (filled === 0) return;
     [this.origin, this.filled] = [undefined, 0];
     if (origin === undefined) {
       this.segments.push({ extent: await this.store.keep(this.buffer.subarray(0, filled)) });
@@ -109,54 +103,42 @@ export class Runs {
     this.segments.push({ extent, origin, loading: held && this.loading });
   }
 
-  private async load({ extent, origin, loading }: Segment): Promise<Uint8Array> {
-    await loading;
-    if (extent.held) return extent.held;
-    const bytes = this.buffer.subarray(0, extent.length);
-    if (origin === undefined) extent.read(bytes, 0);
-    else await this.input.fill(bytes, origin);
-    return bytes;
+  /** A segment that is not in memory is read into one of `depth` buffers, which take turns. */
+  private async *load(depth: number): AsyncGenerator<Piece & { extent: Extent }> {
+    const buffers: Uint8Array[] = [];
+    for (const [i, { extent, origin, loading }] of this.segments.entries()) {
+      showProgress('sorting', i, this.segments.length);
+      await loading;
+      if (extent.held) {
+        yield { extent, bytes: extent.held };
+        continue;
+      }
+      if (!(buffers[i % depth]?.length >= extent.length)) {
+        buffers[i % depth] = sharedBytes(Math.max(extent.length, this.runBytes));
+      }
+      const bytes = buffers[i % depth].subarray(0, extent.length);
+      if (origin === undefined) extent.read(bytes, 0);
+      else await this.input.fill(bytes, origin);
+      yield { extent, bytes };
+    }
   }
 
   /**
-   * After the last batch. Where keys are equal, the earlier of the runs holds the earlier points. So invalid
-   * points, which have the largest key, get runs of their own at the end.
+   * Where keys are equal, the earlier of the runs holds the earlier points. So invalid points, which have the
+   * largest key, get runs of their own at the end.
    */
-  async sort(engine: Engine, { curve, options }: Keying): Promise<Run[]> {
-    if (this.filled > 0) await this.cut();
-    const { codec, segments } = this;
-    const most = Math.ceil(this.runBytes / codec.least);
-    const room = roomFor(codec, most);
-    const [allKeys, allOrder] = [new Uint32Array(most * curve.keyWords), new Uint32Array(most)];
-    const sorted = new Uint8Array(this.buffer.length);
+  async sort(crew: Crew): Promise<Run[]> {
     const [valid, invalid]: Run[][] = [[], []];
     let highest = 0n;
     let writing: Promise<void> | undefined;
-    for (const [done, segment] of segments.entries()) {
-      showProgress('sorting', done, segments.length);
-      const { extent } = segment;
-      const entries = codec.decode(await this.load(segment), room);
-      const { bytes, starts } = entries;
-      const count = starts.length - 1;
-      const { keys, order } = await engine.sort(curve, entries.positions, {
-        ...options,
-        out: { keys: allKeys.subarray(0, count * curve.keyWords), order: allOrder.subarray(0, count) },
-      });
-
-      const validCount = countValid(entries, order, codec.dims);
-      let cut = extent.length;
-      for (let i = validCount; i < count; i++) cut -= starts[order[i] + 1] - starts[order[i]];
-      if (cut > 0) valid.push({ extent, start: 0, end: cut });
-      if (cut < extent.length) invalid.push({ extent, start: cut, end: extent.length });
-      const rank = readKey(curve.keyWords, keys, count - 1) + BigInt(validCount < count);
-      if (rank >= highest) {
-        highest = rank;
-        this.last = bytes.slice(starts[order[count - 1]], starts[order[count - 1] + 1]);
-      }
-
+    // One more buffer is being written.
+    for await (const [{ extent, bytes }, ending] of crew.sort(this.load(crew.depth + 1), crew.depth)) {
+      const { validBytes, rank, last } = ending as Ending;
+      if (validBytes > 0) valid.push({ extent, start: 0, end: validBytes });
+      if (validBytes < extent.length) invalid.push({ extent, start: validBytes, end: extent.length });
+      if (rank >= highest) [highest, this.last] = [rank, last];
       await writing;
-      codec.gather(entries, order, sorted);
-      writing = extent.write(sorted.subarray(0, extent.length), 0);
+      if (!extent.held) writing = extent.write(bytes, 0);
     }
     await writing;
     return [...valid, ...invalid];

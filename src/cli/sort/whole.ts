@@ -4,10 +4,12 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { collectPositions } from '../../formats/read.js';
 import { type Batch, MAX_BYTES } from '../../formats/scan.js';
+import { scalePositions } from '../../formats/units.js';
 import type { Flags } from '../flags.js';
 import type { Input } from '../input.js';
-import { type Keying, keyingFor } from '../keying.js';
+import { keyingFor, scalesFor } from '../keying.js';
 import { machineMemory, showSize } from '../memory.js';
+import { writeOutput } from '../output.js';
 import type { Pass } from '../points.js';
 import { showProgress } from '../progress.js';
 import { Steps } from '../steps.js';
@@ -31,7 +33,7 @@ function memoryFor(
   const unpacked = format === 'laz' && storage.kind === 'records' ? count * storage.layout.length : 0;
   const spans = storage.kind === 'whole' ? storage.spans : storage.kind === 'rows' ? count : 0;
   const positions = 8 * dims * (known === undefined ? GROWTH : 1);
-  const sorting = count * (positions + (flags.adaptive ? 24 + 4 * dims : 4 + 4 * dims));
+  const sorting = count * (positions + (flags.adaptive ? 12 + 8 * dims : 4 + 4 * dims));
   const writing = size + 8 * count;
   return Math.max(sorting, writing) + GROWTH * (unpacked + SPAN_BYTES * spans) + (isHeld ? size : 0);
 }
@@ -85,20 +87,25 @@ function stepsAlong(positions: Float64Array, { dims, units }: Pass, order: Uint3
   return steps;
 }
 
-interface Ordered {
-  keying?: Keying;
-  order: Uint32Array;
-  steps: Steps;
-}
-
-async function orderPoints(job: SortJob): Promise<Ordered> {
+async function orderPoints(job: SortJob): Promise<SortedFile & { order: Uint32Array }> {
   const { flags, engine, pass } = job;
   const positions = await collectPositions({ ...pass, batches: withinRoom(job) });
   const onProgress = (done: number, total: number): void => showProgress('sorting', done, total);
-  if (flags.adaptive) throw new Error('this build has no adaptive order');
-  const keying = keyingFor(flags, pass);
-  const { order } = await engine.sort(keying.curve, positions, { ...keying.options, onProgress });
-  return { keying, order, steps: stepsAlong(positions, pass, order) };
+  if (!flags.adaptive) {
+    const keying = keyingFor(flags, pass);
+    const { order } = await engine.sort(keying.curve, positions, { ...keying.options, onProgress });
+    return { keying, order, steps: stepsAlong(positions, pass, order) };
+  }
+  const { chunk, within, invalid } = flags;
+  const scales = scalesFor(flags, pass);
+  if (scales) scalePositions(positions, scales);
+  const order = await engine.spatialOrder(positions, { dims: pass.dims, chunk, within, invalid, onProgress });
+  if (scales)
+    scalePositions(
+      positions,
+      scales.map((scale) => 1 / scale),
+    );
+  return { order, steps: stepsAlong(positions, pass, order) };
 }
 
 /** JavaScript cannot free an array, and the collector would not do so before the next large one is filled. */
@@ -121,10 +128,11 @@ function* withProgress(pieces: Iterable<Uint8Array>, total: number | undefined):
 
 /** `job.pass` was started to rewrite the file. */
 export async function sortWhole(job: SortJob): Promise<SortedFile> {
-  const { input, pass } = job;
+  const { input, flags, pass } = job;
   const { keying, order, steps } = await orderPoints(job);
   if (order.length >= MANY_POINTS) collectGarbage();
   const bytes = await input.bytes();
   const size = pass.format === 'laz' ? undefined : bytes.length;
-  return { keying, steps, pieces: withProgress(pass.rewrite(bytes, order), size) };
+  await writeOutput(flags.output, withProgress(pass.rewrite(bytes, order), size));
+  return { keying, steps };
 }

@@ -10,7 +10,7 @@ import { BYTES } from '../text/encoding.js';
 import { AsciiParser, SPACE } from './ascii.js';
 import { BinaryParser, fixedLayout, leastLength } from './binary.js';
 import { Section, walkRecords } from './body.js';
-import { checkReorder, orderNotes, refuseCompressed } from './elements.js';
+import { checkReorder, isCamera, orderNotes, readCamera, refuseCompressed } from './elements.js';
 import { type PlyHeader, promisedRecords, readHeader } from './header.js';
 import { renumberSection } from './renumber.js';
 import { storageOf } from './storage.js';
@@ -57,7 +57,8 @@ export async function openPly(source: Source, options: ScanOptions): Promise<Sca
       const { element } = section;
       const layout = fixedLayout(header, section);
       section.start = source.offset;
-      if (!layout) yield* walkRecords(source, parser, section, options.rewrite === true);
+      if (isCamera(element)) notes.push(...(await readCamera(source, parser, element, vertex)));
+      else if (!layout) yield* walkRecords(source, parser, section, options.rewrite === true);
       else if (element === vertex)
         yield* recordBatches(source, layout, element.count, promisedRecords(element));
       else if (!(await source.skipTo(section.start + element.count * layout.length)))
