@@ -1,142 +1,155 @@
-// Time and peak memory of the command line on generated LAS files. After `npm run build`:
-//   node scripts/run.js bench/files.ts [--millions 2,20] [--format 0|1|2|3] [--backend auto|gpu|cpu]
+// Time and peak memory of the command on generated files, with every output verified. After `npm run build`:
+//   node scripts/run.js bench/files.ts [--only PATTERN] [--runs 2] [--large]
+// With --large it sorts one file of over 4 GiB instead, which takes 14 GB in the system's temporary folder.
 import { spawnSync } from 'node:child_process';
-import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, mkdtempSync, openSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { AT, RECORD_LENGTHS } from '../src/formats/las/header.js';
-import { verifyFiles } from './file-checks.js';
+import { BOUNDS, type Cloud, verifyKeys, verifySorted, writeCloud } from './file-clouds.js';
+import { releaseDist } from './release.js';
 
-const HEADER_BYTES = 227;
-const BLOCK_POINTS = 100_000;
-/** In millimetres. */
-const EXTENTS = [1_000_000, 1_000_000, 100_000];
-const BOUNDS = { min: [0, 0, 0], max: EXTENTS.map((extent) => extent / 1000) };
-const RUNS = 3;
-/** Loaded before the command line, to report what it used on descriptor 3. */
-const PROBE =
-  'data:text/javascript,import{writeSync}from"node:fs";' +
-  'process.on("exit",()=>writeSync(3,JSON.stringify(process.resourceUsage())))';
+const MEMORY_MIB = 100;
+const SPILL = ['--memory', `${MEMORY_MIB}M`];
+const SPILL_PEAK = MEMORY_MIB * 2 ** 20 + 150e6;
+/**
+ * Loaded before the command, to report its peak on descriptor 3. Linux starts a child's `maxRSS` from that of its
+ * parent, and has a figure that is the child's own.
+ */
+const PROBE = `data:text/javascript,${encodeURIComponent(`
+  import { readFileSync, writeSync } from 'node:fs';
+  import { isMainThread } from 'node:worker_threads';
+  const peak = () => process.platform === 'linux'
+    ? /VmHWM:\\s*(\\d+)/.exec(readFileSync('/proc/self/status'))[1]
+    : process.resourceUsage().maxRSS;
+  if (isMainThread) process.on('exit', () => writeSync(3, String(peak())));
+`)}`;
 
 interface Cost {
   seconds: number;
-  /** Less than `seconds` by the wait for the disk, and for a core on a busy machine. */
-  cpuSeconds: number;
-  bytes: number;
+  peak: number;
 }
 
-/** LAS 1.2 with its points in random order, which is the worst for caches. */
-function writeLas(path: string, count: number, format: number): void {
-  const length = RECORD_LENGTHS[format];
-  const header = Buffer.alloc(HEADER_BYTES);
-  header.write('LASF');
-  header.set([1, 2], AT.version);
-  header.writeUInt16LE(HEADER_BYTES, AT.headerSize);
-  header.writeUInt32LE(HEADER_BYTES, AT.pointStart);
-  header.writeUInt8(format, AT.pointFormat);
-  header.writeUInt16LE(length, AT.recordLength);
-  header.writeUInt32LE(count, AT.legacyCount);
-  for (let axis = 0; axis < 3; axis++) header.writeDoubleLE(0.001, AT.scale + 8 * axis);
-
-  const file = openSync(path, 'w');
-  writeFileSync(file, header);
-  const block = Buffer.alloc(BLOCK_POINTS * length);
-  let state = 1;
-  for (let done = 0; done < count; done += BLOCK_POINTS) {
-    for (let i = 0; i < 3 * BLOCK_POINTS; i++) {
-      state ^= state << 13;
-      state ^= state >>> 17;
-      state ^= state << 5;
-      block.writeInt32LE((state >>> 0) % EXTENTS[i % 3], Math.floor(i / 3) * length + 4 * (i % 3));
-    }
-    writeFileSync(file, block.subarray(0, (count - done) * length));
-  }
-  closeSync(file);
+interface Trial {
+  label: string;
+  /** The command, and its flags. */
+  args: string[];
+  dist?(): string;
+  /** Given its cost and that of the trial before it: each ratio as text, and whether it meets its target. */
+  targets?(cost: Cost, before: Cost): [string, boolean][];
 }
 
-/** The shortest time and the highest peak of a few runs, each from the start of the process to its end. */
-function measure(args: string[]): Cost {
-  const costs = Array.from({ length: RUNS }, (): Cost => {
-    const start = performance.now();
-    const { status, output } = spawnSync(process.execPath, ['--import', PROBE, 'dist/cli.js', ...args], {
-      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
-    });
-    if (status !== 0) throw new Error(`hilbert-gpu ${args.join(' ')} failed: ${output[2]}`);
-    const seconds = (performance.now() - start) / 1000;
-    const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(String(output[3]));
-    return { seconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, bytes: 1024 * maxRSS };
+const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
+
+function withinMemory({ peak }: Cost): [string, boolean] {
+  return [`peak ${(peak / SPILL_PEAK).toFixed(2)} of \`--memory\` + 150 MB`, peak < SPILL_PEAK];
+}
+
+const RELEASE: Trial = { label: '`sort`, last release', args: ['sort'], dist: releaseDist };
+const IN_MEMORY: Trial = { label: '`sort`', args: ['sort'] };
+const AFTER_RELEASE: Trial = {
+  ...IN_MEMORY,
+  targets: ({ seconds, peak }, release) => [
+    [
+      `${(release.seconds / seconds).toFixed(2)} × the release's speed (1.5 or more)`,
+      release.seconds >= 1.5 * seconds,
+    ],
+    [`${(peak / release.peak).toFixed(2)} of its peak`, peak <= release.peak],
+  ],
+};
+const SPILLED: Trial = {
+  label: `\`sort ${SPILL.join(' ')}\``,
+  args: ['sort', ...SPILL],
+  targets: (cost, { seconds }) => [
+    [`${(cost.seconds / seconds).toFixed(2)} × the time in memory (under 2)`, cost.seconds < 2 * seconds],
+    withinMemory(cost),
+  ],
+};
+const ENCODE: Trial = {
+  label: '`encode --bounds`',
+  args: ['encode', '--bounds', [...BOUNDS.min, ...BOUNDS.max].join()],
+};
+
+const USUAL: [string, Cloud, Trial[]][] = [
+  ['LAS format 3', { format: 3, count: 20e6 }, [RELEASE, AFTER_RELEASE, SPILLED]],
+  ['LAS format 0', { format: 0, count: 20e6 }, [RELEASE, AFTER_RELEASE]],
+  ['LAS, 99% on one key', { format: 3, count: 8e6, isCrowded: true }, [IN_MEMORY, SPILLED]],
+  ['CSV', { format: 'csv', count: 2e6 }, [IN_MEMORY, SPILLED]],
+  ['LAS, small', { format: 3, count: 2e6 }, [IN_MEMORY, ENCODE]],
+];
+const LARGE: typeof USUAL = [
+  ['LAS format 3', { format: 3, count: 130e6 }, [{ ...SPILLED, targets: (cost) => [withinMemory(cost)] }]],
+];
+
+/** From the start of the process to its end, by when the output is on the disk. */
+function measure({ args, dist }: Trial, input: string, output: string): Cost {
+  const command = [join(dist?.() ?? 'dist', 'cli.js'), ...args, input, '-o', output];
+  const start = performance.now();
+  const result = spawnSync(process.execPath, ['--import', PROBE, ...command], {
+    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
   });
-  return {
-    seconds: Math.min(...costs.map(({ seconds }) => seconds)),
-    cpuSeconds: Math.min(...costs.map(({ cpuSeconds }) => cpuSeconds)),
-    bytes: Math.max(...costs.map(({ bytes }) => bytes)),
-  };
+  if (result.status !== 0) throw new Error(`${command.join(' ')} failed: ${result.stderr}`);
+  return { seconds: (performance.now() - start) / 1000, peak: 1024 * Number(result.output[3]) };
+}
+
+/** The shortest time and the highest peak of each trial. They take turns, so that a slow spell hits them all. */
+async function compare(
+  input: string,
+  output: string,
+  cloud: Cloud,
+  trials: Trial[],
+  runs: number,
+): Promise<Cost[]> {
+  const costs = trials.map(() => ({ seconds: Infinity, peak: 0 }));
+  for (let run = 0; run < runs; run++) {
+    for (const [i, trial] of trials.entries()) {
+      const { seconds, peak } = measure(trial, input, output);
+      costs[i] = { seconds: Math.min(seconds, costs[i].seconds), peak: Math.max(peak, costs[i].peak) };
+      await (trial === ENCODE ? verifyKeys : verifySorted)(output, cloud);
+      rmSync(output);
+    }
+  }
+  return costs;
 }
 
 function printRow(...cells: (string | number)[]): void {
   console.log(`| ${cells.join(' | ')} |`);
 }
 
-const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
-
 const { values } = parseArgs({
-  options: {
-    millions: { type: 'string', default: '2,20' },
-    format: { type: 'string', default: '3' },
-    backend: { type: 'string', default: 'auto' },
-  },
+  options: { only: { type: 'string', default: '' }, runs: { type: 'string' }, large: { type: 'boolean' } },
 });
+const runs = Number(values.runs ?? (values.large ? 1 : 2));
 const folder = mkdtempSync(join(tmpdir(), 'hilbert-gpu-'));
 try {
-  const pathsOf = (millions: number): string[] =>
-    ['in.las', 'out.las', 'keys.txt'].map((name) => join(folder, `${millions}-${name}`));
-  // No points: what Node and the engine cost by themselves.
-  const sizes = [0, ...values.millions.split(',').map(Number)];
-  console.log(`LAS point format ${values.format}, --backend ${values.backend}\n`);
-  const titles = [
-    'Command',
-    'Million points',
-    'File, MB',
-    'Seconds',
-    'CPU seconds',
-    'Million points/s',
-    'Peak, MB',
-    'Peak / file',
-  ];
-  printRow(...titles);
-  printRow(...titles.map((_, column) => (column === 0 ? '---' : '---:')));
-  for (const millions of sizes) {
-    const [input, sorted, keys] = pathsOf(millions);
-    const commands = {
-      sort: ['sort', input, '-o', sorted],
-      'encode --bounds': ['encode', input, '--bounds', [...BOUNDS.min, ...BOUNDS.max].join(), '-o', keys],
-    };
-    writeLas(input, Math.round(millions * 1e6), Number(values.format));
-    const { size } = statSync(input);
-    for (const [name, args] of Object.entries(commands)) {
-      const { seconds, cpuSeconds, bytes } = measure([...args, '--backend', values.backend]);
-      const [rate, ratio] = [millions / seconds, bytes / size].map((value) =>
-        millions ? value.toFixed(2) : '',
+  printRow('File', 'Million points', 'MB', 'Command', 'Seconds', 'Peak, MB', 'Ratios');
+  printRow('---', '---:', '---:', '---', '---:', '---:', '---');
+  for (const [name, cloud, trials] of values.large ? LARGE : USUAL) {
+    if (!new RegExp(values.only).test(name)) continue;
+    const [input, output] = ['input', 'output'].map((file) => join(folder, file));
+    writeCloud(input, cloud);
+    // Or the first trial would wait for the disk to take the input.
+    const file = openSync(input, 'r+');
+    fsyncSync(file);
+    closeSync(file);
+    const costs = await compare(input, output, cloud, trials, runs);
+    for (const [i, { label, targets }] of trials.entries()) {
+      const { seconds, peak } = costs[i];
+      const ratios = targets?.(costs[i], costs[i - 1]).map(([text, isMet]) =>
+        isMet ? text : `${text}, **missed**`,
       );
+      const size = megabytes(statSync(input).size);
       printRow(
-        `\`${name}\``,
-        millions,
-        megabytes(size),
+        name,
+        cloud.count / 1e6,
+        size,
+        label,
         seconds.toFixed(2),
-        cpuSeconds.toFixed(2),
-        rate,
-        megabytes(bytes),
-        ratio,
+        megabytes(peak),
+        ratios?.join('; ') ?? '',
       );
     }
   }
-  // Last, since a child's peak memory starts from that of its parent.
-  for (const millions of sizes) {
-    const [input, sorted, keys] = pathsOf(millions);
-    await verifyFiles(input, sorted, keys, BOUNDS);
-  }
-  console.log('\nEvery output was verified.');
 } finally {
   rmSync(folder, { recursive: true });
 }
