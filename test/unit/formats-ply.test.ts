@@ -106,6 +106,11 @@ describe.each(PLY_FORMATS)('%s', (format) => {
 describe('what depends on the order of the vertices', () => {
   const [vertex] = triangle([], '', 6);
   const element = (name, property, rows) => ({ name, properties: [property], rows });
+  const camera = (...size) => ({
+    name: 'camera',
+    properties: ['float focal', 'int viewportx', 'int viewporty'],
+    rows: [[1, ...size]],
+  });
   const withRemarks = (remarks, ...others) =>
     makePly('ascii', [vertex, ...others])
       .toString()
@@ -131,6 +136,10 @@ describe('what depends on the order of the vertices', () => {
     [withRemarks('', element('link', 'uint Source', [[1]])), /'Source' of the element 'link'/],
     [withRemarks('', element('curve', 'list uchar float knots', [[[0.5]]])), /^$/],
     [makePly('ascii', meshElements()), /^$/],
+    ...PLY_FORMATS.flatMap((format) => [
+      [makePly(format, [vertex, camera(3, 2)]), /2 rows of 3 columns/],
+      [makePly(format, [vertex, camera(6, 1)]), /^$/],
+    ]),
   ])('gets a note, and nothing else does (%#)', async (text, note) => {
     expect((await read(text)).notes.join()).toMatch(note);
   });
