@@ -39,8 +39,14 @@ export default defineConfig({
       experimental: { attachDebugInfo: 'none' },
       output: {
         chunkFileNames: 'chunks/[name]-[hash].js',
-        // Side by side in a user's bundle, they compress better than when spread among the code.
-        codeSplitting: { groups: [{ name: 'kernels', test: /\.wgsl|cpu[\\/]binary/ }] },
+        codeSplitting: {
+          groups: [
+            // Side by side in a user's bundle, they compress better than when spread among the code.
+            { name: 'kernels', test: /\.wgsl|cpu[\\/]binary/ },
+            // A bundler emits a worker's file if it keeps any part of the module that starts the worker.
+            { name: (id) => /(\w+)[\\/]script\.ts$/.exec(id)?.[1].concat('-script') },
+          ],
+        },
       },
     },
   },

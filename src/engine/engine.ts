@@ -125,7 +125,7 @@ export class RoutingEngine implements Engine {
       direction: 'encode',
       onGpu: (request) => encodeOnGpu(request, job),
       async onCpu(call, done) {
-        if (sharesBounds) job.out = await findGrid(call, job, options.fit, job.out, !options.out);
+        if (sharesBounds) await findGrid(call, job, options.fit);
         await mapOnCpu(call, job, done);
       },
     });
@@ -148,9 +148,9 @@ export class RoutingEngine implements Engine {
     warnOfPointSlips('engine.sort', options);
     const sharesBounds = this.#sharesBounds(options);
     const job = sortJob(curve, points, options, sharesBounds ? boundsForNow : findBounds);
+    const isFresh = !options.out;
     await this.#sort(job, options, async (call) => {
-      const isFresh = !options.out;
-      if (sharesBounds) job.out.keys = await findGrid(call, job, options.fit, job.out.keys, isFresh);
+      if (sharesBounds) await findGrid(call, job, options.fit);
       await sortOnCpu(call, job, isFresh);
     });
     return job.out;

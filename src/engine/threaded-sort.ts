@@ -7,7 +7,8 @@ import { putInvalidLast, sortSteps } from '../cpu/steps.js';
 import type { SortJob } from '../points/jobs.js';
 import { buffersOf } from '../threads/work.js';
 import type { Call } from './call.js';
-import { isWorthSharing, script, shareMap, touched } from './threaded.js';
+import { script } from './script.js';
+import { isWorthSharing, shareMap } from './threaded.js';
 
 const PIECE_WORDS = 1 << 18;
 /** Larger than one thread's, since each short copy from another core's cache waits long. */
@@ -155,6 +156,27 @@ async function shareSort(call: Call, records: Records, keyBits: number): Promise
   else Array.from(sortRecords(records, keyBits));
 }
 
+/**
+ * A new array like `fresh`, to each page of which a worker has written. That first write is slow, and would
+ * otherwise fall to the calling thread when it is busiest.
+ */
+async function touched(call: Call, fresh: Uint32Array): Promise<Uint32Array> {
+  let array = fresh;
+  await call.share<undefined, number, Uint32Array>({
+    script,
+    task: 'touch',
+    shared: undefined,
+    // The last piece is always the calling thread's.
+    pieces: 2,
+    here() {},
+    send: () => [fresh.length],
+    receive(_, made) {
+      array = made;
+    },
+  });
+  return array;
+}
+
 /** An order that is fresh is not the caller's own array, and may be replaced. */
 export async function sortOnCpu(call: Call, job: SortJob, isOrderFresh: boolean = false): Promise<void> {
   const { curve, count, out } = job;
@@ -166,7 +188,7 @@ export async function sortOnCpu(call: Call, job: SortJob, isOrderFresh: boolean 
     invalid[index] = 1;
   };
   [out.order] = await Promise.all([
-    isOrderFresh ? touched(call, out.order, Infinity) : out.order,
+    isOrderFresh ? touched(call, out.order) : out.order,
     shareMap(call, encoding, (done) => call.report(Math.floor(done / 4)), markInvalid),
   ]);
   await shareSort(call, { keyWords: curve.keyWords, ...out }, curve.keyBits);

@@ -9,8 +9,9 @@ import type { Bounds } from '../curve/box.js';
 import type { Fit } from '../points/grid.js';
 import { type EncodeJob, type FindBounds, gridOf, type KeyJob, type PointJob } from '../points/jobs.js';
 import { viewPoints } from '../points/layout.js';
-import { buffersOf, type Script } from '../threads/work.js';
+import { buffersOf } from '../threads/work.js';
 import type { Call } from './call.js';
+import { script } from './script.js';
 
 /** Points or keys on their way to a worker, and then their results. */
 export interface Piece {
@@ -26,21 +27,15 @@ export interface Piece {
 /** Pieces in one of the CPU path's slices: small enough to stay in the cache, and large beside a message. */
 const PIECES_A_SLICE = 32;
 /** Fewer pieces than this are not worth a worker's time. */
-const FEW_PIECES = 4;
+const FEW_PIECES = 8;
 /** Past this stride, copying the padding to a worker costs more than the worker saves. */
 const MAX_STRIDE = 32;
-/** A guess at how fast bounds are found. A worker touches new memory for as long. */
-const COORDINATES_A_MS = 2e6;
 
-export const script: Script = (startFile) =>
-  startFile?.('./worker.ts', import.meta.url) ??
-  new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
-
-function pieceSize(job: EncodeJob | KeyJob): number {
+function pieceSize(job: PointJob | KeyJob): number {
   return 128 * Math.ceil(sliceSize(job) / (128 * PIECES_A_SLICE));
 }
 
-export function isWorthSharing(call: Call, job: EncodeJob | KeyJob): boolean {
+export function isWorthSharing(call: Call, job: PointJob | KeyJob): boolean {
   const isDense = !('view' in job) || job.view.stride <= MAX_STRIDE;
   return call.threads > 1 && isDense && job.count >= FEW_PIECES * pieceSize(job);
 }
@@ -48,7 +43,7 @@ export function isWorthSharing(call: Call, job: EncodeJob | KeyJob): boolean {
 /** Deals a job's input out to `task`. A piece has room for `width` words of output a point. */
 function sharePieces(
   call: Call,
-  job: EncodeJob | KeyJob,
+  job: PointJob | KeyJob,
   task: string,
   width: number,
   here: (start: number, end: number) => void,
@@ -108,7 +103,7 @@ export function shareMap(
   });
 }
 
-async function shareBounds(call: Call, job: EncodeJob): Promise<Bounds> {
+async function shareBounds(call: Call, job: PointJob): Promise<Bounds> {
   const { view } = job;
   const found: Bounds[] = [];
   const here = (start: number, end: number): void => {
@@ -122,47 +117,15 @@ async function shareBounds(call: Call, job: EncodeJob): Promise<Bounds> {
   return findBounds(isSure ? viewPoints(Float64Array.from(corners), view.dims) : view);
 }
 
-/**
- * A new array like `fresh`, that a worker has written to for up to `ms`. The first write to each page of memory
- * costs about as much as the keys on it, and would otherwise fall to the calling thread alone.
- */
-export async function touched(call: Call, fresh: Uint32Array, ms: number): Promise<Uint32Array> {
-  let array = fresh;
-  await call.share<undefined, number[], Uint32Array>({
-    script,
-    task: 'touch',
-    shared: undefined,
-    // The last piece is always the calling thread's.
-    pieces: 2,
-    here() {},
-    send: () => [[fresh.length, ms]],
-    receive(_, made) {
-      array = made;
-    },
-  });
-  return array;
-}
-
 /** Stands in for `findBounds` while a call's arguments are checked, for a job that goes on to `findGrid`. */
 export const boundsForNow: FindBounds = (view) => findBounds({ ...view, count: 0 });
 
-/** Gives a job the grid of its points' own bounds. Returns its `keys` or, if they are fresh, better ones. */
-export async function findGrid(
-  call: Call,
-  job: PointJob,
-  fit: Fit | undefined,
-  keys: Uint32Array,
-  isFresh: boolean,
-): Promise<Uint32Array> {
+/** Gives a job the grid of its points' own bounds. */
+export async function findGrid(call: Call, job: PointJob, fit: Fit | undefined): Promise<void> {
   const { curve, view, grid } = job;
-  if (grid.kind === 'cells') return keys;
-  const encoding = { ...job, out: keys };
-  const ms = (view.count * view.dims) / COORDINATES_A_MS;
-  const [made, bounds] = isWorthSharing(call, encoding)
-    ? await Promise.all([isFresh ? touched(call, keys, ms) : keys, shareBounds(call, encoding)])
-    : [keys, findBounds(view)];
+  if (grid.kind === 'cells') return;
+  const bounds = isWorthSharing(call, job) ? await shareBounds(call, job) : findBounds(view);
   job.grid = gridOf(curve, view, { fit }, () => bounds);
-  return made;
 }
 
 /** Encodes or decodes. One thread skips the `done` points that are in the output already. */

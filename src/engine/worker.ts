@@ -6,7 +6,7 @@ import { type Grouped, groupByPart } from '../cpu/group.js';
 import type { Records, Span } from '../cpu/records.js';
 import { sortSpans } from '../cpu/sort.js';
 import type { Plan } from '../cpu/split.js';
-import type { EncodeJob, KeyJob } from '../points/jobs.js';
+import type { EncodeJob, KeyJob, PointJob } from '../points/jobs.js';
 import type { PointView } from '../points/layout.js';
 import { serve } from '../threads/serve.js';
 import { buffersOf, type Task } from '../threads/work.js';
@@ -15,11 +15,11 @@ import type { Piece } from './threaded.js';
 const PAGE_WORDS = 1024;
 
 /** A job comes without its arrays: each piece has its own. */
-function viewOf({ view }: EncodeJob, { inputs, count }: Piece): PointView {
+function viewOf({ view }: PointJob, { inputs, count }: Piece): PointView {
   return { ...view, count, arrays: view.offsets.map((_, axis) => inputs[axis] ?? inputs[0]) };
 }
 
-const bound: Task<EncodeJob, Piece, Piece> = (job) => (piece) => [
+const bound: Task<PointJob, Piece, Piece> = (job) => (piece) => [
   { ...piece, bounds: findBounds(viewOf(job, piece)) },
   buffersOf(...piece.inputs, piece.out),
 ];
@@ -48,14 +48,10 @@ const group: Task<Plan, [Records, count: number, first?: number], Grouped> =
     buffersOf(records.keys, records.order),
   ];
 
-/** A new array, with as many of its pages given memory as there is time for. */
-const touch: Task<undefined, number[], Uint32Array> =
-  () =>
-  ([length, ms]) => {
-    const due = performance.now() + ms;
-    const words = new Uint32Array(length);
-    for (let at = 0; at < length && performance.now() < due; at += PAGE_WORDS) words[at] = 0;
-    return [words, buffersOf(words)];
-  };
+const touch: Task<undefined, number, Uint32Array> = () => (length) => {
+  const words = new Uint32Array(length);
+  for (let at = 0; at < length; at += PAGE_WORDS) words[at] = 0;
+  return [words, buffersOf(words)];
+};
 
 serve({ bound, map, group, sort, touch });

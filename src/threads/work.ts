@@ -23,7 +23,8 @@ export const webThreads: ThreadHost = {
 
 /**
  * Starts a module that calls `serve`. Bundlers find a worker only by the words
- * `new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' })`, so each script spells them out.
+ * `new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' })`, so each script spells them out, in a
+ * `script.ts` of its own, which the build keeps apart.
  */
 export type Script = (startFile?: StartFile) => Thread;
 

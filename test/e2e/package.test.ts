@@ -121,6 +121,22 @@ describe('the main entry', () => {
     expect(chunks[0].code).not.toMatch(/\b(import|require)\(|\bprocess\.|\bBuffer\./);
   });
 
+  test("brings no worker's file to a program that makes no engine", async () => {
+    const filesFor = async (name, from) => {
+      const input = join(project, 'only.js');
+      writeFileSync(input, `import { ${name} } from '${from}'; console.log(${name});`);
+      const { output } = await build({
+        root: project,
+        logLevel: 'warn',
+        build: { write: false, rolldownOptions: { input } },
+      });
+      return output.length;
+    };
+    expect(await filesFor('sortSync', 'hilbert-gpu')).toBe(1);
+    expect(await filesFor('createIndex', 'hilbert-gpu/search')).toBe(1);
+    expect(await filesFor('createEngine', 'hilbert-gpu')).toBe(2);
+  });
+
   test('makes no code from strings', () => {
     expect(chunks[0].code).not.toMatch(/\b(eval|Function)\s*[(`]/);
   });

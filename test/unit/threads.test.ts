@@ -6,7 +6,7 @@ import { columnsOf, strided } from '../support/layouts.js';
 import { randomCells, randomPositions } from '../support/random.js';
 
 /** Enough for several pieces, and no multiple of one. */
-const COUNT = 500_003;
+const COUNT = 720_001;
 const XYZ = createCurve({ dims: 3, bits: 21 });
 const positions = randomPositions(Float32Array, 3 * COUNT);
 
@@ -75,8 +75,8 @@ describe('the results are those of one thread', () => {
     ],
     ['cells in a Buffer', createCurve({ dims: 3, bits: 8, variant: 'skilling' }), Buffer.from(cells), {}],
     ['cells that use few of the bits', XYZ, cells, {}],
-    ['wide keys', createCurve({ dims: 12, bits: 20 }), positions.subarray(0, 12 * 100_000), {}],
-    ['a few distinct keys', createCurve({ dims: 3, bits: 1 }), randomPositions(Float32Array, 3e6), {}],
+    ['wide keys', createCurve({ dims: 12, bits: 20 }), positions.subarray(0, 12 * 150_000), {}],
+    ['a few distinct keys', createCurve({ dims: 3, bits: 1 }), randomPositions(Float32Array, 3.9e6), {}],
     ['one key', XYZ, new Float32Array(3 * COUNT), {}],
   ])('on %s', async (_, curve, points, options) => {
     expectSame(await engine.encode(curve, points, options), encodeSync(curve, points, options));
