@@ -2,11 +2,10 @@
 import { Buffer } from '@luma.gl/core';
 import { GPUCommandGraph, GPUSort } from '@luma.gl/gpgpu/gpu-core';
 import { webgpuAdapter } from '@luma.gl/webgpu';
-import { globals } from 'webgpu';
 import { kernelContender } from '../src/measure/gpu-timing.js';
 import type { Contender } from '../src/measure/race.js';
-import { searchDawn } from '../src/node/dawn.js';
 import type { SortResult } from '../src/node.js';
+import { asInBrowser } from './browser-globals.js';
 import type { Owner } from './inputs.js';
 
 export async function lumaSort(
@@ -15,16 +14,7 @@ export async function lumaSort(
   keyBits: number,
   expected: SortResult,
 ): Promise<Contender> {
-  // luma.gl expects a browser's globals.
-  const adapter = await searchDawn(true);
-  const gpu = {
-    requestAdapter: async () => adapter,
-    getPreferredCanvasFormat: () => 'rgba8unorm',
-    wgslLanguageFeatures: new Set(),
-  };
-  Object.assign(globalThis, globals);
-  Object.defineProperty(globalThis, 'navigator', { value: { gpu }, configurable: true });
-  const device = own(await webgpuAdapter.create({ featureLevel: 'max' }));
+  const device = own(await asInBrowser(() => webgpuAdapter.create({ featureLevel: 'max' })));
 
   const graph = new GPUCommandGraph(device);
   const usage = Buffer.STORAGE | Buffer.COPY_SRC | Buffer.COPY_DST;

@@ -8,6 +8,8 @@
 // For each bin, what to add to a place in the sorted tile to get the place in the output.
 var<workgroup> offsets: array<u32, BINS>;
 var<workgroup> lastBinStart: u32;
+// If all of the row's keys are in one bin, the place after them in the output.
+var<workgroup> endOfCopy: u32;
 
 fn countsOf(row: u32, bin: u32) -> vec3u {
   let at = row * ROW_SIZE + min(bin, BINS);
@@ -23,6 +25,25 @@ fn firstPlaces(group: u32, row: Row, thread: u32) -> vec3u {
   return start + before + vec3u(0u, totals.x, totals.x + totals.y);
 }
 
+// Such a row needs no ranking, in which its threads would all contend for one word.
+fn copyRow(row: Row, thread: u32, offset: u32) {
+  for (var first = row.start + thread; first < row.end; first += 4u * WORKGROUP_SIZE) {
+    let places = first + vec4u(0, 1, 2, 3) * WORKGROUP_SIZE;
+    let at = min(places, vec4u(row.end - 1u));
+    let words = vec4u(wordsIn[at.x], wordsIn[at.y], wordsIn[at.z], wordsIn[at.w]);
+    var indices = at;
+    if (stage.isFirst == 0u) {
+      indices = vec4u(indicesIn[at.x], indicesIn[at.y], indicesIn[at.z], indicesIn[at.w]);
+    }
+    for (var k = 0u; k < 4u; k++) { // unroll
+      if (places[k] < row.end) {
+        wordsOut[places[k] + offset] = words[k];
+        indicesOut[places[k] + offset] = indices[k];
+      }
+    }
+  }
+}
+
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(
   @builtin(workgroup_id) id: vec3u,
@@ -34,7 +55,18 @@ fn main(
   if (row.start == row.end) {
     return;
   }
+  let binSizes = countsOf(group + 1u, 3u * thread) - countsOf(group, 3u * thread);
   var cursors = firstPlaces(group, row, thread);
+  for (var k = 0u; k < 3u; k++) { // unroll
+    if (binSizes[k] == row.end - row.start && 3u * thread + k < LAST_BIN) {
+      endOfCopy = cursors[k] + binSizes[k];
+    }
+  }
+  let copyEnd = workgroupUniformLoad(&endOfCopy);
+  if (copyEnd != 0u) {
+    copyRow(row, thread, copyEnd - row.end);
+    return;
+  }
 
   for (var tile = row.start; tile < row.end; tile += TILE_SIZE) {
     let size = row.end - tile;

@@ -1,0 +1,162 @@
+// The GPU sort: against the release, against other libraries, and the bytes that it moves.
+import { kernelContender, uploadWords } from '../../src/measure/gpu-timing.js';
+import type { Contender } from '../../src/measure/race.js';
+import * as current from '../../src/node.js';
+import type { Comparison, Figure, Match } from '../comparison.js';
+import { countingDevice } from '../hardware/traffic.js';
+import { type Owner, uniformPositions, withOwner } from '../inputs.js';
+import { lumaSort } from '../luma.js';
+import { playCanvasSort } from '../playcanvas.js';
+import { importRelease } from '../release.js';
+import { tiledScan } from '../sweeps.js';
+
+const COUNT = 2 ** 20;
+const SCAN = process.env.HILBERT_GPU_SCAN;
+
+const uniform = (): Float32Array => uniformPositions(3 * COUNT);
+/** Nine points in ten lie in a cube of 1/8,192 of the side. */
+const clustered = (): Float32Array =>
+  uniform().map((value, i) => (Math.floor(i / 3) % 10 ? 0.3 + value / 2 ** 13 : value));
+const scanned = async (): Promise<Float32Array> => (await tiledScan(SCAN as string))(COUNT);
+
+/** Encodes and sorts positions within known bounds. */
+async function sorterOn(
+  own: Owner,
+  engine: current.Engine,
+  positions: Float32Array,
+  bits: number,
+  options: Pick<current.SorterOptions, 'cellLevel' | 'by'> = {},
+  library = current,
+): Promise<Contender> {
+  const device = engine.device as GPUDevice;
+  const curve = current.createCurve({ dims: 3, bits });
+  const bounds = current.boundsOf(positions, 3);
+  const keys = current.encodeSync(curve, positions, { bounds });
+  const { order } = current.sortSync(curve, positions, { bounds });
+  if (options.by === 'cell') {
+    const shift = 3 * (bits - (options.cellLevel as number));
+    order.sort((a, b) => (keys[a] >>> shift) - (keys[b] >>> shift) || a - b);
+  }
+  const sorter = own(
+    await engine.createSorter(library.createCurve({ dims: 3, bits }), {
+      maxCount: COUNT,
+      bounds,
+      ...options,
+    }),
+  );
+  const points = own(uploadWords(device, positions));
+  return kernelContender(
+    'sorter',
+    device,
+    (encoder, timestampWrites) => sorter.record(encoder, { points, timestampWrites }),
+    [
+      [sorter.order, order],
+      [sorter.keys, current.reorder(keys, order)],
+    ],
+  );
+}
+
+export function gpu(engine: current.Engine, driver: string): (Comparison | Figure)[] {
+  const device = engine.device as GPUDevice;
+  // On SwiftShader a run takes seconds, and compiling is no part of it.
+  const runs = {
+    count: COUNT,
+    ...(driver === 'swiftshader' && { rounds: 1, warmUps: 0, note: 'one run' }),
+    ...(driver === 'llvmpipe' && { rounds: 3, warmUps: 1 }),
+  };
+
+  const againstRelease = (
+    bits: number,
+    name: string,
+    input: () => Float32Array,
+    target: number,
+  ): Comparison => ({
+    work: `encode and sort, 3 × ${bits}, ${name}`,
+    against: 'release',
+    target: driver === 'swiftshader' ? target : undefined,
+    prepare: () =>
+      withOwner(async (own) => {
+        const release = await importRelease();
+        const released = own(await release.createEngine({ backend: 'gpu', device }));
+        const positions = input();
+        return {
+          subject: await sorterOn(own, engine, positions, bits),
+          baseline: await sorterOn(own, released, positions, bits, {}, release),
+          ...runs,
+        };
+      }),
+  });
+
+  const byCell: Comparison = {
+    work: "`by: 'cell'`, level 5 of 3 × 10",
+    against: "`by: 'key'`",
+    target: 1.7,
+    prepare: () =>
+      withOwner(async (own) => ({
+        subject: await sorterOn(own, engine, uniform(), 10, { cellLevel: 5, by: 'cell' }),
+        baseline: await sorterOn(own, engine, uniform(), 10, { cellLevel: 5 }),
+        ...runs,
+      })),
+  };
+
+  const againstPeer = (against: string, peer: typeof lumaSort, target: number): Comparison => ({
+    work: 'key sorter, 30-bit keys',
+    against,
+    target,
+    prepare: (): Promise<Match> =>
+      withOwner(async (own) => {
+        const curve = current.createCurve({ dims: 3, bits: 10 });
+        const [words, expected] = [current.encodeSync(curve, uniform()), current.sortSync(curve, uniform())];
+        const keys = own(uploadWords(device, words));
+        const sorter = own(await engine.createKeySorter({ maxCount: COUNT, keyBits: 30 }));
+        const subject = kernelContender('key sorter', device, (encoder) => sorter.record(encoder, { keys }), [
+          [sorter.order, expected.order],
+          [sorter.keys, expected.keys],
+        ]);
+        return { subject, baseline: await peer(own, words, 30, expected), ...runs };
+      }),
+  });
+
+  const bytesMoved = (
+    bits: number,
+    name: string,
+    input: () => Float32Array | Promise<Float32Array>,
+    target?: number,
+  ): Figure => ({
+    work: `bytes moved to encode and sort, 3 × ${bits}, ${name}`,
+    against: 'points',
+    target,
+    atMost: true,
+    async measure() {
+      const [counting, takeTraffic] = countingDevice(device);
+      const counted = await current.createEngine({ backend: 'gpu', device: counting });
+      try {
+        const sorter = await sorterOn((resource) => resource, counted, await input(), bits);
+        // An engine checks its device once, which is no part of a sort.
+        await takeTraffic();
+        await sorter.run();
+        await sorter.verify();
+        return (await takeTraffic()).reduce((sum, { movedBytes }) => sum + movedBytes, 0) / COUNT;
+      } finally {
+        counted.destroy();
+      }
+    },
+  });
+
+  const races = [
+    againstRelease(21, 'uniform', uniform, 1.5),
+    againstRelease(10, 'uniform', uniform, 0.8),
+    againstRelease(21, '90% in one cluster', clustered, 0.8),
+    byCell,
+    againstPeer('PlayCanvas `ComputeRadixSort`', playCanvasSort, 1.5),
+  ];
+  // luma.gl does not run in compatibility mode. Bytes are the same on any adapter, and llvmpipe counts them soonest.
+  if (driver !== 'llvmpipe') return [...races, againstPeer('luma.gl `GPUSort`', lumaSort, 3)];
+  return [
+    ...races,
+    bytesMoved(10, 'uniform', uniform, 80),
+    bytesMoved(21, 'uniform', uniform, 125),
+    bytesMoved(21, '90% in one cluster', clustered),
+    ...(SCAN ? [bytesMoved(10, 'lidar', scanned), bytesMoved(21, 'lidar', scanned, 125)] : []),
+  ];
+}
