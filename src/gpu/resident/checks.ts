@@ -39,7 +39,7 @@ export const RECORD_OPTIONS = ['count', 'timestampWrites'];
 
 function checkRange(name: string, value: unknown, usage: keyof typeof USAGE, step: number): Range {
   // A typed array has a `buffer` too.
-  const isRange = show(value) === 'Object' && 'buffer' in (value as object);
+  const isRange = 'buffer' in Object(value) && !ArrayBuffer.isView(value);
   const given = (isRange ? value : { buffer: value }) as GPUBufferBinding;
   const { buffer, offset = 0 } = given;
   if (typeof buffer?.mapAsync !== 'function')
