@@ -149,7 +149,7 @@ export const WORKLOADS: Workload[] = [
   decode(4, 8),
   sort(10),
   sort(21),
-  sort(10, { cellLevel: 5, by: 'cell' } as never),
+  sort(10, { cellLevel: 5, by: 'cell' }),
   gather,
   neighbours,
   nearest,

@@ -84,10 +84,16 @@ async function fastestKernel(
     let repeats = 1;
     while (repeats < 256 && (await timeOf(() => runs[0](repeats))) < ENOUGH_MS) repeats *= 2;
     const times = runs.map((): number[] => []);
-    for (let round = 0; round < ROUNDS; round++)
-      for (const [i, run] of runs.entries()) times[i].push(await timeOf(() => run(repeats), 1));
+    // After two rounds, only kernels that have beaten the default go on.
+    const goesOn = (i: number): boolean =>
+      times[i].length < 2 || Math.min(...times[i]) < Math.min(...times[0]);
+    for (let round = 0; round < ROUNDS; round++) {
+      const rivals = [...runs.keys()].slice(1).filter(goesOn);
+      if (rivals.length === 0) break;
+      for (const i of [0, ...rivals]) times[i].push(await timeOf(() => runs[i](repeats), 1));
+    }
     const marks = times.map((own, i) =>
-      i === 0 ? Math.min(...own) / CLEAR_GAIN : own.sort((a, b) => a - b)[ROUNDS >> 1],
+      i === 0 ? Math.min(...own) / CLEAR_GAIN : own.sort((a, b) => a - b)[own.length >> 1],
     );
     return kernels[marks.indexOf(Math.min(...marks))];
   });

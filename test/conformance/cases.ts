@@ -1,5 +1,6 @@
 // What every WebGPU host must get right. A case is `{ name, run(engine, createEngine) }`, and uses no
 // test runner's API.
+import { bufferCases } from './buffers.js';
 import { callCases } from './calls.js';
 import { exportedCases } from './exported.js';
 import { kernelCases } from './kernels.js';
@@ -14,6 +15,7 @@ export const cases = [
   ...layoutCases,
   ...sortCases,
   ...neighbourCases,
+  ...bufferCases,
   ...exportedCases,
   ...callCases,
 ];

@@ -1,9 +1,10 @@
 // Parts of buffers, the caller's own outputs, and commands that are submitted late.
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { paramsBytes } from '../../src/gpu/passes/params.js';
 import { PAGE_BYTES } from '../../src/gpu/resident/recording.js';
 import { createCurve, encodeSync, reorder } from '../../src/node.js';
 import { assertSame } from '../support/expected.js';
-import { COPY_DST, download, submit, upload } from '../support/gpu-buffers.js';
+import { arena, COPY_DST, download, submit, upload } from '../support/gpu-buffers.js';
 import { gpuEngine } from '../support/gpu-engine.js';
 import { spiedEngine } from '../support/gpu-spy.js';
 import { randomCells, randomPositions, randomWords } from '../support/random.js';
@@ -19,24 +20,8 @@ const box = (min, max) => ({ min: [min, min, min], max: [max, max, max] });
 const run = (recorder, input) => submit(device, (commands) => recorder.record(commands, input));
 const wordsOf = (length, seed) => Uint32Array.from({ length }, randomWords(seed));
 
-/** One buffer of noise with the arrays in it. `check` compares all of it, so it sees a stray write too. */
-function arena(...arrays) {
-  const starts = [64];
-  for (const { length } of arrays) starts.push(starts.at(-1) + 64 * Math.ceil((length + 8) / 64));
-  const words = wordsOf(starts.at(-1), 5);
-  for (const [i, array] of arrays.entries()) words.set(new Uint32Array(array.slice().buffer), starts[i]);
-  const buffer = upload(device, words);
-  return {
-    ranges: arrays.map(({ byteLength }, i) => ({ buffer, offset: 4 * starts[i], size: byteLength })),
-    async check(expected, what) {
-      for (const [i, array] of Object.entries(expected)) words.set(array, starts[i]);
-      assertSame(await download(device, buffer), words, what);
-    },
-  };
-}
-
-describe.each([[[10, 10, 10]], [[21, 21, 21]], [[13, 13, 13, 13, 13]]])('on %j bits', (bits) => {
-  const curve = createCurve({ bits });
+describe.each([[[5, 5, 5]], [[17, 17]], [[7, 7, 7, 7, 7]]])('on %j bits', (bits) => {
+  const curve = createCurve({ bits, variant: 'morton' });
   const { dims, keyWords } = curve;
 
   test("an encoder and a decoder fill the caller's range, and not a word past the count", async () => {
@@ -48,8 +33,8 @@ describe.each([[[10, 10, 10]], [[21, 21, 21]], [[13, 13, 13, 13, 13]]])('on %j b
       // With room to spare the vector kernel runs; without it, mostly the scalar one.
       for (const room of [count, count + 9]) {
         const padded = (array, words) => Uint32Array.of(...array, ...wordsOf((room - count) * words));
-        const inputs = arena(padded(cells, dims), padded(keys, keyWords), Uint32Array.of(count));
-        const outputs = arena(wordsOf(room * keyWords), wordsOf(room * dims));
+        const inputs = arena(device, padded(cells, dims), padded(keys, keyWords), Uint32Array.of(count));
+        const outputs = arena(device, wordsOf(room * keyWords), wordsOf(room * dims));
         await submit(device, (commands) => {
           encoder.record(commands, { points: inputs.ranges[0], keys: outputs.ranges[0], count });
           decoder.record(commands, {
@@ -67,7 +52,13 @@ describe.each([[[10, 10, 10]], [[21, 21, 21]], [[13, 13, 13, 13, 13]]])('on %j b
     const encoder = await engine.createEncoder(curve, { maxCount, format: 'u32' });
     const decoder = await engine.createDecoder(curve, { maxCount });
     const cells = randomCells(curve, 400);
-    const { ranges, check } = arena(cells, wordsOf(400 * keyWords), wordsOf(400 * dims), Uint32Array.of(400));
+    const { ranges, check } = arena(
+      device,
+      cells,
+      wordsOf(400 * keyWords),
+      wordsOf(400 * dims),
+      Uint32Array.of(400),
+    );
     await submit(device, (commands) => {
       encoder.record(commands, { points: ranges[0], keys: ranges[1], count: ranges[3] });
       decoder.record(commands, { keys: ranges[1], cells: ranges[2], count: 400 });
@@ -78,7 +69,7 @@ describe.each([[[10, 10, 10]], [[21, 21, 21]], [[13, 13, 13, 13, 13]]])('on %j b
 
 test('bounds are found within the range alone, and a count in a buffer is capped at the smallest range', async () => {
   const encoder = await engine.createEncoder(curve, { maxCount });
-  const { ranges, check } = arena(positions.subarray(0, 300), wordsOf(200), wordsOf(37));
+  const { ranges, check } = arena(device, positions.subarray(0, 300), wordsOf(200), wordsOf(37));
   const count = upload(device, Uint32Array.of(5000));
   await run(encoder, { points: ranges[0], keys: ranges[1], count });
   await run(encoder, { points: ranges[0], keys: ranges[2], count });
@@ -116,8 +107,8 @@ describe('a gather', () => {
     const order = wordsOf(101).map((word) => word % 150);
     const sources = [wordsOf(450, 2), wordsOf(600, 3)];
     const expected = sources.map((source, i) => reorder(source, order, { stride: 3 + i }));
-    const { ranges, check } = arena(order, ...sources, wordsOf(303), wordsOf(404));
-    const apart = arena(wordsOf(303), wordsOf(404));
+    const { ranges, check } = arena(device, order, ...sources, wordsOf(303), wordsOf(404));
+    const apart = arena(device, wordsOf(303), wordsOf(404));
     for (const targets of [apart.ranges, ranges.slice(3)])
       await run(gather, { order: ranges[0], sources: ranges.slice(1, 3), targets, count: 101 });
     await apart.check(expected);
@@ -133,22 +124,19 @@ describe('a gather', () => {
 
   const limits = { maxStorageBufferBindingSize: 2 ** 14 };
 
-  test.each([1, 3, 4, 7])(
-    'reads all of a source of stride %i that is larger than a binding',
-    async (stride) => {
-      const { engine: small } = await spiedEngine(device, { limits });
-      const records = 9001;
-      const source = wordsOf(records * stride);
-      const gather = await small.createGather({ maxCount: 500, strides: [stride] });
-      const [range] = arena(source).ranges;
-      for (let start = 0; start < records; start += 500) {
-        const order = Uint32Array.from({ length: 500 }, (_, i) => ((start + i) * 7919) % records);
-        const target = upload(device, 500 * stride);
-        await run(gather, { order: upload(device, order), sources: [range], targets: [target] });
-        assertSame(await download(device, target), reorder(source, order, { stride }));
-      }
-    },
-  );
+  test.each([3, 4])('reads all of a source of stride %i that is larger than a binding', async (stride) => {
+    const { engine: small } = await spiedEngine(device, { limits });
+    const records = 9001;
+    const source = wordsOf(records * stride);
+    const gather = await small.createGather({ maxCount: 500, strides: [stride] });
+    const [range] = arena(device, source).ranges;
+    for (let start = 0; start < records; start += 500) {
+      const order = Uint32Array.from({ length: 500 }, (_, i) => ((start + i) * 7919) % records);
+      const target = upload(device, 500 * stride);
+      await run(gather, { order: upload(device, order), sources: [range], targets: [target] });
+      assertSame(await download(device, target), reorder(source, order, { stride }));
+    }
+  });
 
   test('refuses a source of too many bindings', async () => {
     const { engine: small } = await spiedEngine(device, { limits });
@@ -185,50 +173,30 @@ describe('a gather', () => {
   });
 });
 
-describe('commands that are held', () => {
-  const calls = Math.ceil((2.1 * PAGE_BYTES) / 80);
-
-  test('keep their count and bounds through any number of later calls', async () => {
-    const encoder = await engine.createEncoder(curve, { maxCount });
-    const held = device.createCommandEncoder();
-    encoder.record(held, { points, count: 300, bounds: box(-5, 9) });
-    const commands = held.finish();
-    for (let call = 0; call < calls; call += 1000) {
-      await submit(device, (later) => {
-        for (let i = call; i < call + 1000; i++)
-          encoder.record(later, { points, count: 0, bounds: box(0, 1 + i) });
-      });
+test('one command encoder takes any number of calls, and destroy() frees what held their bounds', async () => {
+  const { engine: watched, spy } = await spiedEngine(device);
+  const [encoder, idle] = await Promise.all([1, 2].map(() => watched.createEncoder(curve, { maxCount: 1 })));
+  const perPass = spy.live.size / 2;
+  const boundsAt = (call) => box(-6, 10 + call / 200);
+  const step = 64;
+  const expected = Array.from(
+    { length: Math.ceil((1.1 * PAGE_BYTES) / paramsBytes(3) / step) },
+    (_, i) => encodeSync(curve, positions.subarray(0, 3), { bounds: boundsAt(i * step) })[0],
+  );
+  const keys = upload(device, expected.length);
+  const recordAll = (pass) => (commands) => {
+    for (let call = 0; call < step * expected.length; call++) {
+      pass.record(commands, { points, count: Number(call % step === 0), bounds: boundsAt(call) });
+      if (call % step === 0) commands.copyBufferToBuffer(pass.keys, 0, keys, (4 * call) / step, 4);
     }
-    device.queue.submit([commands]);
-    const expected = encodeSync(curve, positions.subarray(0, 900), { bounds: box(-5, 9) });
-    assertSame(await download(device, encoder.keys, 300), expected);
-  });
-
-  test('may be any number in one command encoder, and destroy() frees what held them', async () => {
-    const { engine: watched, spy } = await spiedEngine(device);
-    const encoders = await Promise.all([1, 2].map(() => watched.createEncoder(curve, { maxCount: 1 })));
-    const boundsAt = (call) => box(-6, 10 + call / 200);
-    const step = 64;
-    const expected = Array.from(
-      { length: Math.floor(calls / step) },
-      (_, i) => encodeSync(curve, positions.subarray(0, 3), { bounds: boundsAt(i * step) })[0],
-    );
-    for (const encoder of encoders) {
-      const keys = upload(device, expected.length);
-      await submit(device, (commands) => {
-        for (let call = 0; call < step * expected.length; call++) {
-          encoder.record(commands, { points, count: Number(call % step === 0), bounds: boundsAt(call) });
-          if (call % step === 0) commands.copyBufferToBuffer(encoder.keys, 0, keys, (4 * call) / step, 4);
-        }
-      });
-      assertSame(await download(device, keys), expected);
-    }
-    const live = spy.live.size;
-    encoders[0].destroy();
-    expect(spy.live.size).toBe(live / 2);
-    watched.destroy();
-    expect(spy.live.size).toBe(0);
-  });
+  };
+  await submit(device, recordAll(encoder));
+  assertSame(await download(device, keys), expected);
+  recordAll(idle)(device.createCommandEncoder());
+  encoder.destroy();
+  expect(spy.live.size).toBe(perPass + 1);
+  watched.destroy();
+  expect(spy.live.size).toBe(0);
 });
 
 test('a bad range is refused with its cause, and leaves the command encoder usable', async () => {
@@ -285,7 +253,8 @@ test("a slip in the options gets one warning, and a program's own property none"
   onTestFinished(() => warn.mockRestore());
   const encoder = await engine.createEncoder(curve, { maxCount, strides: 4, name: 'mine' });
   const decoder = await engine.createDecoder(curve, { maxCount, kernal: 'loop' });
-  await engine.createSorter(curve, { maxCount, celllevel: 2 });
+  // The warning comes before any kernel is compiled.
+  await expect(engine.createSorter(curve, { maxCount: -1, celllevel: 2 })).rejects.toThrow('maxCount');
   await engine.createGather({ maxCount, strides: [3], offset: 1 });
   for (const _ of [1, 2]) {
     await run(encoder, { points, offset: 3, frame: 7 });

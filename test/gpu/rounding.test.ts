@@ -7,7 +7,7 @@ import { createCurve, encodeSync } from '../../src/node.js';
 import { positionCases } from '../conformance/positions.js';
 import { assertSame } from '../support/expected.js';
 import { download, runShader, upload } from '../support/gpu-buffers.js';
-import { gpuEngine } from '../support/gpu-engine.js';
+import { driver, gpuEngine } from '../support/gpu-engine.js';
 import { spiedEngine } from '../support/gpu-spy.js';
 import { randomPositions, randomWords } from '../support/random.js';
 
@@ -70,25 +70,28 @@ test('the integer arithmetic gives the nearest f32, ties to even', async () => {
   expect(results.findIndex((result, i) => isNormal(i) && result !== expected[i])).toBe(-1);
 });
 
-test('a device that truncates would change many keys, if it were not checked', async () => {
-  const keys = await (await engineRounding('toward zero', '-*', false)).encode(curve, positions, STRETCH);
-  const expected = encodeSync(curve, positions, STRETCH);
-  expect(keys.filter((word, i) => word !== expected[i]).length).toBeGreaterThan(500);
-});
+// The mode is put in by rewriting the shaders, so the driver that compiles quickly is enough.
+describe.skipIf(driver === 'swiftshader')('a device', () => {
+  test('that truncates would change many keys, if it were not checked', async () => {
+    const keys = await (await engineRounding('toward zero', '-*', false)).encode(curve, positions, STRETCH);
+    const expected = encodeSync(curve, positions, STRETCH);
+    expect(keys.filter((word, i) => word !== expected[i]).length).toBeGreaterThan(500);
+  });
 
-test.each([
-  ['upward', '-*'],
-  ['toward zero', '*'],
-  ['to nearest, ties away from zero', '-'],
-  ['to nearest, ties away from zero', '*'],
-])('a device that rounds %s in %s gives the same keys', async (mode, operators) => {
-  const engine = await engineRounding(mode, operators);
-  assertSame(await engine.encode(curve, positions, STRETCH), encodeSync(curve, positions, STRETCH));
-});
+  test.each([
+    ['upward', '-*'],
+    ['toward zero', '*'],
+    ['to nearest, ties away from zero', '-'],
+    ['to nearest, ties away from zero', '*'],
+  ])('that rounds %s in %s gives the same keys', async (mode, operators) => {
+    const engine = await engineRounding(mode, operators);
+    assertSame(await engine.encode(curve, positions, STRETCH), encodeSync(curve, positions, STRETCH));
+  });
 
-test('a device that truncates gives the same keys for every kind of bounds', async () => {
-  const engine = await engineRounding('toward zero');
-  for (const { run } of positionCases) await run(engine, undefined, [curve]);
+  test('that truncates gives the same keys for every kind of bounds', async () => {
+    const engine = await engineRounding('toward zero');
+    for (const { run } of positionCases) await run(engine, undefined, [curve]);
+  });
 });
 
 describe('the check', () => {

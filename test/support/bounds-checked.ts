@@ -1,5 +1,6 @@
 // A device on which shaders report every index that is out of bounds. Drivers clamp such an index, so results
 // show nothing; but WGSL also lets it give any value, write anywhere in the buffer, or end the invocation.
+import { createHash } from 'node:crypto';
 import { expect, onTestFinished } from 'vitest';
 import { GROUP, instrument, override, watchedDevice } from '../../scripts/instrument.js';
 import { createEngine } from '../../src/node.js';
@@ -22,12 +23,15 @@ fn finishThread() {
 /** An engine for one test, which fails if any shader on `engine.device` indexes an array out of bounds. */
 export async function boundsCheckedEngine(real, limits = {}) {
   const report = upload(real, 3);
-  const sites = [];
+  const sites = new Map();
   const device = watchedDevice(real, {
     rewrite: (code, label) =>
       instrument(code, (access, index) => {
         if (access.isConstant) return index;
-        const site = sites.push(`${access.name}[${access.index}] in "${label}"`);
+        const text = `${access.name}[${access.index}] in "${label}"`;
+        // The same shader gets the same code in every test, so that a driver's cache serves.
+        const site = createHash('sha1').update(text).digest().readUInt32LE();
+        sites.set(site, text);
         return `checkedIndex(u32(${index}), ${access.count}, ${site}u)`;
       }) + REPORTER,
     reportFor: () => ({ buffer: report }),
@@ -40,7 +44,7 @@ export async function boundsCheckedEngine(real, limits = {}) {
   const takeFault = async () => {
     const [site, index, length] = await download(real, report);
     real.queue.writeBuffer(report, 0, new Uint32Array(3));
-    return site ? `${sites[site - 1]}: index ${index}, length ${length}` : undefined;
+    return site ? `${sites.get(site)}: index ${index}, length ${length}` : undefined;
   };
   onTestFinished(async () => {
     engine.destroy();

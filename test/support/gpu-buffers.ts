@@ -1,4 +1,6 @@
 // A user's side of WebGPU, for any host.
+import { assertSame } from './expected.js';
+import { randomWords } from './random.js';
 
 export const STORAGE = 0x80;
 export const COPY_SRC = 0x4;
@@ -35,6 +37,22 @@ export async function download(device, buffer, length = buffer.size / 4, ArrayTy
   const array = new ArrayType(readback.getMappedRange().slice(0));
   readback.destroy();
   return array;
+}
+
+/** One buffer of noise with the arrays in it. `check` compares all of it, so it sees a stray write too. */
+export function arena(device, ...arrays) {
+  const starts = [64];
+  for (const { length } of arrays) starts.push(starts.at(-1) + 64 * Math.ceil((length + 8) / 64));
+  const words = Uint32Array.from({ length: starts.at(-1) }, randomWords(5));
+  for (const [i, array] of arrays.entries()) words.set(new Uint32Array(array.slice().buffer), starts[i]);
+  const buffer = upload(device, words);
+  return {
+    ranges: arrays.map(({ byteLength }, i) => ({ buffer, offset: 4 * starts[i], size: byteLength })),
+    async check(expected, what) {
+      for (const [i, array] of Object.entries(expected)) words.set(array, starts[i]);
+      assertSame(await download(device, buffer), words, what);
+    },
+  };
 }
 
 /** Runs a shader with workgroups of 64, and `buffers[n]` at binding n. */

@@ -92,15 +92,13 @@ export function recordsIn({ size }: Range, { words, stride = words, offset = 0 }
 
 /** Everything about a call's buffers and count. `owned` are the pass's own buffers. */
 export function checkBuffers(
-  device: GPUDevice,
+  alignment: number,
   owned: readonly GPUBuffer[],
   count: RecordOptions['count'],
   maxCount: number,
   buffers: RecordBuffer[],
 ): Checked {
-  const ranges = buffers.map(({ name, own, buffer = own }) =>
-    checkRange(name, buffer, 'STORAGE', device.limits.minStorageBufferOffsetAlignment),
-  );
+  const ranges = buffers.map(({ name, own, buffer = own }) => checkRange(name, buffer, 'STORAGE', alignment));
   let capacity = maxCount;
   let source: Range | undefined;
   if (typeof count === 'object' && count !== null) {

@@ -59,7 +59,8 @@ export async function createRecorder<Input, Buffers>(
     setWords(encoder, target, packParams({ ...rest, count: capacity }));
     if (source) encoder.copyBufferToBuffer(source.buffer, source.offset, target, 0, 4);
   };
-  const check: Recording['check'] = (...call) => checkBuffers(context.device, owned, ...call);
+  const alignment = context.device.limits.minStorageBufferOffsetAlignment;
+  const check: Recording['check'] = (...call) => checkBuffers(alignment, owned, ...call);
 
   try {
     const built = await context.checked(() => {
