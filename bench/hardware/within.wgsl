@@ -8,8 +8,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let index = grid_index(id.x);
   var near = grid_near(points[index].xyz);
   var count = 0u;
-  while (grid_next(&near)) {
-    count++;
+  while (grid_nextCell(&near)) {
+    while (grid_nextPoint(&near)) {
+      count++;
+    }
   }
   found[index] = count;
 }
