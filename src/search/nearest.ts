@@ -3,6 +3,7 @@ import {
   COARSE,
   FINE,
   limitOf,
+  lowestBit,
   measureBoxes,
   measurePoints,
   query,
@@ -23,6 +24,10 @@ const WAITING = SORTED + MAX_LEVELS * FAN;
 const waitingNodes = new Int32Array(WAITING);
 const waitingSums = new Float64Array(WAITING);
 
+function lowestOf({ levels, lowest }: Tree, waiting: number): number {
+  return lowest[levels[waiting & 15] + (waiting >> 4)];
+}
+
 /** Adds the children of a node that are within `worst` to the `top` that wait, and returns the new number. */
 function openNode(
   tree: Tree,
@@ -39,13 +44,16 @@ function openNode(
   const nodes = waitingNodes;
   const gaps = waitingSums;
   let near = measureBoxes(tree, first, children, list.worst, scale);
-  // Of equal boxes the first is opened first, since coincident points are in input order.
-  while (near !== 0) {
-    const child = 31 - Math.clz32(near);
-    near ^= 1 << child;
+  for (; near !== 0; near &= near - 1) {
+    const child = lowestBit(near);
     const sum = sums[child];
+    // Boxes often tie at 0 by overlapping, where their order is not worth a look at `lowest`.
+    const tiesMatter = sum > 0 || list.worst === 0;
     let at = top++;
-    for (; at > bottom && gaps[at - 1] < sum; at--) {
+    for (; at > bottom && gaps[at - 1] <= sum; at--) {
+      // Of equal boxes, that with the lowest index is opened first, or each of many ties could replace the last.
+      if (gaps[at - 1] === sum && (!tiesMatter || lowestOf(tree, nodes[at - 1]) > tree.lowest[first + child]))
+        break;
       gaps[at] = gaps[at - 1];
       nodes[at] = nodes[at - 1];
     }
@@ -56,7 +64,7 @@ function openNode(
 }
 
 function search(tree: Tree, list: Shortlist, k: number, limit: number, scale: number): void {
-  const { levels, lowest, order, count } = tree;
+  const { levels, order, count } = tree;
   list.reset(k, limit);
   let top = openNode(tree, levels.length - 2, 0, 0, list, scale);
   while (top-- > 0) {
@@ -64,7 +72,7 @@ function search(tree: Tree, list: Shortlist, k: number, limit: number, scale: nu
     if (sum > list.worst) continue;
     const node = waitingNodes[top] >> 4;
     const level = waitingNodes[top] & 15;
-    if (sum === list.worst && !list.winsTie(lowest[levels[level] + node], order)) continue;
+    if (sum === list.worst && !list.winsTie(lowestOf(tree, waitingNodes[top]), order)) continue;
     if (level > 0) {
       top = openNode(tree, level, node, top, list, scale);
     } else {

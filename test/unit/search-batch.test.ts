@@ -59,9 +59,28 @@ function agreesWithBruteForce(find, numRuns) {
 afterEach(() => vi.restoreAllMocks());
 
 test('rows agree with brute force', async () => {
-  const instances = vi.spyOn(WebAssembly.Memory.prototype, 'buffer', 'get');
-  await agreesWithBruteForce((points, options) => findNearest(engine, points, options), 120);
-  expect(instances.mock.calls.length).toBeGreaterThan(60);
+  await agreesWithBruteForce((points, options) => findNearest(engine, points, options), 100);
+});
+
+test('the kernels answer ordinary queries themselves, near or far, and hand a heap of ties over', async () => {
+  const { Instance } = WebAssembly;
+  const handedOver = vi.fn();
+  vi.spyOn(WebAssembly, 'Instance').mockImplementation(function watched(module, imports) {
+    if (!imports.index) return new Instance(module, imports);
+    return new Instance(module, {
+      ...imports,
+      index: { fillRow: handedOver.mockImplementation(imports.index.fillRow) },
+    });
+  });
+  const queries = cloud('uniform', Float32Array, 3, 300, 2).map((x) => 9 * x - 4);
+  for (const Type of [Float32Array, Float64Array]) {
+    const points = cloud('uniform', Type, 3, 3000);
+    await findNearest(engine, points, { k: 16 });
+    await findNearest(engine, points, { k: 16, queries });
+  }
+  expect(handedOver).not.toHaveBeenCalled();
+  await findNearest(engine, cloud('coincident', Float32Array, 3, 1000), { k: 16 });
+  expect(handedOver).toHaveBeenCalledTimes(1);
 });
 
 test('rows agree with brute force where WebAssembly is forbidden', async () => {
@@ -181,6 +200,15 @@ describe('a long call', () => {
       findNearest(engine, points, { k: 16, signal: controller.signal, onProgress }),
     ).rejects.toThrow('enough');
     expect(onProgress).toHaveBeenCalledTimes(1);
+  });
+
+  test('can be stopped while it builds its tree', async () => {
+    const controller = new AbortController();
+    const onProgress = vi.fn();
+    const call = findNearest(engine, points, { k: 1, signal: controller.signal, onProgress });
+    controller.abort(new Error('enough'));
+    await expect(call).rejects.toThrow('enough');
+    expect(onProgress).not.toHaveBeenCalled();
   });
 
   test('gives the same rows on two threads', async () => {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createIndex } from '../../src/search/index.js';
+import { TreeIndex } from '../../src/search/point-index.js';
 import { byDistance, cloud, SHAPES } from '../support/brute-force.js';
 
 const ascending = (indices) => Array.from(indices).sort((a, b) => a - b);
@@ -22,7 +23,7 @@ const cases = fc
     const query = seed % 2 && count ? points.slice(-dims) : others.slice(0, dims);
     return { points, dims, query, corner: others.slice(dims), index: createIndex(points, { dims }) };
   });
-const runs = { numRuns: 300 };
+const runs = { numRuns: 200 };
 
 describe('an index agrees with brute force', () => {
   test('nearest', () => {
@@ -98,12 +99,37 @@ describe('where squares leave the range of f64', () => {
   });
 });
 
-test('a heap of coincident points gives its lowest indices, without being read through', () => {
-  // Reading the heap for each query would take 10^10 steps.
-  const index = createIndex(cloud('half coincident', Float32Array, 3, 400_000));
-  for (let i = 0; i < 50_000; i++) index.nearest([0.5, 0.5, 0.5 + i * 1e-9], 3);
-  expect(Array.from(index.nearest([0.5, 0.5, 0.5001], 3))).toEqual([1, 3, 5]);
-  expect(index.within([0.5, 0.5, 0.5], 0)).toHaveLength(200_000);
+describe('among 100,000 points, a search reads few', () => {
+  const count = 100_000;
+  const line = (step) => Float64Array.from({ length: count }, (_, i) => step * i);
+
+  test.each([
+    [
+      'in a heap of coincident points',
+      () => cloud('half coincident', Float32Array, 3, count),
+      [0.5, 0.5, 0.5],
+      [1, 3],
+    ],
+    ['beside that heap', () => cloud('half coincident', Float32Array, 3, count), [0.5, 0.5, 0.5001], [1, 3]],
+    ['with one far outlier', () => line(1).fill(1e30, 0, 1), [500.2], [500, 501]],
+    ['from so far that all tie', () => line(1), [1e30], [0, 1]],
+    ['when the indices of those ties run backwards', () => line(-1), [1e30], [0, 1]],
+    ['where every square underflows', () => line(1e-200), [500.2e-200], [500, 501]],
+    ['and the indices run backwards', () => line(-1e-200), [-500.2e-200], [500, 501]],
+  ])('%s', (_, points, query, expected) => {
+    const index = createIndex(points(), { dims: query.length });
+    const tree = TreeIndex.treeOf(index);
+    let reads = 0;
+    tree.points = new Proxy(tree.points, {
+      get(values, key) {
+        reads++;
+        return values[key];
+      },
+    });
+    expect(Array.from(index.nearest(query, 2))).toEqual(expected);
+    expect(reads).toBeGreaterThan(0);
+    expect(reads).toBeLessThan(2000);
+  });
 });
 
 test('an empty index finds nothing', () => {

@@ -3,9 +3,6 @@ import { insert, measure } from './rank';
 import { addGap, scanLeaves } from './scan';
 import { CANDIDATES, KEYS, leastBound, padBound, SORTED, SUMS, WAITING } from './state';
 
-/** Points that tie with the worst entry, or seem to in T. The host passes over more without reading them. */
-const MAX_TIES: i32 = 512;
-
 /** Adds a node's children that are within `bound` to the `top` bytes of boxes that wait. Returns the new top. */
 function openNode<T>(dims: usize, query: usize, node: usize, bound: T, top: usize): usize {
   const size = sizeof<T>();
@@ -50,7 +47,8 @@ export function walk<T>(
   const largest = 1 / leastBound<T>();
   let worst = min(limit, largest);
   let length = 0;
-  let ties = 0;
+  // Many more candidates than this mean ties, or sums that T cannot tell apart. The host copes with both.
+  let budget = 512 + 8 * k;
   let top = openNode<T>(dims, query, root, padBound<T>(worst), 0);
   while (top > 0) {
     top -= 16;
@@ -63,11 +61,10 @@ export function walk<T>(
     }
     const count = scanLeaves<T>(dims, query, v128.splat<T>(bound), entry, entry + 4, 16);
     if (count === 0) continue;
-    if (!measure<T>(dims, query, count, 0) || ties > MAX_TIES) return -1;
-    const before = worst;
+    budget -= count;
+    if (budget < 0 || !measure<T>(dims, query, count, 0)) return -1;
     for (let i = 0; i < count; i++) {
       const sum = load<f64>(8 * i, SUMS);
-      if (sum >= before) ties++;
       if (sum > worst) continue;
       const index = load<u32>(load<usize>(4 * i, CANDIDATES) + 16 * dims * sizeof<T>());
       insert(sum, index, 0, length, indices, sums);
