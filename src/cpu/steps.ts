@@ -1,7 +1,7 @@
 // Whole jobs in slices of some milliseconds. Each generator yields the points done so far, and keeps nothing
 // in shared scratch while it waits, so several may run in turns.
 import { levelsOf, topWordMask } from '../curve/shape.js';
-import type { EncodeJob, KeyJob, PointJob, SortJob } from '../points/jobs.js';
+import type { EncodeJob, KeyJob, SortJob } from '../points/jobs.js';
 import { decodeRange } from './decode.js';
 import { encodeRange } from './encode.js';
 import { simdTakes } from './simd.js';
@@ -9,7 +9,7 @@ import { sortRecords } from './sort.js';
 import { loadWasm } from './wasm.js';
 
 /** Time follows the bits of the full index, and a little for each axis. */
-export function sliceSize(job: PointJob | KeyJob): number {
+export function sliceSize(job: EncodeJob | KeyJob): number {
   const isSimd = loadWasm() && !('grid' in job && !simdTakes(job.grid));
   return 128 * Math.ceil((isSimd ? 2 ** 20 : 2 ** 17) / (job.curve.dims * (levelsOf(job.curve) + 8)));
 }

@@ -28,7 +28,6 @@ import {
   type EncodeOptions,
   encodeJob,
   keyJob,
-  type PointOptions,
   type SortJob,
   type SortOptions,
   type SortResult,
@@ -40,7 +39,7 @@ import { nextTask } from '../threads/next-task.js';
 import type { Pool } from '../threads/pool.js';
 import { type Call, cores, type Route } from './call.js';
 import { orderInCall } from './order.js';
-import { boundsForNow, findGrid, mapOnCpu } from './threaded.js';
+import { mapOnCpu } from './threaded.js';
 import { sortOnCpu } from './threaded-sort.js';
 import { defaultTuning, measureTuning } from './tune.js';
 import type { Engine, EngineInfo, Tuning } from './types.js';
@@ -117,17 +116,13 @@ export class RoutingEngine implements Engine {
 
   async encode(curve: Curve, points: Points, options: EncodeOptions = {}): Promise<Uint32Array> {
     warnOfPointSlips('engine.encode', options);
-    const sharesBounds = this.#sharesBounds(options);
-    const job = encodeJob(curve, points, options, sharesBounds ? boundsForNow : findBounds);
+    const job = encodeJob(curve, points, options, findBounds);
     await this.#runBatch(options, {
       ...job,
       work: 'encode',
       direction: 'encode',
       onGpu: (request) => encodeOnGpu(request, job),
-      async onCpu(call, done) {
-        if (sharesBounds) await findGrid(call, job, options.fit);
-        await mapOnCpu(call, job, done);
-      },
+      onCpu: (call, done) => mapOnCpu(call, job, done),
     });
     return job.out;
   }
@@ -146,13 +141,8 @@ export class RoutingEngine implements Engine {
 
   async sort(curve: Curve, points: Points, options: SortOptions = {}): Promise<SortResult> {
     warnOfPointSlips('engine.sort', options);
-    const sharesBounds = this.#sharesBounds(options);
-    const job = sortJob(curve, points, options, sharesBounds ? boundsForNow : findBounds);
-    const isFresh = !options.out;
-    await this.#sort(job, options, async (call) => {
-      if (sharesBounds) await findGrid(call, job, options.fit);
-      await sortOnCpu(call, job, isFresh);
-    });
+    const job = sortJob(curve, points, options, findBounds);
+    await this.#sort(job, options, !options.out);
     return job.out;
   }
 
@@ -229,11 +219,6 @@ export class RoutingEngine implements Engine {
     return true;
   }
 
-  /** Whether the threads find a call's bounds once it runs, rather than the calling thread at once. */
-  #sharesBounds(options: PointOptions): boolean {
-    return this.backend === 'cpu' && this.#pool.size > 1 && options?.bounds === undefined;
-  }
-
   #tuning(curve: CurveShape): Tuning {
     return this.#tunings.peek(curveId(curve)) ?? defaultTuning(curve);
   }
@@ -267,11 +252,7 @@ export class RoutingEngine implements Engine {
     return job.out;
   }
 
-  #sort(
-    job: SortJob,
-    options: CallOptions,
-    onCpu: Batch['onCpu'] = (call) => sortOnCpu(call, job),
-  ): Promise<void> {
+  #sort(job: SortJob, options: CallOptions, isOrderFresh?: boolean): Promise<void> {
     return this.#runBatch(options, {
       ...job,
       work: 'sort',
@@ -281,7 +262,7 @@ export class RoutingEngine implements Engine {
         const runs = await sortRunsOnGpu({ ...request, report: (done) => request.report(done >>> 1) }, job);
         if (runs.length > 1) await call.run(mergeSteps(job, runs));
       },
-      onCpu,
+      onCpu: (call) => sortOnCpu(call, job, isOrderFresh),
     });
   }
 

@@ -1,14 +1,11 @@
 // Encoding and decoding on an engine's threads. A caller's arrays cannot be shared, so the calling thread copies
-// pieces of them to the workers and back, and does pieces itself in the time that is left.
+// pieces of them to the workers and back, and does pieces itself in the time that is left. It also
+// finds the bounds, which cost little more than that copy would.
 import type { NumberArray } from '../base/arrays.js';
-import { findBounds } from '../cpu/bounds.js';
 import { decodeRange } from '../cpu/decode.js';
 import { encodeRange } from '../cpu/encode.js';
 import { decodeSteps, encodeSteps, sliceSize } from '../cpu/steps.js';
-import type { Bounds } from '../curve/box.js';
-import type { Fit } from '../points/grid.js';
-import { type EncodeJob, type FindBounds, gridOf, type KeyJob, type PointJob } from '../points/jobs.js';
-import { viewPoints } from '../points/layout.js';
+import type { EncodeJob, KeyJob } from '../points/jobs.js';
 import { buffersOf } from '../threads/work.js';
 import type { Call } from './call.js';
 import { script } from './script.js';
@@ -21,7 +18,6 @@ export interface Piece {
   count: number;
   /** The places in the piece of the invalid points that were accepted. */
   invalid?: number[];
-  bounds?: Bounds;
 }
 
 /** Pieces in one of the CPU path's slices: small enough to stay in the cache, and large beside a message. */
@@ -31,37 +27,47 @@ const FEW_PIECES = 8;
 /** Past this stride, copying the padding to a worker costs more than the worker saves. */
 const MAX_STRIDE = 32;
 
-function pieceSize(job: PointJob | KeyJob): number {
+function pieceSize(job: EncodeJob | KeyJob): number {
   return 128 * Math.ceil(sliceSize(job) / (128 * PIECES_A_SLICE));
 }
 
-export function isWorthSharing(call: Call, job: PointJob | KeyJob): boolean {
+export function isWorthSharing(call: Call, job: EncodeJob | KeyJob): boolean {
   const isDense = !('view' in job) || job.view.stride <= MAX_STRIDE;
   return call.threads > 1 && isDense && job.count >= FEW_PIECES * pieceSize(job);
 }
 
-/** Deals a job's input out to `task`. A piece has room for `width` words of output a point. */
-function sharePieces(
+/** Fills `job.out`. `onInvalid` hears of each invalid point that is accepted, in any order. */
+export function shareMap(
   call: Call,
-  job: PointJob | KeyJob,
-  task: string,
-  width: number,
-  here: (start: number, end: number) => void,
-  receive: (start: number, piece: Piece) => void,
+  job: EncodeJob | KeyJob,
+  report: (done: number) => void,
+  onInvalid?: (index: number) => void,
 ): Promise<void> {
   const size = pieceSize(job);
+  const width = job.out.length / job.count;
   const view = 'view' in job ? job.view : undefined;
   const sources = view ? view.arrays.slice(0, view.interleaved ? 1 : view.dims) : [(job as KeyJob).keys];
   const [first, stride] = view ? [view.offsets[0], view.stride] : [0, job.curve.keyWords];
   const offsets = view?.offsets.map((offset) => offset - first);
   const spare: Piece[] = [];
   const countOf = (piece: number): number => Math.min(size, job.count - piece * size);
+  let done = 0;
+  const finish = (piece: number): void => {
+    done += countOf(piece);
+    report(done);
+  };
   return call.share<unknown, Piece, Piece>({
     script,
-    task,
+    task: 'map',
+    // Without its arrays, which would be cloned whole.
     shared: { ...job, out: 0, ...(view ? { view: { ...view, arrays: 0, offsets } } : { keys: 0 }) },
     pieces: Math.ceil(job.count / size),
-    here: (piece) => here(piece * size, piece * size + countOf(piece)),
+    here(piece) {
+      const [start, end] = [piece * size, piece * size + countOf(piece)];
+      if ('view' in job) encodeRange(job, start, end, onInvalid);
+      else decodeRange(job, start, end);
+      finish(piece);
+    },
     send(piece) {
       const { inputs, out } = spare.pop() ?? {
         // By name, since a subclass such as Buffer has a constructor of another kind.
@@ -73,59 +79,12 @@ function sharePieces(
       return [{ inputs, out, count: countOf(piece) }, buffersOf(...inputs, out)];
     },
     receive(piece, result) {
-      receive(piece * size, result);
+      job.out.set(result.out.subarray(0, result.count * width), piece * size * width);
+      for (const index of result.invalid ?? []) onInvalid?.(piece * size + index);
       spare.push(result);
+      finish(piece);
     },
   });
-}
-
-export function shareMap(
-  call: Call,
-  job: EncodeJob | KeyJob,
-  report: (done: number) => void,
-  onInvalid?: (index: number) => void,
-): Promise<void> {
-  const width = job.out.length / job.count;
-  let done = 0;
-  const finish = (count: number): void => {
-    done += count;
-    report(done);
-  };
-  const here = (start: number, end: number): void => {
-    if ('view' in job) encodeRange(job, start, end, onInvalid);
-    else decodeRange(job, start, end);
-    finish(end - start);
-  };
-  return sharePieces(call, job, 'map', width, here, (start, { out, count, invalid = [] }) => {
-    job.out.set(out.subarray(0, count * width), start * width);
-    for (const index of invalid) onInvalid?.(start + index);
-    finish(count);
-  });
-}
-
-async function shareBounds(call: Call, job: PointJob): Promise<Bounds> {
-  const { view } = job;
-  const found: Bounds[] = [];
-  const here = (start: number, end: number): void => {
-    const offsets = view.offsets.map((offset) => offset + start * view.stride);
-    found.push(findBounds({ ...view, offsets, count: end - start }));
-  };
-  await sharePieces(call, job, 'bound', 0, here, (_, { bounds }) => found.push(bounds as Bounds));
-  const corners = found.flatMap(({ min, max }) => [...min, ...max]);
-  // Zeros may stand for a piece with no finite point.
-  const isSure = found.every(({ min, max }) => min.some(Boolean) || max.some(Boolean));
-  return findBounds(isSure ? viewPoints(Float64Array.from(corners), view.dims) : view);
-}
-
-/** Stands in for `findBounds` while a call's arguments are checked, for a job that goes on to `findGrid`. */
-export const boundsForNow: FindBounds = (view) => findBounds({ ...view, count: 0 });
-
-/** Gives a job the grid of its points' own bounds. */
-export async function findGrid(call: Call, job: PointJob, fit: Fit | undefined): Promise<void> {
-  const { curve, view, grid } = job;
-  if (grid.kind === 'cells') return;
-  const bounds = isWorthSharing(call, job) ? await shareBounds(call, job) : findBounds(view);
-  job.grid = gridOf(curve, view, { fit }, () => bounds);
 }
 
 /** Encodes or decodes. One thread skips the `done` points that are in the output already. */

@@ -1,35 +1,24 @@
 // What a worker does for the batch calls. Arrays arrive by transfer and go back with the answer, to be used again.
-import { findBounds } from '../cpu/bounds.js';
 import { decodeRange } from '../cpu/decode.js';
 import { encodeRange } from '../cpu/encode.js';
 import { type Grouped, groupByPart } from '../cpu/group.js';
 import type { Records, Span } from '../cpu/records.js';
 import { sortSpans } from '../cpu/sort.js';
 import type { Plan } from '../cpu/split.js';
-import type { EncodeJob, KeyJob, PointJob } from '../points/jobs.js';
-import type { PointView } from '../points/layout.js';
+import type { EncodeJob, KeyJob } from '../points/jobs.js';
 import { serve } from '../threads/serve.js';
 import { buffersOf, type Task } from '../threads/work.js';
 import type { Piece } from './threaded.js';
 
 const PAGE_WORDS = 1024;
 
-/** A job comes without its arrays: each piece has its own. */
-function viewOf({ view }: PointJob, { inputs, count }: Piece): PointView {
-  return { ...view, count, arrays: view.offsets.map((_, axis) => inputs[axis] ?? inputs[0]) };
-}
-
-const bound: Task<PointJob, Piece, Piece> = (job) => (piece) => [
-  { ...piece, bounds: findBounds(viewOf(job, piece)) },
-  buffersOf(...piece.inputs, piece.out),
-];
-
-/** Encodes or decodes. */
+/** Encodes or decodes. The job comes without its arrays: each piece has its own. */
 const map: Task<EncodeJob | KeyJob, Piece, Piece> = (job) => (piece) => {
   const { inputs, out, count } = piece;
   const invalid: number[] = [];
   if ('view' in job) {
-    encodeRange({ ...job, view: viewOf(job, piece), out }, 0, count, (index) => invalid.push(index));
+    const arrays = job.view.offsets.map((_, axis) => inputs[axis] ?? inputs[0]);
+    encodeRange({ ...job, view: { ...job.view, arrays }, out }, 0, count, (index) => invalid.push(index));
   } else decodeRange({ ...job, keys: inputs[0] as Uint32Array, out }, 0, count);
   return [{ ...piece, invalid }, buffersOf(...inputs, out)];
 };
@@ -54,4 +43,4 @@ const touch: Task<undefined, number, Uint32Array> = () => (length) => {
   return [words, buffersOf(words)];
 };
 
-serve({ bound, map, group, sort, touch });
+serve({ map, group, sort, touch });

@@ -85,7 +85,7 @@ export interface KeyJob {
   out: Uint32Array;
 }
 
-export type FindBounds = (view: PointView) => Bounds;
+type FindBounds = (view: PointView) => Bounds;
 
 /** `order` holds 32-bit indices. */
 const MAX_SORT_COUNT = 2 ** 32 - 1;
