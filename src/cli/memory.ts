@@ -1,5 +1,7 @@
-// How `--memory` is shared out.
+// How `--memory` is shared out, and kept to.
 import { availableParallelism, totalmem } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 
 const UNITS = { K: 2 ** 10, M: 2 ** 20, G: 2 ** 30 };
 const { K, M } = UNITS;
@@ -38,14 +40,29 @@ export function machineMemory(): number {
   return Math.min(totalmem(), process.constrainedMemory() || Infinity);
 }
 
-/** One worker counts as part of the process itself. Unless `threads` says how many, the others get a sixteenth. */
+/**
+ * Unless `threads` says how many, the workers get about an eighth. The least that a merge needs counts as part
+ * of the process itself.
+ */
 export function sharesOf({ memory = machineMemory() / 2, threads }: Limits): Shares {
-  const used = threads ?? Math.min(availableParallelism(), 2 + Math.floor(memory / 16 / WORKER_BYTES));
-  const working = Math.min(memory / 2, 64 * M + memory / 16);
+  const affordable = Math.max(0, Math.ceil((memory - 2 * WORKER_BYTES) / 8 / WORKER_BYTES));
+  const used = threads ?? Math.min(availableParallelism(), 1 + affordable);
+  const working = Math.min(memory / 2, 64 * M + memory / 8);
   return {
-    held: memory - working - Math.max(0, used - 2) * WORKER_BYTES,
-    run: Math.max(used * 24 * K, 0.75 * working),
-    merge: Math.max(24 * M, 0.25 * working),
+    held: memory - working - (used - 1) * WORKER_BYTES,
+    run: 0.75 * working,
+    merge: 16 * M + 0.25 * working,
     threads: used,
   };
+}
+
+let collect: (() => void) | undefined;
+
+/** JavaScript cannot free an array, and the collector would not do so before the next large one is filled. */
+export function collectGarbage(): void {
+  setFlagsFromString('--expose-gc');
+  collect ??= runInNewContext('globalThis.gc');
+  // The second run waits for the first to release what it found.
+  collect?.();
+  collect?.();
 }

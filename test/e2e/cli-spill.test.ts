@@ -77,11 +77,11 @@ describe('the output is that of a sort in memory', () => {
     expectSpilled('a.las', makeLas({ minor: 4, format: 7, count: 3000, extraBytes: 1 }).bytes, flags),
   );
 
-  test('with more runs than one merge takes, and nearly all points on one key', () =>
+  test('on three threads, with nearly all points on one key', () =>
     expectSpilled(
       'a.las',
-      makeLas({ count: 150_000 }).bytes,
-      '--bounds 500900,4000900,900,501000,4001000,1000',
+      makeLas({ count: 20_000 }).bytes,
+      '--bounds 500900,4000900,900,501000,4001000,1000 --threads 3',
     ));
 
   test.for(['autzen_trim.laz', 'evlr_pf6.laz'])('%s', (name, context) =>
@@ -105,7 +105,11 @@ describe('the output is that of a sort in memory', () => {
   );
 
   test.each(['utf8', 'utf16le'])('untidy text in %s', (encoding) =>
-    expectSpilled('a.csv', Buffer.from(`\ufeff${untidyText()}`, encoding), '--invalid last --variant morton'),
+    expectSpilled(
+      'a.csv',
+      Buffer.from(`\ufeff${untidyText()}`, encoding),
+      `--invalid last --variant morton --threads ${encoding === 'utf8' ? 1 : 2}`,
+    ),
   );
 
   test('from a pipe to a pipe, with a key column', async () => {

@@ -4,6 +4,7 @@ import { findBounds } from '../../cpu/bounds.js';
 import { encodeRange } from '../../cpu/encode.js';
 import { type EncodeJob, encodeJob } from '../../points/jobs.js';
 import type { Keying } from '../keying.js';
+import { collectGarbage } from '../memory.js';
 import { showProgress } from '../progress.js';
 import { copyInto, sharedBytes } from '../shared-bytes.js';
 import type { Store } from '../store.js';
@@ -32,33 +33,37 @@ interface Setting {
   positions: Float64Array;
 }
 
+/** `room`, or a larger one, with `bytes` after its first `length`. */
+function appended(room: Uint8Array, length: number, bytes: Uint8Array): Uint8Array {
+  const target = length + bytes.length > room.length ? sharedBytes(2 * (length + bytes.length)) : room;
+  if (target !== room) copyInto(target, room.subarray(0, length));
+  copyInto(target, bytes, length);
+  return target;
+}
+
 /** Where the entries of a piece collect, with their keys. */
 class Stage {
   length = 0;
   words = 0;
-  private bytes: Uint8Array;
-  private readonly keys: Uint32Array;
-
-  constructor(length: number, words: number) {
-    this.bytes = sharedBytes(length);
-    this.keys = new Uint32Array(sharedBytes(4 * words).buffer);
-  }
+  private bytes = sharedBytes(FRONT_BYTES);
+  private keys = sharedBytes(FRONT_BYTES);
 
   append(bytes: Uint8Array, keys: Uint32Array): void {
-    // Only for a row that is longer than a front.
-    if (this.length + bytes.length > this.bytes.length) {
-      const larger = sharedBytes(2 * (this.length + bytes.length));
-      copyInto(larger, this.bytes.subarray(0, this.length));
-      this.bytes = larger;
-    }
-    copyInto(this.bytes, bytes, this.length);
-    this.keys.set(keys, this.words);
+    this.bytes = appended(this.bytes, this.length, bytes);
+    this.keys = appended(
+      this.keys,
+      4 * this.words,
+      new Uint8Array(keys.buffer, keys.byteOffset, keys.byteLength),
+    );
     this.length += bytes.length;
     this.words += keys.length;
   }
 
   take(): Piece {
-    const piece = { bytes: this.bytes.subarray(0, this.length), keys: this.keys.subarray(0, this.words) };
+    const piece = {
+      bytes: this.bytes.subarray(0, this.length),
+      keys: new Uint32Array(this.keys.buffer, 0, this.words),
+    };
     this.length = this.words = 0;
     return piece;
   }
@@ -171,7 +176,7 @@ function bytesIn(runs: Run[]): number {
 }
 
 /** Pieces that follow each other in the order, though each is still to be sorted. Reading takes half of the memory. */
-function* piecesOf(runs: Run[], { codec, keying }: Crew, memory: number): Generator<Piece> {
+function* piecesOf(runs: Run[], { codec, keying }: Crew, memory: number, stages: Stage[]): Generator<Piece> {
   const { keyWords } = keying.curve;
   const frontBytes = Math.max(MIN_FRONT, Math.floor(FRONT_BYTES / runs.length));
   const frontCount = Math.ceil(frontBytes / (codec.least + 4 * keyWords + 4));
@@ -185,23 +190,11 @@ function* piecesOf(runs: Run[], { codec, keying }: Crew, memory: number): Genera
   const [words, length] = [frontCount * keyWords, frontBytes].map((each) =>
     Math.ceil((each * runs.length) / 4),
   );
-  const stages = Array.from({ length: DEPTH }, () => new Stage(5 * length, 5 * words));
   for (let i = 0, left = bytesIn(runs); left > 0; i++) {
     const stage = stages[i % DEPTH];
     while (stage.words < words && stage.length < Math.min(length, left)) takeRound(fronts, stage);
     left -= stage.length;
     yield stage.take();
-  }
-}
-
-async function* merge(runs: Run[], crew: Crew, memory: number, label: string): AsyncGenerator<Uint8Array> {
-  if (runs.length === 0) return;
-  const total = bytesIn(runs);
-  let done = 0;
-  for await (const [{ bytes }] of crew.sort(piecesOf(runs, crew, memory), DEPTH)) {
-    yield bytes;
-    done += bytes.length;
-    showProgress(label, done, total);
   }
 }
 
@@ -215,6 +208,19 @@ export async function mergeRuns(
   store: Store,
   memory: number,
 ): Promise<AsyncIterable<Uint8Array>> {
+  const stages = Array.from({ length: DEPTH }, () => new Stage());
+  async function* merge(runs: Run[], label: string): AsyncGenerator<Uint8Array> {
+    if (runs.length === 0) return;
+    if (store.spilled > 0) collectGarbage();
+    const total = bytesIn(runs);
+    let done = 0;
+    for await (const [{ bytes }] of crew.sort(piecesOf(runs, crew, memory, stages), DEPTH)) {
+      yield bytes;
+      done += bytes.length;
+      showProgress(label, done, total);
+    }
+  }
+
   const most = Math.floor(memory / MIN_RUN_MEMORY);
   const runs = [...all];
   for (let first = 0; runs.length > most; first++) {
@@ -223,11 +229,11 @@ export async function mergeRuns(
     const group = runs.slice(first, first + count);
     const extent = store.reserve(bytesIn(group));
     let end = 0;
-    for await (const bytes of merge(group, crew, memory, `merging ${runs.length} runs`)) {
+    for await (const bytes of merge(group, `merging ${runs.length} runs`)) {
       await extent.write(bytes, end);
       end += bytes.length;
     }
     runs.splice(first, count, { extent, start: 0, end });
   }
-  return merge(runs, crew, memory, 'writing');
+  return merge(runs, 'writing');
 }

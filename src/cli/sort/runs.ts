@@ -26,16 +26,23 @@ interface Segment {
 
 /** A run of this size stays in the cache while it is sorted. */
 const CACHED_BYTES = 3 * 2 ** 20;
-/** One read or write takes less than 2 GiB. */
-const MAX_RUN_BYTES = 2 ** 30;
+const MIN_RUN_BYTES = 2 ** 12;
 /** A larger file gets longer runs, as far as memory allows, and not more of them. */
 const FEW_RUNS = 256;
+/** What a thread may take for that under any `--memory`, as part of the process itself. */
+const FREE_MEMORY = 2 ** 23;
+/** One read or write takes less than 2 GiB. */
+const MAX_RUN_BYTES = 2 ** 30;
 
-/** The most bytes in a run. A thread has up to four of them, and a position, a key and three words for each entry. */
-export function runBytesWithin(threadMemory: number, { dims, least }: Codec, fileBytes: number): number {
+/**
+ * The most bytes in a run, of entries that have `allBytes` together. A thread has up to four runs, and for each
+ * entry a position, a key and three words.
+ */
+export function runBytesWithin(threadMemory: number, { dims, least }: Codec, allBytes: number): number {
   const cost = 4 + (12 + 12 * dims) / least;
-  const wanted = Math.max(CACHED_BYTES, fileBytes / FEW_RUNS);
-  return Math.max(least, Math.floor(Math.min(wanted, threadMemory / cost, MAX_RUN_BYTES)));
+  const even = allBytes / FEW_RUNS;
+  const affordable = Math.max(threadMemory, cost * MIN_RUN_BYTES, Math.min(cost * even, FREE_MEMORY)) / cost;
+  return Math.floor(Math.min(Math.max(CACHED_BYTES, even), affordable, MAX_RUN_BYTES));
 }
 
 export class Runs {

@@ -31,7 +31,9 @@ export async function sortStreamed(
   const head = storage.kind === 'rows' && name !== undefined ? storage.head : undefined;
   const widened = head?.widened({ name: name as string, value: String }) ?? [];
 
-  const runs = new Runs(input, store, codec, runBytesWithin(shares.run / shares.threads, codec, input.size));
+  // A guess for rows, whose entries are longer than they are.
+  const allBytes = codec.layout ? (pass.claimed ?? 0) * codec.least : 2 * input.size;
+  const runs = new Runs(input, store, codec, runBytesWithin(shares.run / shares.threads, codec, allBytes));
   const outline = new Outline(store);
   for await (const batch of pass.batches) {
     await runs.add(batch);

@@ -1,14 +1,12 @@
 // A sort with all points in memory, for a mesh and for `--adaptive`. The file is read twice: streamed for its
 // positions, then whole for its records. So the two are never in memory together.
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { collectPositions } from '../../formats/read.js';
 import { type Batch, MAX_BYTES } from '../../formats/scan.js';
 import { scalePositions } from '../../formats/units.js';
 import type { Flags } from '../flags.js';
 import type { Input } from '../input.js';
 import { keyingFor, scalesFor } from '../keying.js';
-import { machineMemory, showSize } from '../memory.js';
+import { collectGarbage, machineMemory, showSize } from '../memory.js';
 import { writeOutput } from '../output.js';
 import type { Pass } from '../points.js';
 import { showProgress } from '../progress.js';
@@ -106,15 +104,6 @@ async function orderPoints(job: SortJob): Promise<SortedFile & { order: Uint32Ar
       scales.map((scale) => 1 / scale),
     );
   return { order, steps: stepsAlong(positions, pass, order) };
-}
-
-/** JavaScript cannot free an array, and the collector would not do so before the next large one is filled. */
-function collectGarbage(): void {
-  setFlagsFromString('--expose-gc');
-  const collect = runInNewContext('globalThis.gc');
-  // The second run waits for the first to release what it found.
-  collect?.();
-  collect?.();
 }
 
 function* withProgress(pieces: Iterable<Uint8Array>, total: number | undefined): Generator<Uint8Array> {
