@@ -1,12 +1,14 @@
 // How `--memory` is shared out, and kept to.
 import { availableParallelism, totalmem } from 'node:os';
-import { setFlagsFromString } from 'node:v8';
+import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
 const UNITS = { K: 2 ** 10, M: 2 ** 20, G: 2 ** 30 };
 const { K, M } = UNITS;
 /** What a worker takes, with its pieces of work. */
 const WORKER_BYTES = 24 * M;
+
+const MAX_GARBAGE = 12 * M;
 
 interface Limits {
   memory?: number;
@@ -65,4 +67,21 @@ export function collectGarbage(): void {
   // The second run waits for the first to release what it found.
   collect?.();
   collect?.();
+}
+
+function oldBytes(): number {
+  const spaces = getHeapSpaceStatistics().filter(({ space_name }) =>
+    /^(old|large_object)_space$/.test(space_name),
+  );
+  return spaces.reduce((sum, { space_used_size }) => sum + space_used_size, 0);
+}
+
+let liveBytes = 0;
+
+/** For each step of a long job. V8 sizes its heap by the machine, and would let the garbage of parsed text pile up. */
+export function limitGarbage(): void {
+  liveBytes ||= oldBytes();
+  if (oldBytes() < liveBytes + MAX_GARBAGE) return;
+  collectGarbage();
+  liveBytes = oldBytes();
 }

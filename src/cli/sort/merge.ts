@@ -14,7 +14,7 @@ import type { Codec } from './entries.js';
 import type { Run } from './runs.js';
 
 /** The entries of all runs that are keyed at one time, with their keys: few enough to stay in the cache. */
-const FRONT_BYTES = 3 * 2 ** 20;
+const FRONT_BYTES = 2 ** 21;
 /** A shorter front or read of a run costs more than another round of merging. */
 const MIN_FRONT = 2 ** 13;
 const MIN_RUN_MEMORY = 6 * MIN_FRONT;

@@ -5,7 +5,7 @@ import type { RecordStorage, RowStorage } from '../../formats/storage.js';
 import { encodeSync } from '../../node.js';
 import { keyPrinter } from '../key-text.js';
 import { keyingFor } from '../keying.js';
-import { sharesOf } from '../memory.js';
+import { limitGarbage, sharesOf } from '../memory.js';
 import { writeOutput } from '../output.js';
 import { Steps } from '../steps.js';
 import type { Store } from '../store.js';
@@ -36,6 +36,7 @@ export async function sortStreamed(
   const runs = new Runs(input, store, codec, runBytesWithin(shares.run / shares.threads, codec, allBytes));
   const outline = new Outline(store);
   for await (const batch of pass.batches) {
+    limitGarbage();
     await runs.add(batch);
     if (batch.stored) await outline.add(batch.stored);
   }
@@ -59,6 +60,7 @@ export async function sortStreamed(
       const entries = codec.split(bytes, starts(Math.floor(bytes.length / codec.least) + 1));
       const positions = codec.positionsOf(entries, room((entries.starts.length - 1) * codec.dims));
       steps.add(positions);
+      limitGarbage();
       yield { ...entries, positions };
     }
   }

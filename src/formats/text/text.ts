@@ -10,6 +10,8 @@ import { detectLayout } from './layout.js';
 import { RowReader } from './row-reader.js';
 
 const SAMPLE_BYTES = 2 ** 18;
+/** Parsing takes many times the bytes of short rows. */
+const BATCH_BYTES = 2 ** 18;
 const MAX_ROW_BYTES = 64 * WINDOW_BYTES;
 
 /** Text may have a stray control character, but not many. */
@@ -63,7 +65,7 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
 
   async function* batches(): AsyncGenerator<Batch> {
     yield { positions: new Float64Array(0), place: () => 'line 1', append: headWith };
-    for (let window = WINDOW_BYTES; !source.ended || source.bytes.length > 0; ) {
+    for (let window = BATCH_BYTES; !source.ended || source.bytes.length > 0; ) {
       await source.fetch(window);
       const length = reader.read();
       if (length === 0) {
