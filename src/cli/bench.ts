@@ -1,24 +1,18 @@
 // The report of `hilbert-gpu bench`: GPU beside CPU on this machine.
 import { checkKernel, kernelsOf } from '../curve/kernels.js';
 import { curveId } from '../curve/shape.js';
+import { scalePositions } from '../formats/units.js';
 import { compareBackends, type Measurement, type Trial } from '../measure/compare.js';
 import { hasTimestamps } from '../measure/gpu-timing.js';
+import { type RatedOrder, RUN, rateOrders } from '../measure/quality.js';
 import { generateScan } from '../measure/scan.js';
-import {
-  boundsOf,
-  type Curve,
-  createCurve,
-  type EngineOptions,
-  fitCurve,
-  type Kernel,
-  type Points,
-} from '../node.js';
+import { boundsOf, type Curve, createCurve, type EngineOptions, fitCurve, type Kernel } from '../node.js';
 import { withEngine } from './engine.js';
 import { print } from './output.js';
 import { counted } from './summary.js';
 
 export interface BenchRequest {
-  scan?: { name: string; points: Points; dims: number };
+  scan?: { name: string; points: Float64Array; dims: number; scales?: number[] };
   curve?: Curve;
   options: NonNullable<Trial['options']>;
   backend?: EngineOptions['backend'];
@@ -54,6 +48,28 @@ function table(rows: Measurement[]): string {
   return [`\n${work}, ${curve}, ${counted(count, 'point')}`, head, ...lines].join('\n');
 }
 
+const ORDER_LABELS: Record<string, string> = {
+  morton: 'Morton',
+  default: 'default curve',
+  continuous: '--variant continuous',
+  adaptive: '--adaptive',
+  chunked: `--chunk ${RUN}`,
+};
+
+function qualityTable(orders: RatedOrder[]): string {
+  const [morton] = orders;
+  if (!(morton.step > 0 && morton.step < Infinity)) return '\nThese points have no order to rate.';
+  const cell = (order: RatedOrder, figure: 'step' | 'diagonal'): string =>
+    `${order[figure].toPrecision(3)} (${(order[figure] / morton[figure]).toFixed(2)})`.padStart(22);
+  return [
+    "\nquality of the order, and as a ratio to Morton's; lower is better",
+    `${''.padEnd(24)}${'mean step'.padStart(22)}${`box diagonal of ${RUN}`.padStart(22)}`,
+    ...orders.map(
+      (order) => `  ${ORDER_LABELS[order.name].padEnd(22)}${cell(order, 'step')}${cell(order, 'diagonal')}`,
+    ),
+  ].join('\n');
+}
+
 export async function runBench(request: BenchRequest): Promise<void> {
   const { options, json } = request;
   const scan = request.scan ?? { name: 'a generated scan', points: generateScan(GENERATED_POINTS), dims: 3 };
@@ -72,29 +88,49 @@ export async function runBench(request: BenchRequest): Promise<void> {
     );
 
   // Comparing is the point, so even 'auto' takes a software adapter here.
-  await withEngine(request.backend === 'cpu' ? 'cpu' : 'gpu', async (engine) => {
-    const { description, adapter } = engine.info;
-    const timer = engine.device && hasTimestamps(engine.device) ? 'GPU timestamps' : 'the clock';
-    if (engine.device) trials.push(trial4d(8), trial4d(32));
-    if (!json) {
-      await print(`Adapter: ${description}`);
-      if (adapter?.software)
-        await print('  This driver runs on the CPU, so its figures say nothing about GPU hardware.');
-      await print(`Input:   ${scan.name}, on ${curveId(curve)}`);
-      await print(
-        `Figures: million points a second, median of 5 ± half the quartile range; kernels by ${timer}`,
+  const backend = request.backend === 'cpu' ? 'cpu' : 'gpu';
+  await withEngine(backend, (engine) =>
+    withEngine('cpu', async (cpu) => {
+      const { description, adapter } = engine.info;
+      const timer = engine.device && hasTimestamps(engine.device) ? 'GPU timestamps' : 'the clock';
+      if (engine.device) trials.push(trial4d(8), trial4d(32));
+      if (!json) {
+        await print(`Adapter: ${description}`);
+        if (adapter?.software)
+          await print('  This driver runs on the CPU, so its figures say nothing about GPU hardware.');
+        if (adapter) await print(`Against: ${cpu.info.description}`);
+        await print(`Input:   ${scan.name}, on ${curveId(curve)}`);
+        await print(
+          `Figures: million points a second, median of 5 ± half the quartile range; kernels by ${timer}`,
+        );
+      }
+      const measurements: Measurement[] = [];
+      for (const trial of trials) {
+        const rows = await compareBackends(engine, { ...trial, cpu, rounds: 5, warmUps: 1 });
+        measurements.push(...rows);
+        if (!json) await print(table(rows));
+      }
+      const scales = request.scan?.scales;
+      const quality = rateOrders(
+        scales ? scalePositions(new Float64Array(scan.points), scales) : scan.points,
+        scan.dims,
       );
-    }
-    const measurements: Measurement[] = [];
-    for (const trial of trials) {
-      const rows = await compareBackends(engine, { ...trial, rounds: 5, warmUps: 1 });
-      measurements.push(...rows);
-      if (!json) await print(table(rows));
-    }
-    const report = { input: scan.name, description, adapter, timer, verified: true, measurements };
-    const verdict = adapter
-      ? 'Verified: every GPU key and cell equals the CPU path, and a sample of those the reference.'
-      : 'Verified: a sample of the keys equals the reference.';
-    await print(json ? JSON.stringify(report, null, 2) : `\n${verdict}`);
-  });
+      if (!json) await print(qualityTable(quality));
+      const { threads } = cpu.info;
+      const report = {
+        input: scan.name,
+        description,
+        adapter,
+        threads,
+        timer,
+        verified: true,
+        measurements,
+        quality,
+      };
+      const verdict = adapter
+        ? 'Verified: every GPU key and cell equals the CPU path, and a sample of those the reference.'
+        : 'Verified: a sample of the keys equals the reference.';
+      await print(json ? JSON.stringify(report, null, 2) : `\n${verdict}`);
+    }),
+  );
 }

@@ -27,6 +27,8 @@ export interface Trial extends RaceOptions {
   options?: Pick<EncodeOptions, 'bounds' | 'fit' | 'invalid'>;
   /** Default: all that the curve has, or for a sort only its default. */
   kernels?: Kernel[];
+  /** The engine that stands for the CPU, with its threads. Default: the plain calls, on one. */
+  cpu?: Engine;
 }
 
 interface Entrant {
@@ -89,7 +91,7 @@ export async function compareBackends(engine: Engine | undefined, trial: Trial):
       return api[work](curve, (work === 'decode' ? keys : points) as never, all as never);
     };
 
-  const cpu = callOn({ encode: encodeSync, decode: decodeSync, sort: sortSync });
+  const cpu = callOn(trial.cpu ?? { encode: encodeSync, decode: decodeSync, sort: sortSync });
   const field: [Entrant, Contender][] = [
     [{ backend: 'cpu', scope: 'end to end', count }, endToEnd(`CPU ${work}`, expected, cpu)],
   ];
@@ -115,7 +117,7 @@ export async function compareBackends(engine: Engine | undefined, trial: Trial):
         const shape = { maxCount: held, kernel, format: isF32 ? 'f32' : 'u32', ...positions } as const;
         let contender: Contender;
         if (work === 'decode') {
-          const decoder = own(await engine.createDecoder(curve, shape));
+          const decoder = own(await engine.createDecoder(curve, { maxCount: held, kernel }));
           contender = kernelContender(
             name,
             device,

@@ -3,7 +3,7 @@ import { runBench } from '../bench.js';
 import { UsageError } from '../errors.js';
 import type { Flags } from '../flags.js';
 import { withInput } from '../input.js';
-import { keyingOf } from '../keying.js';
+import { keyingOf, scalesFor } from '../keying.js';
 import { startPass } from '../points.js';
 import { clearProgress } from '../progress.js';
 
@@ -15,7 +15,10 @@ function readScan(flags: Flags, path: string) {
     const pass = await startPass(input, flags, 'reading');
     const points = await collectPositions(pass);
     clearProgress();
-    return { scan: { name: input.name, points, dims: pass.dims }, found: pass.survey.bounds };
+    return {
+      scan: { name: input.name, points, dims: pass.dims, scales: scalesFor(flags, pass) },
+      found: pass.survey.bounds,
+    };
   });
 }
 
