@@ -5,6 +5,13 @@ import { softwareDrivers } from '../../src/node/drivers.js';
 
 export const FOLDER = '.cache/hardware';
 
+export interface Work {
+  /** Instructions that every lane carries out. */
+  operations: number;
+  /** The words that it loads and stores, in buffers and in workgroup memory. */
+  words: number;
+}
+
 export interface Compiled {
   instructions: number;
   registers: number;
@@ -12,11 +19,9 @@ export interface Compiled {
   spilledBytes: number;
   waves: number;
   loadsInFlight: number;
-  /** Instructions that every lane carries out. */
-  vectorOperations: number;
-  /** The words that the code loads and stores, in buffers and in workgroup memory. */
-  accessedWords: number;
-  hasLoop: boolean;
+  /** The code outside loops, and inside them. */
+  straight: Work;
+  looped: Work;
   assembly: string;
 }
 
@@ -37,7 +42,7 @@ function loadsInFlight(assembly: string): number {
   return most;
 }
 
-function accessedWords(assembly: string): number {
+function workOf(assembly: string): Work {
   let words = 0;
   for (const [name] of assembly.matchAll(
     /(?<=^\s*)(buffer_(load|store|atomic)|ds_(?!b?permute|swizzle))\w+/gm,
@@ -45,16 +50,25 @@ function accessedWords(assembly: string): number {
     const width = Number(/dwordx(\d)/.exec(name)?.[1] ?? Number(/_b(64|96|128)/.exec(name)?.[1] ?? 32) / 32);
     words += /(read|write|load|store)_?2/.test(name) ? 2 * width : width;
   }
-  return words;
+  return { operations: assembly.match(/^\s*v_/gm)?.length ?? 0, words };
 }
 
-/** Whether any branch goes back. */
-const hasLoop = (assembly: string): boolean =>
-  Array.from(assembly.matchAll(/s_c?branch\w* +(BB\d+)/g)).some(
-    ({ 1: label, index }) => assembly.lastIndexOf(`\n${label}:`, index) >= 0,
+/** A loop runs from a label to a branch back to it. */
+function splitByLoops(assembly: string): Pick<Compiled, 'straight' | 'looped'> {
+  const lines = assembly.split('\n');
+  const isLooped = lines.map(() => false);
+  for (const [at, line] of lines.entries()) {
+    const label = /s_c?branch\w* +(BB\d+)/.exec(line)?.[1];
+    const start = label ? lines.lastIndexOf(`${label}:`, at) : -1;
+    if (start >= 0) isLooped.fill(true, start, at + 1);
+  }
+  const [straight, looped] = [false, true].map((kind) =>
+    workOf(lines.filter((_, at) => isLooped[at] === kind).join('\n')),
   );
+  return { straight, looped };
+}
 
-/** `family` is RADV's name for a chip, such as `navi21`, `gfx1100` or `polaris10`. */
+/** `family` is RADV's name for a chip. */
 export function createCompiler(family: string): (wgsl: string) => Compiled {
   const { swiftshader } = softwareDrivers();
   if (!swiftshader) throw new Error("Dawn needs SwiftShader, from Debian's chromium package");
@@ -96,9 +110,7 @@ export function createCompiler(family: string): (wgsl: string) => Compiled {
       spilledBytes: value('Scratch size'),
       waves: value('Subgroups per SIMD'),
       loadsInFlight: loadsInFlight(assembly),
-      vectorOperations: assembly.match(/^\s*v_/gm)?.length ?? 0,
-      accessedWords: accessedWords(assembly),
-      hasLoop: hasLoop(assembly),
+      ...splitByLoops(assembly),
       assembly,
     };
   };

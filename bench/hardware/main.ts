@@ -13,7 +13,8 @@ const OPERATIONS_PER_BYTE = 16;
 /** A kernel with less of a call's cost than this, in bytes a point, gets no row. */
 const NEGLIGIBLE = 0.1;
 
-const USAGE = 'npm run hardware -- [--write] [--only PATTERN] [--family navi21|gfx1100|polaris10]';
+const FAMILIES = ['navi21', 'gfx1100', 'polaris10'];
+const USAGE = `npm run hardware -- [--write] [--only PATTERN] [--family ${FAMILIES.join('|')}]`;
 
 function refuse(message: string): never {
   console.error(`${message}\nUsage: ${USAGE}`);
@@ -36,10 +37,10 @@ const table = (head: string[], rows: (string | number)[][]): string =>
 const rounded = (value: number): string =>
   value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
 
-/** A loop's turns are not in the code, so there the operations go by the words that were accessed. */
-function operationsOf(compiled: Compiled, traffic: Traffic): number {
-  const runs = compiled.hasLoop ? traffic.accessedWords / compiled.accessedWords : traffic.threads;
-  return runs * compiled.vectorOperations;
+/** A loop's turns are not in the code, so they go by the words that the run accessed beyond the straight code's. */
+function operationsOf({ straight, looped }: Compiled, { threads, accessedWords }: Traffic): number {
+  const turns = looped.words ? Math.max(0, accessedWords - threads * straight.words) / looped.words : threads;
+  return threads * straight.operations + turns * looped.operations;
 }
 
 function costCells(bytes: number, operations: number, isEstimate: boolean): string[] {
@@ -51,6 +52,7 @@ function costCells(bytes: number, operations: number, isEstimate: boolean): stri
 const { write, only = '', family = 'navi21' } = readFlags();
 const workloads = WORKLOADS.filter(({ name }) => new RegExp(only, 'i').test(name));
 if (workloads.length === 0) refuse(`--only matches none of: ${WORKLOADS.map(({ name }) => name).join('; ')}`);
+if (!FAMILIES.includes(family)) refuse(`there is no family '${family}'`);
 if (write && (only || family !== 'navi21')) refuse('--write is for the whole report, on navi21');
 
 const compile = createCompiler(family);
@@ -72,7 +74,8 @@ for (const { name, count, run } of workloads) {
   for (const traffic of kernels) {
     const compiled = compiledByCode.get(traffic.code) ?? compile(traffic.code);
     compiledByCode.set(traffic.code, compiled);
-    const label = traffic.label.replace(/ *[{[].*/, '');
+    // Without the curve and the layout, which the call's name gives.
+    const label = traffic.label.replace(/ \w+ \[.*?\]| (f32|vector|\{).*(?<=\})| [\d,]+$/g, '');
     const file = `${FOLDER}/${`${name} ${label}`.replace(/\W+/g, '-')}`;
     writeFileSync(`${file}.wgsl`, traffic.code);
     writeFileSync(`${file}.s`, compiled.assembly);
@@ -81,13 +84,14 @@ for (const { name, count, run } of workloads) {
     total.bytes += bytes;
     total.operations += operations;
     if (Math.max(bytes, operations / OPERATIONS_PER_BYTE) < NEGLIGIBLE) continue;
-    total.isEstimate ||= compiled.hasLoop;
+    const isEstimate = compiled.looped.operations > 0;
+    total.isEstimate ||= isEstimate;
     const { instructions, registers, sharedBytes, spilledBytes, waves, loadsInFlight } = compiled;
     kernelRows.push([
       name,
       label + (traffic.dispatches > 1 ? ` (${traffic.dispatches} times)` : ''),
       ...[instructions, registers, sharedBytes, spilledBytes, waves, loadsInFlight].map(rounded),
-      ...costCells(bytes, operations, compiled.hasLoop),
+      ...costCells(bytes, operations, isEstimate),
     ]);
   }
   callRows.push([
