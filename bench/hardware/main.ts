@@ -75,7 +75,9 @@ for (const { name, count, run } of workloads) {
     const compiled = compiledByCode.get(traffic.code) ?? compile(traffic.code);
     compiledByCode.set(traffic.code, compiled);
     // Without the curve and the layout, which the call's name gives.
-    const label = traffic.label.replace(/ \w+ \[.*?\]| (f32|vector|\{).*(?<=\})| [\d,]+$/g, '');
+    const label = traffic.label
+      .replace(/ [a-z]+ \[[\d,]+\]/, '')
+      .replace(/ ((f32 )?vector|f32 to sort|[[{]|[\d,]+$).*/, '');
     const file = `${FOLDER}/${`${name} ${label}`.replace(/\W+/g, '-')}`;
     writeFileSync(`${file}.wgsl`, traffic.code);
     writeFileSync(`${file}.s`, compiled.assembly);
