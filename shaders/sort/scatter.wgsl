@@ -116,7 +116,8 @@ fn main(
       atomicStore(&slots[places[k]], words[k]);
       words[k] = min(tile + own + k * TEAM_SIZE, row.end - 1u);
     }
-    // The indices take the words' registers, and arrive while the words leave.
+    // The indices take the words' registers, and arrive while the words leave. Their places are worked out in
+    // another way than the words' were, or a compiler would keep those through the ranking, at the cost of 4 waves.
     if (stage.isFirst == 0u) {
       for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
         words[k] = indicesIn[words[k]];

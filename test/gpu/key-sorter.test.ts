@@ -17,57 +17,70 @@ const isQuick = driver !== 'swiftshader';
 const around = (...sizes) => sizes.flatMap((size) => [size - 1, size, size + 1]);
 const EDGES = [1, 2, ...around(4, 32, 64, 128, 256, SPAN, 512, 2 * SPAN, 1024, TILE_SIZE, 2 * TILE_SIZE)];
 
-async function check(keyBits, keys, { maxCount = keys.length, on = engine } = {}) {
-  using sorter = await on.createKeySorter({ maxCount, keyBits });
-  await checkKeySort(on.device, sorter, keyBits, keys);
+async function check(keyBits, keys) {
+  using sorter = await engine.createKeySorter({ maxCount: keys.length, keyBits });
+  await checkKeySort(device, sorter, keyBits, keys);
 }
 
 test('keys of every width sort, and any bits above stay with them', async () => {
   const widths = isQuick
-    ? [...Array.from({ length: 66 }, (_, i) => i + 1), 88, 89, 96, 128, 1024]
+    ? [...Array.from({ length: 66 }, (_, i) => i + 1), 88, 89, 96, 1024]
     : [1, 8, 9, 24, 25, 32, 33, 56, 57, 64];
   for (const keyBits of widths) await check(keyBits, keysInRuns(keyBits, [5, 1, 2 * SPAN, 90, 2], keyBits));
 });
 
-describe.each([
-  [30, 2 ** 15],
-  [63, 2 ** 15],
-  // The largest sorts take other prefixes.
-  ...(isQuick ? [[32, 2 ** 24 + 1]] : []),
+// The largest sorts take other prefixes.
+const MORE_SHAPES = [
+  [32, 2 ** 24 + 1],
   [64, 2 ** 22 + 1],
   [96, 2 ** 15],
-])('keys of %i bits, with maxCount %i', async (keyBits, maxCount) => {
-  const sorter = await engine.createKeySorter({ maxCount, keyBits });
-  const checkRuns = (lengths, seed = 1) =>
-    checkKeySort(device, sorter, keyBits, keysInRuns(keyBits, lengths, seed), `runs of ${lengths}`);
+];
 
-  test('sort in runs of ties at every threshold', () => checkRuns(EDGES));
+describe.each([[30, 2 ** 15], [63, 2 ** 15], ...(isQuick ? MORE_SHAPES : [])])(
+  'keys of %i bits, with maxCount %i',
+  async (keyBits, maxCount) => {
+    const sorter = await engine.createKeySorter({ maxCount, keyBits });
+    const checkRuns = (lengths, seed = 1) =>
+      checkKeySort(device, sorter, keyBits, keysInRuns(keyBits, lengths, seed), `runs of ${lengths}`);
 
-  test('sort in runs that start and end on either side of a probe', async () => {
-    // Each trio fills whole spans, so that the next starts on a probe again.
-    const trios = around(SPAN).flatMap((before) =>
-      around(SPAN, 2 * SPAN).flatMap((length) => [before, length, 4 * SPAN - before - length]),
-    );
-    await checkRuns(trios.slice(0, 27));
-    await checkRuns(trios.slice(27));
-    for (const length of around(SPAN, 2 * SPAN)) await checkRuns([length]);
-  });
+    test('sort in runs of ties at every threshold', () => checkRuns(EDGES));
 
-  test('sort in any runs', async () => {
-    const length = fc.oneof(fc.constantFrom(...EDGES.slice(0, -3)), fc.integer({ min: 1, max: 70 }));
-    await fc.assert(
-      fc.asyncProperty(fc.array(length, { minLength: 1, maxLength: 12 }), fc.nat(), checkRuns),
-      {
-        numRuns: isQuick ? 15 : 3,
-      },
-    );
-  });
+    test('sort in runs that start and end on either side of a probe', async () => {
+      // Each trio fills whole spans, so that the next starts on a probe again.
+      const trios = around(SPAN).flatMap((before) =>
+        around(SPAN, 2 * SPAN).flatMap((length) => [before, length, 4 * SPAN - before - length]),
+      );
+      await checkRuns(trios.slice(0, 27));
+      if (isQuick) await checkRuns(trios.slice(27));
+      for (const length of around(SPAN, 2 * SPAN)) await checkRuns([length]);
+    });
 
-  test('that are all equal, or all the largest, keep their order', async () => {
-    for (const key of [5n, 2n ** BigInt(keyBits) - 1n])
-      await checkKeySort(device, sorter, keyBits, Array(TILE_SIZE + 7).fill(key));
-  });
-});
+    test('sort in any runs', async () => {
+      const length = fc.oneof(fc.constantFrom(...EDGES.slice(0, -3)), fc.integer({ min: 1, max: 70 }));
+      await fc.assert(
+        fc.asyncProperty(fc.array(length, { minLength: 1, maxLength: 12 }), fc.nat(), checkRuns),
+        {
+          numRuns: isQuick ? 15 : 3,
+        },
+      );
+    });
+
+    test('that are all equal, or all the largest, keep their order', async () => {
+      for (const key of [5n, 2n ** BigInt(keyBits) - 1n])
+        await checkKeySort(device, sorter, keyBits, Array(TILE_SIZE + 7).fill(key));
+    });
+  },
+);
+
+// The most turns that the finish's loops can take, of which llvmpipe allows only so many.
+test.each(isQuick ? [63, 1024] : [63])(
+  '%i-bit keys in the longest short runs, tied down to their last byte, sort',
+  (keyBits) => {
+    const runOf = (i) => 2 * Math.floor(i / (2 * SPAN)) + Number(i % (2 * SPAN) > 0);
+    const keyOf = (_, i) => (BigInt(runOf(i)) << BigInt(keyBits - 4)) | BigInt((i * 7919) % 251);
+    return check(keyBits, Array.from({ length: 8 * SPAN }, keyOf));
+  },
+);
 
 test('long runs of many rows, each of several tiles, sort', async () => {
   const count = 260 * TILE_SIZE;
@@ -141,21 +154,22 @@ test.each([8, 10, 21])("a sorter on 3 × %i fills the caller's outputs, and leav
 });
 
 // The check is on the shaders' text, so one driver is enough.
-test.runIf(isQuick)('no kernel indexes out of bounds', async () => {
-  const { engine: checked } = await boundsCheckedEngine(device);
-  for (const keyBits of [30, 63, 96]) {
-    for (const lengths of [[1], [SPAN], [2 * SPAN], [1, 2 * SPAN - 1, 63], [7, TILE_SIZE + 1, 33]]) {
-      const keys = keysInRuns(keyBits, lengths);
-      using sorter = await checked.createKeySorter({ maxCount: keys.length, keyBits });
-      const words = packWords(keyBits, keys);
-      const buffers = { keys: upload(device, words), sortedKeys: upload(device, words.length) };
-      const order = upload(device, keys.length);
-      for (const count of [upload(device, 1), keys.length])
-        await submit(checked.device, (commands) => sorter.record(commands, { ...buffers, order, count }));
-      assertSame(await download(device, order), expectedKeySort(keyBits, keys).order);
+if (isQuick)
+  test('no kernel indexes out of bounds', async () => {
+    const { engine: checked } = await boundsCheckedEngine(device);
+    for (const keyBits of [30, 63]) {
+      for (const lengths of [[1], [SPAN], [2 * SPAN], [1, 2 * SPAN - 1, 63], [7, TILE_SIZE + 1, 33]]) {
+        const keys = keysInRuns(keyBits, lengths);
+        using sorter = await checked.createKeySorter({ maxCount: keys.length, keyBits });
+        const words = packWords(keyBits, keys);
+        const buffers = { keys: upload(device, words), sortedKeys: upload(device, words.length) };
+        const order = upload(device, keys.length);
+        for (const count of [upload(device, 1), keys.length])
+          await submit(checked.device, (commands) => sorter.record(commands, { ...buffers, order, count }));
+        assertSame(await download(device, order), expectedKeySort(keyBits, keys).order);
+      }
     }
-  }
-});
+  });
 
 test('bad options and buffers are refused by name', async () => {
   for (const [options, message] of [

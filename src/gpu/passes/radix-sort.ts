@@ -30,7 +30,7 @@ const ENOUGH_ROWS = 256;
 /** A row has no more tiles than this, so that the last rows of a large sort do not keep the GPU waiting. */
 const MOST_TILES = 8;
 /** Windows times words for a workgroup of the finish: llvmpipe ends a thread's loops after 65,535 turns in all. */
-const MOST_WINDOWS = 32;
+const MOST_WINDOWS = 24;
 const SHAPE = {
   KEYS_PER_THREAD,
   TILE_SIZE,
