@@ -62,7 +62,6 @@ export function gpu(engine: current.Engine, driver: string): (Comparison | Figur
   const runs = {
     count: COUNT,
     ...(driver === 'swiftshader' && { rounds: 1, warmUps: 0, note: 'one run' }),
-    ...(driver === 'llvmpipe' && { rounds: 3, warmUps: 1 }),
   };
 
   const againstRelease = (
@@ -73,7 +72,7 @@ export function gpu(engine: current.Engine, driver: string): (Comparison | Figur
   ): Comparison => ({
     work: `encode and sort, 3 × ${bits}, ${name}`,
     against: 'release',
-    target: driver === 'swiftshader' ? target : undefined,
+    target,
     prepare: () =>
       withOwner(async (own) => {
         const release = await importRelease();
@@ -143,20 +142,21 @@ export function gpu(engine: current.Engine, driver: string): (Comparison | Figur
     },
   });
 
-  const races = [
+  // Bytes are the same on any adapter, and llvmpipe counts them soonest.
+  if (driver === 'llvmpipe') {
+    return [
+      bytesMoved(10, 'uniform', uniform, 80),
+      bytesMoved(21, 'uniform', uniform, 125),
+      bytesMoved(21, '90% in one cluster', clustered),
+      ...(SCAN ? [bytesMoved(10, 'lidar', scanned), bytesMoved(21, 'lidar', scanned, 125)] : []),
+    ];
+  }
+  return [
     againstRelease(21, 'uniform', uniform, 1.5),
     againstRelease(10, 'uniform', uniform, 0.8),
     againstRelease(21, '90% in one cluster', clustered, 0.8),
     byCell,
     againstPeer('PlayCanvas `ComputeRadixSort`', playCanvasSort, 1.5),
-  ];
-  // luma.gl does not run in compatibility mode. Bytes are the same on any adapter, and llvmpipe counts them soonest.
-  if (driver !== 'llvmpipe') return [...races, againstPeer('luma.gl `GPUSort`', lumaSort, 3)];
-  return [
-    ...races,
-    bytesMoved(10, 'uniform', uniform, 80),
-    bytesMoved(21, 'uniform', uniform, 125),
-    bytesMoved(21, '90% in one cluster', clustered),
-    ...(SCAN ? [bytesMoved(10, 'lidar', scanned), bytesMoved(21, 'lidar', scanned, 125)] : []),
+    againstPeer('luma.gl `GPUSort`', lumaSort, 3),
   ];
 }

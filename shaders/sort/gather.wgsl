@@ -1,5 +1,5 @@
-// After passes over keys of several words: fetches each row's whole keys, a word to a thread. Where the last
-// pass left the indices in the spare buffer, `stage.shift` is 1, and they move to `order`.
+// After passes over keys of several words: fetches each row's whole keys, a word to a thread. `wordsIn` is the
+// output for them. `indicesIn` is the spare buffer, from which the indices may have to move to `order`.
 
 @group(0) @binding(5) var<storage, read_write> order: array<u32>;
 @group(0) @binding(6) var<storage, read_write> keys: array<u32>;
@@ -14,7 +14,7 @@ fn main(
   let end = row.end * KEY_WORDS;
   for (var first = row.start * KEY_WORDS + thread; first < end; first += 8u * WORKGROUP_SIZE) {
     var indices: array<u32, 8>;
-    if (stage.shift == 0u) {
+    if (stage.endsOnSpare == 0u) {
       for (var k = 0u; k < 8u; k++) { // unroll
         indices[k] = order[min(first + k * WORKGROUP_SIZE, end - 1u) / KEY_WORDS];
       }
@@ -31,7 +31,7 @@ fn main(
       let at = first + k * WORKGROUP_SIZE;
       if (at < end) {
         wordsIn[at] = words[k];
-        if (stage.shift != 0u && at % KEY_WORDS == 0u) {
+        if (stage.endsOnSpare != 0u && at % KEY_WORDS == 0u) {
           order[at / KEY_WORDS] = indices[k];
         }
       }

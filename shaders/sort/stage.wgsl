@@ -1,7 +1,7 @@
 // What the kernels of a sort share. docs/gpu-sort.md says how they fit together. They declare keys and indices
 // writable even to read them, which lets a caller keep all of these in one buffer.
 
-// One step of a sort; see src/gpu/passes/sort-plan.ts.
+// One step of a sort; `packStages` in src/gpu/passes/radix-sort.ts writes the same layout.
 struct Stage {
   // The bits of a word that count: a pass's digit, or the prefix.
   shift: u32,
@@ -16,6 +16,8 @@ struct Stage {
   keyBit: u32,
   // The prefix, in a key's top two words.
   prefix: vec2u,
+  // For the gather: the last pass left the indices in the spare buffer.
+  endsOnSpare: u32,
 }
 
 // The keys of one workgroup, which have one row of counts, and all the rows that are sorted with it.

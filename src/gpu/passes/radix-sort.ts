@@ -99,7 +99,7 @@ function packStages(plan: SortPlan, hasMarks: boolean): Uint32Array<ArrayBuffer>
       return [shift, 2 ** bits - 1, i === 0, markedWord, i >= passes.length, keyBit];
     }),
     [wordBits - prefixBits, 2 ** prefixBits - 1, 0, 0, 0, restBits, prefix & 0xffffffffn, prefix >> 32n],
-    [runPasses.length % 2, 0, 0, 0, runPasses.length > 0],
+    [0, 0, 0, 0, runPasses.length > 0, 0, 0, 0, runPasses.length % 2],
   ];
   const words = new Uint32Array((stages.length * SLOT_BYTES) / 4);
   for (const [i, stage] of stages.entries()) words.set(stage.map(Number), (i * SLOT_BYTES) / 4);
@@ -162,7 +162,7 @@ export function createRadixSort(
       threadsFor: (capacity: number) => number | GPUBuffer,
       ...resources: Resource[]
     ): void => {
-      const slot = { buffer: stages, offset: stage * SLOT_BYTES, size: 32 };
+      const slot = { buffer: stages, offset: stage * SLOT_BYTES, size: SLOT_BYTES };
       const dispatch = bind(device, pipelines[name], [params, slot, ...resources]);
       steps.push((pass, capacity) => dispatch(pass, threadsFor(capacity)));
     };
