@@ -126,6 +126,19 @@ export function gpu(engine: Engine): Comparison[] {
       prepare: kernelPair('encode', [createCurve({ bits: [12, 11, 9] })], [curveOf(3, 10)]),
     },
     ...[
+      [16, 7, 7],
+      [5, 4, 4, 3, 3],
+    ].flatMap((bits) =>
+      (['encode', 'decode'] as const).map(
+        (work): Comparison => ({
+          work: `${work} kernel, continuous [${bits}]`,
+          against: 'compact',
+          target: 0.9,
+          prepare: kernelPair(work, [createCurve({ bits, variant: 'continuous' })], [createCurve({ bits })]),
+        }),
+      ),
+    ),
+    ...[
       [8, 2],
       [32, 3],
     ].map(

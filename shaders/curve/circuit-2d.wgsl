@@ -18,19 +18,17 @@ fn conjugateEvenLevels(value: vec2u) -> vec2u {
 
 fn encodeCell(cell: Cell) -> Key {
   let differ = cell[0] ^ cell[1];
+  let lowHalf = ~cell[LOW_AXIS] & LEVEL_MASK;
   // With the state as (swap ^ flip) + flip·ω, a level maps it to factor · conjugate(state) + term.
-  // Conjugating every other level leaves a linear recurrence. Weighted by the product of the factors from
-  // its own level down, the state is then a plain sum over the levels above.
-  let factor = conjugateEvenLevels(vec2u(0xffffffffu, differ));
-  var product = factor;
+  // Conjugating every other level leaves a linear recurrence, which a prefix scan solves.
+  var factor = conjugateEvenLevels(vec2u(0xffffffffu, differ));
+  var term = conjugateEvenLevels(vec2u(lowHalf & ~differ, lowHalf & differ));
   for (var doubling = 0u; doubling < LEVEL_DOUBLINGS; doubling++) { // unroll
-    const shift = 1u << (1u << doubling);
-    // Below level 0, every factor is 1.
-    product = fieldProduct(product, (product * shift) | vec2u(shift - 1u, 0u));
+    let reach = vec2u(1u << doubling);
+    term ^= fieldProduct(factor, term >> reach);
+    factor = fieldProduct(factor, factor >> reach);
   }
-  let term = fieldProduct(product, factor) & vec2u(~cell[LOW_AXIS]);
-  let conjugateSum = vec2u(xorOfLevelsAbove(term.x ^ term.y), xorOfLevelsAbove(term.y));
-  let state = conjugateEvenLevels(fieldProduct(product, conjugateSum));
+  let state = conjugateEvenLevels(term) >> vec2u(1u);
   let high = cell[HIGH_AXIS] ^ state.y ^ ((state.x ^ state.y) & differ);
   return interleave(Cell(differ, high));
 }

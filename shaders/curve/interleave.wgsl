@@ -1,12 +1,13 @@
 // pdep and pext for the mask of every DIMS-th bit, as mask-and-shift ladders, and the transposes made of
-// them. On rung r of a ladder the bits stand in runs of 2^r. Both ladders only shift up; see `moved`.
+// them. On rung r of a ladder the bits stand in runs of 2^r. Both ladders shift up, since AMD's GPUs
+// do that and the OR in one instruction.
 
 // Spreads the low bits out to every DIMS-th place.
 fn deposit(packed: u32) -> u32 {
   var value = packed & DEPOSIT_MASKS[LADDER_RUNGS];
   for (var descent = 0u; descent < LADDER_RUNGS; descent++) { // unroll
     const rung = LADDER_RUNGS - 1u - descent;
-    value = (value | moved(value, 0u, (DIMS - 1u) << rung)) & DEPOSIT_MASKS[rung];
+    value = (value | (value << ((DIMS - 1u) << rung))) & DEPOSIT_MASKS[rung];
   }
   return value;
 }
@@ -15,7 +16,7 @@ fn deposit(packed: u32) -> u32 {
 fn extract(spread: u32) -> u32 {
   var value = spread & EXTRACT_MASKS[0];
   for (var rung = 0u; rung < LADDER_RUNGS; rung++) { // unroll
-    value = (value | moved(value, 0u, (DIMS - 1u) << rung)) & EXTRACT_MASKS[rung + 1u];
+    value = (value | (value << ((DIMS - 1u) << rung))) & EXTRACT_MASKS[rung + 1u];
   }
   return value;
 }

@@ -5,11 +5,10 @@ fn lowBits(width: u32) -> u32 {
   return 0xffffffffu >> (32u - width);
 }
 
-// Shifts a value so that its bit `source` lands on bit `destination`, for constant places. Going up is
-// written as a product: a GPU's compiler makes a shift of it, and SwiftShader multiplies six times faster.
+// Shifts a value so that its bit `source` lands on bit `destination`, for constant places.
 fn moved(value: u32, source: u32, destination: u32) -> u32 {
   if (destination >= source) {
-    return value * (1u << (destination - source));
+    return value << (destination - source);
   }
   return value >> (source - destination);
 }

@@ -1,50 +1,4 @@
-// One level a turn, for any number of axes. The curve's state in a cube is `entry`, the corner where it
-// comes in, and `rotation`, how far the axes are turned. Z-order is the same walk with no state.
-
-const DIGIT_MASK = 0xffffffffu >> (32u - DIMS);
-
-fn rotateLeft(corner: u32, by: u32) -> u32 {
-  return ((corner << by) | (corner >> (DIMS - by))) & DIGIT_MASK;
-}
-
-fn rotateRight(corner: u32, by: u32) -> u32 {
-  return ((corner >> by) | (corner << (DIMS - by))) & DIGIT_MASK;
-}
-
-fn inverseGray(code: u32) -> u32 {
-  var digit = code;
-  for (var doubling = 0u; doubling < DIGIT_DOUBLINGS; doubling++) { // unroll
-    digit ^= digit >> (1u << doubling);
-  }
-  return digit;
-}
-
-fn lowestBit(value: u32) -> u32 {
-  return value & (0u - value);
-}
-
-// The continuous curve turns among the `free` places alone, which are those of the level's own axes.
-fn nextEntry(entry: u32, rotation: u32, digit: u32, code: u32, free: u32) -> u32 {
-  let places = select(0xffffffffu, free, CONTINUOUS);
-  let flips = lowestBit(digit & places) | lowestBit(places);
-  return entry ^ rotateLeft(select(code ^ flips, 0u, digit == 0u), rotation);
-}
-
-fn nextRotation(rotation: u32, code: u32, free: u32) -> u32 {
-  // firstTrailingBit(0) is -1, so a code with no low bit skips no place.
-  let skipped = 1u + firstTrailingBit(code & (DIGIT_MASK >> 1u));
-  let turned = rotation + 1u + skipped + select(0u, firstTrailingBit(free >> skipped), CONTINUOUS);
-  return select(turned, turned - DIMS, turned >= DIMS);
-}
-
-// The axes that have a bit at this level.
-fn activeAxes(level: u32) -> u32 {
-  var axes = 0u;
-  for (var axis = 0u; axis < DIMS; axis++) { // unroll
-    axes |= select(0u, 1u << axis, level < BITS[axis]);
-  }
-  return axes;
-}
+// One level a turn, for any number of axes. Z-order is the same walk with no state.
 
 // The Gray code rank: the digit's bits at the `free` places, packed.
 fn rankOf(digit: u32, free: u32) -> u32 {
@@ -81,17 +35,17 @@ fn encodeCell(cell: Cell) -> Key {
     for (var axis = 0u; axis < DIMS; axis++) { // unroll
       corner |= ((cell[axis] >> level) & 1u) << axis;
     }
-    let code = rotateRight(corner ^ entry, rotation);
+    let code = rotateRight(corner ^ entry, rotation, DIMS);
     let digit = select(inverseGray(code), corner, MORTON);
-    let free = select(DIGIT_MASK, rotateRight(activeAxes(level), rotation), COMPACT);
     if (COMPACT) {
+      let free = rotateRight(activeAxes(level), rotation, DIMS);
       key = pushField(key, rankOf(digit, free), countOneBits(free));
     } else {
       key = pushField(key, digit, DIMS);
     }
     if (!MORTON) {
-      entry = nextEntry(entry, rotation, digit, code, free);
-      rotation = nextRotation(rotation, code, free);
+      entry = nextEntry(entry, rotation, digit, code, DIMS);
+      rotation = nextRotation(rotation, code, DIMS);
     }
   }
   return key;
@@ -104,21 +58,21 @@ fn decodeKey(key: Key) -> Cell {
   var rotation = START_ROTATION;
   for (var level = LEVELS; level > 0u;) {
     level--;
-    let free = select(DIGIT_MASK, rotateRight(activeAxes(level), rotation), COMPACT);
+    let free = select(lowBits(DIMS), rotateRight(activeAxes(level), rotation, DIMS), COMPACT);
     let width = select(DIMS, countOneBits(free), COMPACT);
     var digit = topField(unread, width);
     unread = pushField(unread, 0u, width);
     if (COMPACT) {
-      digit = digitOfRank(digit, free, rotateRight(entry, rotation));
+      digit = digitOfRank(digit, free, rotateRight(entry, rotation, DIMS));
     }
     let code = digit ^ (digit >> 1u);
-    let corner = select(rotateLeft(code, rotation) ^ entry, digit, MORTON);
+    let corner = select(rotateLeft(code, rotation, DIMS) ^ entry, digit, MORTON);
     for (var axis = 0u; axis < DIMS; axis++) { // unroll
       cell[axis] |= ((corner >> axis) & 1u) << level;
     }
     if (!MORTON) {
-      entry = nextEntry(entry, rotation, digit, code, free);
-      rotation = nextRotation(rotation, code, free);
+      entry = nextEntry(entry, rotation, digit, code, DIMS);
+      rotation = nextRotation(rotation, code, DIMS);
     }
   }
   return cell;

@@ -1,14 +1,17 @@
 // The WGSL of `encodeCell` and `decodeKey` for one curve and kernel.
 import circuit2d from '../../../shaders/curve/circuit-2d.wgsl?raw';
-import circuit3d from '../../../shaders/curve/circuit-3d.wgsl?raw';
-import circuit4d from '../../../shaders/curve/circuit-4d.wgsl?raw';
+import circuitDecode from '../../../shaders/curve/circuit-decode.wgsl?raw';
 import circuitMorton from '../../../shaders/curve/circuit-morton.wgsl?raw';
 import interleave from '../../../shaders/curve/interleave.wgsl?raw';
 import keyFields from '../../../shaders/curve/key.wgsl?raw';
+import level from '../../../shaders/curve/level.wgsl?raw';
 import loop from '../../../shaders/curve/loop.wgsl?raw';
+import loopContinuous from '../../../shaders/curve/loop-continuous.wgsl?raw';
 import loopSkilling from '../../../shaders/curve/loop-skilling.wgsl?raw';
 import scan from '../../../shaders/curve/scan.wgsl?raw';
 import table from '../../../shaders/curve/table.wgsl?raw';
+import turns3d from '../../../shaders/curve/turns-3d.wgsl?raw';
+import turnsBinary from '../../../shaders/curve/turns-binary.wgsl?raw';
 import { type Direction, type Kernel, kernelsOf } from '../../curve/kernels.js';
 import { type CurveShape, isCompact, levelsOf, startRotation, topWordMask } from '../../curve/shape.js';
 import { planTable, type TableBudget } from '../../curve/tables.js';
@@ -47,13 +50,17 @@ export function curveHeader(curve: CurveShape): Header {
 }
 
 function loopCode(curve: CurveShape): CurveCode {
+  const { bits, variant } = curve;
+  if (variant === 'skilling') return { header: {}, files: [loopSkilling] };
+  if (variant === 'continuous' && isCompact(curve)) {
+    return { header: { FIRST_AXIS: bits.indexOf(levelsOf(curve)) }, files: [level, loopContinuous] };
+  }
   const header: Header = {
     START_ROTATION: startRotation(curve),
-    MORTON: curve.variant === 'morton',
+    MORTON: variant === 'morton',
     COMPACT: isCompact(curve),
-    CONTINUOUS: curve.variant === 'continuous' && isCompact(curve),
   };
-  return { header, files: [curve.variant === 'skilling' ? loopSkilling : loop] };
+  return { header, files: [level, loop] };
 }
 
 function circuitCode(curve: CurveShape): CurveCode {
@@ -74,11 +81,9 @@ function circuitCode(curve: CurveShape): CurveCode {
     // In 2D, Skilling's curve is Hamilton's.
     START_ROTATION: variant === 'composable' ? 0 : 1,
   };
-  const circuit =
-    variant === 'morton'
-      ? [circuitMorton]
-      : [scan, dims === 2 ? circuit2d : dims === 3 ? circuit3d : circuit4d];
-  return { header, files: [interleave, ...circuit] };
+  if (variant === 'morton') return { header, files: [interleave, circuitMorton] };
+  const circuit = dims === 2 ? [circuit2d] : [dims === 3 ? turns3d : turnsBinary, circuitDecode];
+  return { header, files: [interleave, scan, ...circuit] };
 }
 
 function tableCode(curve: CurveShape, direction: Direction): CurveCode {

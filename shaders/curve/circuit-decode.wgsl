@@ -1,6 +1,7 @@
-// Key to cell in 4D and 8D, in logarithmic time. A level's turn and entry depend on its own digit alone, so
+// Key to cell from 3D up, in logarithmic time. A level's turn and entry depend on its own digit alone, so
 // the state at every level is a prefix sum of turns and a prefix XOR of rotated entries. The method is from
 // "Hilbert curves in arbitrary dimensions, and 4D Hilbert curves in O(log(n))" (threadlocalmutex.com).
+// One of the turns-*.wgsl files supplies `sumOfLevelsAbove`.
 
 // A number modulo DIMS at each level: one plane for each of its bits.
 alias Turns = array<u32, DIGIT_DOUBLINGS>;
@@ -17,17 +18,6 @@ fn rotateCorners(corners: Cell, by: Turns) -> Cell {
   return rotated;
 }
 
-// At each level, the sum of all the levels above it, bit by bit with the carries that each addition made.
-fn sumOfLevelsAbove(turns: Turns) -> Turns {
-  var sums: Turns;
-  var carry = 0u;
-  for (var bit = 0u; bit < DIGIT_DOUBLINGS; bit++) { // unroll
-    sums[bit] = xorOfLevelsAbove(turns[bit] ^ carry);
-    carry = (turns[bit] & carry) | ((turns[bit] ^ carry) & sums[bit]);
-  }
-  return sums;
-}
-
 fn decodeKey(key: Key) -> Cell {
   let digit = deinterleave(key);
   var code: Cell;
@@ -41,7 +31,7 @@ fn decodeKey(key: Key) -> Cell {
     // The turn is 2 more than the place of the code's lowest bit, which for code 0 counts as the last.
     let isLowest = ~codeBelow & select(code[axis], 0xffffffffu, isLast);
     for (var bit = 0u; bit < DIGIT_DOUBLINGS; bit++) { // unroll
-      turns[bit] |= select(0u, isLowest, (((axis + 2u) >> bit) & 1u) == 1u);
+      turns[bit] |= select(0u, isLowest, ((((axis + 2u) % DIMS) >> bit) & 1u) == 1u);
     }
     // The entry is code ^ (the digit's lowest bit | 1), and 0 for digit 0.
     entry[axis] = code[axis] ^ (digit[axis] & ~digitBelow);
