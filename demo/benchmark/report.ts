@@ -49,7 +49,7 @@ export function tableOf(rows: Measurement[]): string[][] {
 }
 
 export function toJson(run: Run): string {
-  const { description, adapter, timer, isComplete } = run;
+  const { description, adapter, threads, timer, isComplete } = run;
   const crossovers = CURVES.flatMap(({ name }) =>
     WORKS.flatMap((work) => {
       const rows = rowsOf(run, name, work);
@@ -58,7 +58,14 @@ export function toJson(run: Run): string {
     }),
   );
   const measurements = [...run.rows.values()].flat();
-  const about = { input: 'a generated scan', description, adapter, browser: navigator.userAgent, timer };
+  const about = {
+    input: 'a generated scan',
+    description,
+    adapter,
+    threads,
+    browser: navigator.userAgent,
+    timer,
+  };
   return JSON.stringify(
     { ...about, complete: isComplete, verified: true, crossovers, measurements },
     null,
@@ -79,7 +86,7 @@ export function toMarkdown(run: Run): string {
   const paragraphs = [
     `## hilbert-gpu on ${run.description}`,
     navigator.userAgent,
-    `Million points a second on a generated scan, median of ${ROUNDS}; kernels by ${run.timer}. Every result was verified.`,
+    `Million points a second on a generated scan, median of ${ROUNDS}; kernels by ${run.timer}, and the CPU on up to ${counted(run.threads, 'thread')}. Every result was verified.`,
     run.adapter?.software && 'This adapter runs on the CPU, so its figures say nothing about GPU hardware.',
     !run.isComplete && 'The run was stopped early.',
   ];

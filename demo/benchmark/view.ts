@@ -66,7 +66,8 @@ export function createBenchmarkView(gpu: Gpu | undefined): View {
       if (curve.name === chosen(curves)) redraw();
     }
     run.isComplete = true;
-    state.textContent = `Done on ${run.description}. Every result was verified.`;
+    const rival = run.adapter ? `, against the CPU on up to ${counted(run.threads, 'thread')}` : '';
+    state.textContent = `Done on ${run.description}${rival}. Every result was verified.`;
   }
 
   start.onclick = async () => {

@@ -6,6 +6,7 @@ import { serve } from '../common/remote.js';
 import { ROUNDS, type Step } from './plan.js';
 
 let engine: Engine;
+let cpu: Engine;
 let scan = new Float32Array();
 
 /** The generated scan: from above in 2D, and with the time of each pulse in 4D. */
@@ -22,10 +23,11 @@ function pointsOf(count: number, dims: number): Float32Array {
 
 const api = {
   async open(): Promise<EngineInfo & { timer: string }> {
-    engine = await createEngine({ backend: 'gpu' }).catch(() => createEngine({ backend: 'cpu' }));
-    const { description, adapter, threads } = engine.info;
+    cpu = await createEngine({ backend: 'cpu', threads: 'auto' });
+    engine = await createEngine({ backend: 'gpu' }).catch(() => cpu);
+    const { description, adapter } = engine.info;
     const timer = engine.device?.features.has('timestamp-query') ? 'GPU timestamps' : 'the clock';
-    return { description, adapter, threads, timer };
+    return { description, adapter, threads: cpu.info.threads, timer };
   },
 
   measure({ curve, work, count }: Step): Promise<Measurement[]> {
@@ -36,6 +38,7 @@ const api = {
       curve: createCurve(curve),
       points,
       options,
+      cpu,
       rounds: ROUNDS,
       warmUps: 2,
     });

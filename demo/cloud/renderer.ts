@@ -3,6 +3,8 @@ import { bindBuffers, submit } from '../common/gpu.js';
 import { clamp } from '../common/numbers.js';
 import { EYE, type Orbit } from '../common/orbit.js';
 import { rampWgsl } from '../common/ramp.js';
+import boxesWgsl from './boxes.wgsl?raw';
+import { RUNS, runLength } from './runs.js';
 import sceneWgsl from './scene.wgsl?raw';
 import shadeWgsl from './shade.wgsl?raw';
 import splatWgsl from './splat.wgsl?raw';
@@ -11,8 +13,10 @@ export interface Picture {
   points: GPUBuffer;
   count: number;
   dims: number;
-  /** A sorter's. Without it, the points are coloured in file order. */
+  /** Without it, the points are coloured in file order. */
   order?: GPUBuffer;
+  /** To draw: for each run, its three minima and then its maxima. */
+  boxes?: Float32Array<ArrayBuffer>;
   /** The share of the order to colour. */
   share: number;
   /** A flat cloud, seen at a slant, needs less height than its sphere. */
@@ -20,6 +24,7 @@ export interface Picture {
 }
 
 const SCENE_BYTES = 96;
+const BOX_BYTES = 24;
 const WORKGROUP_SIZE = 128;
 
 export async function createRenderer(
@@ -28,21 +33,32 @@ export async function createRenderer(
 ): Promise<(picture: Picture, orbit: Orbit) => void> {
   const { format, beginPass } = createSurface(device, canvas);
   const compile = (code: string): GPUShaderModule =>
-    device.createShaderModule({ code: `const EYE = ${EYE};\n${sceneWgsl}${code}` });
+    device.createShaderModule({ code: `const EYE = ${EYE};\nconst RUNS = ${RUNS}u;\n${sceneWgsl}${code}` });
   const module = compile(rampWgsl + shadeWgsl);
-  const [splat, shade] = await Promise.all([
+  const lines = compile(boxesWgsl);
+  const attributes = [0, 1].map(
+    (end): GPUVertexAttribute => ({ shaderLocation: end, offset: 12 * end, format: 'float32x3' }),
+  );
+  const [splat, shade, outline] = await Promise.all([
     device.createComputePipelineAsync({ layout: 'auto', compute: { module: compile(splatWgsl) } }),
     device.createRenderPipelineAsync({
       layout: 'auto',
       vertex: { module },
       fragment: { module, targets: [{ format }] },
     }),
+    device.createRenderPipelineAsync({
+      layout: 'auto',
+      vertex: { module: lines, buffers: [{ arrayStride: BOX_BYTES, stepMode: 'instance', attributes }] },
+      fragment: { module: lines, targets: [{ format }] },
+      primitive: { topology: 'line-list' },
+    }),
   ]);
-  const { UNIFORM, STORAGE, COPY_DST } = GPUBufferUsage;
+  const { UNIFORM, STORAGE, VERTEX, COPY_DST } = GPUBufferUsage;
   const scene = device.createBuffer({ size: SCENE_BYTES, usage: UNIFORM | COPY_DST });
+  const corners = device.createBuffer({ size: BOX_BYTES * RUNS, usage: VERTEX | COPY_DST });
   let pixels: GPUBuffer | undefined;
 
-  return ({ points, count, dims, order, share, isFlat }, { axes, pan, zoom }) => {
+  return ({ points, count, dims, order, boxes, share, isFlat }, { axes, pan, zoom }) => {
     const { width, height } = canvas;
     if (pixels?.size !== 4 * width * height) {
       pixels?.destroy();
@@ -61,8 +77,9 @@ export async function createRenderer(
       );
     words.set([width, height], 12);
     floats.set([...pan, scale, share], 14);
-    words.set([pointSize, count, dims, order ? 1 : 0], 18);
+    words.set([pointSize, count, dims, order ? 1 : 0, runLength(count)], 18);
     device.queue.writeBuffer(scene, 0, floats);
+    if (boxes) device.queue.writeBuffer(corners, 0, boxes);
 
     submit(device, (encoder) => {
       encoder.clearBuffer(target);
@@ -78,6 +95,12 @@ export async function createRenderer(
       render.setPipeline(shade);
       render.setBindGroup(0, bindBuffers(device, shade, [scene, target]));
       render.draw(3);
+      if (boxes) {
+        render.setPipeline(outline);
+        render.setBindGroup(0, bindBuffers(device, outline, [scene]));
+        render.setVertexBuffer(0, corners);
+        render.draw(24, boxes.byteLength / BOX_BYTES);
+      }
       render.end();
     });
   };

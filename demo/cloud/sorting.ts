@@ -3,24 +3,28 @@ import type { Curve, Sorter } from 'hilbert-gpu';
 import { idle, PIECE_BYTES, readBack, submit, timeStages } from '../common/gpu.js';
 import { counted } from '../common/numbers.js';
 import type { Gpu } from '../common/view.js';
-import type { Cloud } from './worker.js';
 
 export function maxPoints({ limits }: GPUDevice, dims: number): number {
   return Math.floor(Math.min(limits.maxBufferSize, limits.maxStorageBufferBindingSize) / (4 * dims));
 }
 
-export async function upload(device: GPUDevice, { positions, count, axes }: Cloud): Promise<GPUBuffer> {
-  const most = maxPoints(device, axes.length);
+/** `values` are `count` points, or an index for each. */
+export async function upload(
+  device: GPUDevice,
+  values: Float32Array<ArrayBuffer> | Uint32Array<ArrayBuffer>,
+  count: number,
+): Promise<GPUBuffer> {
+  const most = maxPoints(device, values.length / count);
   if (count > most)
     throw new Error(`This adapter holds at most ${counted(most, 'point')} in a buffer, not ${count}.`);
   device.pushErrorScope('out-of-memory');
   const buffer = device.createBuffer({
-    size: positions.byteLength,
-    usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST,
+    size: values.byteLength,
+    usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST,
   });
   if (await device.popErrorScope()) throw new Error(`The GPU has no memory for ${counted(count, 'point')}.`);
-  for (let at = 0; at < positions.length; at += PIECE_BYTES / 4) {
-    device.queue.writeBuffer(buffer, 4 * at, positions.subarray(at, at + PIECE_BYTES / 4));
+  for (let at = 0; at < values.length; at += PIECE_BYTES / 4) {
+    device.queue.writeBuffer(buffer, 4 * at, values.subarray(at, at + PIECE_BYTES / 4));
     await idle(device);
   }
   return buffer;
@@ -40,8 +44,8 @@ export async function timeSort(
   return time;
 }
 
-export async function readOrder(device: GPUDevice, sorter: Sorter, count: number): Promise<Uint32Array> {
-  return new Uint32Array(await readBack(device, sorter.order, 4 * count));
+export async function readOrder(device: GPUDevice, order: GPUBuffer, count: number): Promise<Uint32Array> {
+  return new Uint32Array(await readBack(device, order, 4 * count));
 }
 
 export async function readKeys(

@@ -1,4 +1,4 @@
-// Draws the points in the sorter's order. A compute pass, since WebGPU's own points are one pixel wide.
+// Draws the points in their order. A compute pass, since WebGPU's own points are one pixel wide.
 @group(0) @binding(1) var<storage, read_write> pixels: array<atomic<u32>>;
 @group(0) @binding(2) var<storage> positions: array<u32>;
 @group(0) @binding(3) var<storage> order: array<u32>;
@@ -14,10 +14,9 @@ fn splat(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) grou
   if (any((words & vec3u(EXPONENT)) == vec3u(EXPONENT))) { return; }
 
   let seen = scene.turn * bitcast<vec3f>(words);
-  let offset = (seen.xy + scene.pan) * vec2f(1, -1) * scene.scale * EYE / (EYE - seen.z);
-  let corner = vec2i(round(offset + (vec2f(scene.size) - f32(scene.pointSize)) / 2));
+  let corner = vec2i(round(onScreen(seen) + (vec2f(scene.size) - f32(scene.pointSize)) / 2));
   let share = f32(place) / f32(scene.count);
-  let run = select(min(u32(share * f32(RUNS)), RUNS - 1), GREY, share > scene.share);
+  let run = select(place / scene.runLength, GREY, share > scene.share);
   let word = (u32((seen.z + 2) * NEARNESS_STEPS) << RUN_BITS) | run;
 
   let start = max(corner, vec2i(0));

@@ -1,4 +1,4 @@
-import { fitCurve, type Sorter } from 'hilbert-gpu';
+import { fitCurve } from 'hilbert-gpu';
 import { drawOnDemand, fitCanvas } from '../common/canvas.js';
 import { chosen, element, offerCounts, saveFile } from '../common/dom.js';
 import { idle } from '../common/gpu.js';
@@ -10,7 +10,7 @@ import type { Gpu, View } from '../common/view.js';
 import { acceptFiles } from './files.js';
 import { createRenderer } from './renderer.js';
 import { maxPoints, readKeys, readOrder, timeSort, upload } from './sorting.js';
-import type { Cloud, CloudApi, Source } from './worker.js';
+import type { Cloud, CloudApi, Rating, Source } from './worker.js';
 
 const SIZES = [50_000, 250_000, 1_000_000, 4_000_000, 16_000_000];
 const ORDERS = [
@@ -28,8 +28,9 @@ interface Shown extends Pick<Cloud, 'count' | 'bounds'> {
   caption: string;
   /** The size list's value for it. */
   size: string;
-  sorters: Map<string, Sorter>;
-  verified: Set<string>;
+  /** By the order's name. An order is rated once it is verified. */
+  buffers: Map<string, GPUBuffer>;
+  ratings: Map<string, Rating>;
 }
 
 function own<Resource extends { destroy(): void }>(signal: AbortSignal, resource: Resource): Resource {
@@ -44,6 +45,7 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
   const canvas = element<HTMLCanvasElement>('cloud-canvas');
   const sizes = element<HTMLSelectElement>('cloud-size');
   const share = element<HTMLInputElement>('cloud-share');
+  const outlines = element<HTMLInputElement>('cloud-boxes');
   const download = element<HTMLButtonElement>('cloud-download');
   const [orders, caption] = [element('cloud-orders'), element('cloud-caption')];
   let shown: Shown | undefined;
@@ -53,18 +55,19 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
   const redraw = drawOnDemand(canvas, () => {
     if (!shown || !fitCanvas(canvas, isSoftware ? 1 : 2)) return;
     // Until its sort is done, an order has no colours to show.
-    const order = shown.sorters.get(chosen(orders))?.order;
+    const order = shown.buffers.get(chosen(orders));
+    const boxes = outlines.checked ? shown.ratings.get(chosen(orders))?.boxes : undefined;
     render(
-      { ...shown, order, share: order || chosen(orders) === 'file' ? share.valueAsNumber / 100 : -1 },
+      { ...shown, order, boxes, share: order || chosen(orders) === 'file' ? share.valueAsNumber / 100 : -1 },
       orbit,
     );
     return idle(device);
   });
   const orbit = new Orbit(canvas, redraw);
-  const savedOrder = (): string => (chosen(orders) === 'morton' ? 'morton' : 'hilbert');
+  const savedOrder = (): string => (chosen(orders) === 'file' ? 'hilbert' : chosen(orders));
 
   function refresh(): void {
-    download.disabled = !shown?.verified.has(savedOrder());
+    download.disabled = !shown?.ratings.has(savedOrder());
     redraw();
   }
 
@@ -78,14 +81,14 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
       life.signal,
     );
     const cloud = await worker.call('load', source);
-    const points = own(life.signal, await upload(device, cloud));
+    const points = own(life.signal, await upload(device, cloud.positions, cloud.count));
     const { count, bounds, axes } = cloud;
 
     const isFlat = axes.length === 3 && bounds.max[2] < 0.3;
     if (isFlat) orbit.reset(-0.5, 0.72, 0.1);
     else orbit.reset(0, Math.PI / 2);
     for (const cell of orders.querySelectorAll('td[id]')) cell.textContent = '…';
-    element('file-step').textContent = figure(cloud.meanStep);
+    element('file-step').textContent = figure(cloud.inFileOrder.meanStep);
     element('cloud-notes').textContent = cloud.notes.join(' ');
     element('cloud-columns-field').hidden = !('file' in source);
     return {
@@ -98,37 +101,47 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
       dims: axes.length,
       caption: `${name} · ${counted(count, 'point')} · ${axes.join(', ')}`,
       size: 'file' in source ? '' : `${count}`,
-      sorters: new Map(),
-      verified: new Set(),
+      buffers: new Map(),
+      ratings: new Map([['file', cloud.inFileOrder]]),
     };
   }
 
   async function sort(
-    { life: { signal }, worker, points, count, bounds, sorters, verified }: Shown,
+    { life: { signal }, worker, points, count, bounds, buffers, ratings }: Shown,
     keyBits: number,
   ): Promise<void> {
+    const show = (name: string, rating: Rating): void => {
+      signal.throwIfAborted();
+      ratings.set(name, rating);
+      element(`${name}-step`).textContent = figure(rating.meanStep);
+      if (name === savedOrder()) refresh();
+    };
     gpu.report('Sorting, then checking against the CPU…');
     for (const [name, variant] of ORDERS) {
       const curve = fitCurve(bounds, { keyBits, variant });
       const sorter = own(signal, await engine.createSorter(curve, { maxCount: count, bounds }));
       const time = await timeSort(gpu, sorter, points, count);
       signal.throwIfAborted();
-      sorters.set(name, sorter);
+      buffers.set(name, sorter.order);
       element(`${name}-time`).textContent = milliseconds(time);
       if (name === chosen(orders)) redraw();
 
       const results = await Promise.all([
         readKeys(device, sorter, count, curve),
-        readOrder(device, sorter, count),
+        readOrder(device, sorter.order, count),
       ]);
-      const { isEqual, meanStep } = await worker.call('check', curve, ...results);
+      const { isEqual, ...rating } = await worker.call('check', curve, ...results);
       if (!isEqual)
         throw new Error(
           `The GPU's ${name} sort differs from the CPU's. Please report this, with the adapter's name.`,
         );
-      verified.add(name);
-      element(`${name}-step`).textContent = figure(meanStep);
-      download.disabled = !verified.has(savedOrder());
+      show(name, rating);
+    }
+    for (const name of ['adaptive', 'chunked']) {
+      const { order, time, ...rating } = await worker.call('order', name === 'chunked');
+      buffers.set(name, own(signal, await upload(device, order, count)));
+      element(`${name}-time`).textContent = `CPU ${milliseconds(time)}`;
+      show(name, rating);
     }
     gpu.report(`${counted(count, 'GPU key')} of ${keyBits} bits verified against the CPU.`, 'good');
   }
@@ -162,11 +175,11 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
 
   download.onclick = async () => {
     const name = savedOrder();
-    const sorter = shown?.sorters.get(name);
-    if (!shown || !sorter) return;
+    const order = shown?.buffers.get(name);
+    if (!shown || !order) return;
     const { worker, count, life } = shown;
     try {
-      saveFile(await worker.call('rewrite', await readOrder(device, sorter, count), name));
+      saveFile(await worker.call('rewrite', await readOrder(device, order, count), name));
     } catch (error) {
       if (!life.signal.aborted) showAlert(messageOf(error));
     }
@@ -181,6 +194,7 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
   sizes.onchange = () => open({ count: Number(sizes.value) });
   orders.onchange = refresh;
   share.oninput = redraw;
+  outlines.onchange = redraw;
   acceptFiles(open);
   open({ count: Number(sizes.value) });
   return { enter: redraw };

@@ -87,8 +87,9 @@ export async function compareBackends(engine: Engine | undefined, trial: Trial):
   const callOn =
     (api: Record<Work, (curve: Curve, input: never, options: never) => unknown>, kernel?: Kernel) =>
     (out: Uint32Array[]): unknown => {
-      const all = { ...options, kernel, signal, out: sorted ? { order: out[0], keys: out[1] } : out[0] };
-      return api[work](curve, (work === 'decode' ? keys : points) as never, all as never);
+      const common = { kernel, signal, out: sorted ? { order: out[0], keys: out[1] } : out[0] };
+      if (work === 'decode') return api.decode(curve, keys as never, common as never);
+      return api[work](curve, points as never, { ...options, ...common } as never);
     };
 
   const cpu = callOn(trial.cpu ?? { encode: encodeSync, decode: decodeSync, sort: sortSync });

@@ -73,10 +73,13 @@ describe('with WebGPU', () => {
     expect(await status()).toMatch(/swiftshader.*software/i);
     expect((await nextPicture(page, 'cloud-canvas')).coloured).toBeGreaterThan(0.15);
     expect(await page.locator('#cloud-size option').allTextContents()).toContain('16,000,000 points');
-    for (const order of ['morton', 'hilbert']) expect(await text(`${order}-time`)).toMatch(/^[\d,.]+ ms$/);
-    const [file, morton, hilbert] = await Promise.all(
-      ['file', 'morton', 'hilbert'].map((order) => text(`${order}-step`)),
+    const orders = ['morton', 'hilbert', 'adaptive', 'chunked'];
+    for (const order of orders) expect(await text(`${order}-time`)).toMatch(/^[\d,.]+ ms$/);
+    const [file, morton, hilbert, adaptive, chunked] = await Promise.all(
+      ['file', ...orders].map((order) => text(`${order}-step`)),
     );
+    expect(Number(chunked)).toBeLessThan(Number(adaptive));
+    expect(Number(adaptive)).toBeLessThan(Number(morton));
     expect(Number(hilbert)).toBeLessThan(Number(morton));
     expect(Number(morton)).toBeLessThan(Number(file));
   });
@@ -95,10 +98,14 @@ describe('with WebGPU', () => {
     expect(Number(await text('file-step'))).toBe(Number(meanStep(points).toPrecision(3)));
   });
 
-  test('each order, a drag and a key change the picture', async () => {
+  test('each order, its boxes, a drag and a key change the picture', async () => {
     const canvas = page.locator('#cloud-canvas');
     let picture = await nextPicture(page, 'cloud-canvas');
     for (const act of [
+      () => page.getByRole('radio', { name: 'Chunked' }).check(),
+      () => page.getByLabel('Box around each run').check(),
+      () => page.getByRole('radio', { name: 'Adaptive' }).check(),
+      () => page.getByLabel('Box around each run').uncheck(),
       () => page.getByRole('radio', { name: 'File' }).check(),
       () => page.getByRole('radio', { name: 'Morton' }).check(),
       () => page.getByRole('radio', { name: 'Morton' }).press('ArrowDown'),
@@ -252,6 +259,7 @@ describe('with WebGPU', () => {
     await button('Run benchmark').click();
     await eventually(() => text('benchmark-state')).toMatch(/^(Done|Stopped)/);
     expect(await text('alert-text')).toBe('');
+    expect(await text('benchmark-state')).toMatch(/against the CPU on up to \d+ thread/);
     // In 3D: the CPU, and in two scopes each, two kernels to encode, three to decode and one to sort.
     await eventually(() => page.locator('#benchmark-charts [aria-label=line] path').count()).toBe(5 + 7 + 3);
     expect((await text('benchmark-charts')).match(/crossover/gi)).toHaveLength(3);
@@ -361,7 +369,9 @@ describe('without WebGPU, in the dark', () => {
     await button('Run benchmark').click();
     await eventually(() => text('benchmark-state')).toMatch(/^(Done|Stopped)/);
     const report = JSON.parse((await download(page, 'Copy as JSON')).bytes);
-    expect(report).toMatchObject({ description: 'CPU', complete: true, crossovers: [] });
+    const threads = await page.evaluate(() => navigator.hardwareConcurrency);
+    const description = threads > 1 ? `CPU (${threads} threads)` : 'CPU';
+    expect(report).toMatchObject({ description, threads, complete: true, crossovers: [] });
     expect(report.measurements.map(({ backend }) => backend)).toEqual(Array(18).fill('cpu'));
   });
 });
