@@ -15,14 +15,23 @@ function fillBins(size: usize, count: i32, low: i32, mask: u32, capacity: i32): 
   const orderOffset = size * capacity;
   const binBytes = orderOffset + 4 * capacity;
   const end = LEAF + size * count;
-  for (let key = LEAF, index = end; key < end; key += size, index += 4) {
-    const part = i32(load<u16>(2 * (bitsFrom(key, low) & mask), PART_OF));
-    const bin = BINS + binBytes * part;
-    const fill = load<i32>(4 * part, FILLS);
-    store<i32>(4 * part, fill + 1, FILLS);
-    copyKey(key, bin + size * fill, size);
-    store<u32>(bin + orderOffset + 4 * fill, load<u32>(index));
-    if (fill + 1 === capacity) flush(part);
+  let key = LEAF;
+  let index = end;
+  while (key < end) {
+    let part: i32;
+    let fill: i32;
+    // A call in this loop would keep its values out of registers.
+    do {
+      part = load<u16>(2 * ((size === 4 ? load<u32>(key) >> low : bitsFrom(key, low)) & mask), PART_OF);
+      const bin = BINS + binBytes * part;
+      fill = load<i32>(4 * part, FILLS);
+      store<i32>(4 * part, fill + 1, FILLS);
+      copyKey(key, bin + size * fill, size);
+      store<u32>(bin + orderOffset + 4 * fill, load<u32>(index));
+      key += size;
+      index += 4;
+    } while (++fill < capacity && key < end);
+    if (fill === capacity) flush(part);
   }
 }
 

@@ -9,9 +9,7 @@ const SPARE: usize = memory.data(LEAF_BYTES + 64, 64);
 const MAX_DIGIT_BITS: i32 = 12;
 const MAX_PASSES: i32 = 3;
 const FEW: i32 = 24;
-/** A pass counts the next pass's digits as it goes, so the two tables take turns. */
-const TABLE_BYTES: i32 = 4 << MAX_DIGIT_BITS;
-const TABLES: usize = memory.data(2 * TABLE_BYTES, 64);
+const TABLE: usize = memory.data(4 << MAX_DIGIT_BITS, 64);
 
 let keyBytes: usize = 0;
 /** From the first key to the first index. */
@@ -66,70 +64,71 @@ function differingBits(start: i32, end: i32, high: i32): i32 {
   return 0;
 }
 
-function increment(table: usize, digit: u32): u32 {
-  const count = load<u32>(table + 4 * digit);
-  store<u32>(table + 4 * digit, count + 1);
+/** Counts in steps of 4, which is the size of an index. */
+function increment(at: usize): usize {
+  const count = load<usize>(at, TABLE);
+  store<usize>(at, count + 4, TABLE);
   return count;
 }
 
+function countDigits(first: usize, last: usize, size: usize, shift: i32, mask: u32): void {
+  let key = first;
+  do {
+    increment(4 * (bitsFrom(key, shift) & mask));
+    key += size;
+  } while (key < last);
+}
+
 function scatter(
-  source: usize,
+  first: usize,
+  last: usize,
+  indices: usize,
   target: usize,
-  start: i32,
-  end: i32,
   size: usize,
   shift: i32,
   mask: u32,
-  places: usize,
-  bits: i32,
-  nextMask: u32,
-  counts: usize,
 ): void {
   const targetOrder = target + orderOffset;
-  let index = source + orderOffset + 4 * start;
-  const last = source + size * end;
-  for (let key = source + size * start; key < last; key += size, index += 4) {
-    const digits = bitsFrom(key, shift);
-    const point = load<u32>(index);
-    const place = increment(places, digits & mask);
-    if (counts) increment(counts, (digits >> bits) & nextMask);
-    copyKey(key, target + size * place, size);
-    store<u32>(targetOrder + 4 * place, point);
-  }
+  let key = first;
+  let index = indices;
+  do {
+    const word = load<u32>(key);
+    const place = increment(4 * ((size === 4 ? word >> shift : bitsFrom(key, shift)) & mask));
+    if (size === 4) store<u32>(target + place, word);
+    else copyKey(key, target + (size >> 2) * place, size);
+    store<u32>(targetOrder + place, load<u32>(index));
+    key += size;
+    index += 4;
+  } while (key < last);
 }
 
-/** The mask of a digit of up to `bits` that starts at `low` and stops at `high`. */
-function maskOf(low: i32, high: i32, bits: i32): u32 {
-  return (1 << min(bits, high - low)) - 1;
+/** Moves the records from one copy to the other, in the order of a digit. */
+function pass(source: usize, start: i32, end: i32, shift: i32, bits: i32): void {
+  const size = keyBytes;
+  const first = source + size * start;
+  const last = source + size * end;
+  const mask = (1 << bits) - 1;
+  memory.fill(TABLE, 0, 4 << bits);
+  countDigits(first, last, size, shift, mask);
+  for (let at = 0, place = 4 * start; at < 4 << bits; at += 4) {
+    const count = load<i32>(at, TABLE);
+    store<i32>(at, place, TABLE);
+    place += count;
+  }
+  const indices = source + orderOffset + 4 * start;
+  const target = LEAF + SPARE - source;
+  if (size === 4) inline.always(scatter(first, last, indices, target, 4, shift, mask));
+  else if (size === 8) inline.always(scatter(first, last, indices, target, 8, shift, mask));
+  else scatter(first, last, indices, target, size, shift, mask);
 }
 
 /** Sorts by the key bits from `low` up to `high`, `bits` of them a pass. */
-function countingSort(start: i32, end: i32, low: i32, high: i32, bits: i32, size: usize): void {
-  let places = TABLES;
-  let counts = TABLES + TABLE_BYTES;
+function countingSort(start: i32, end: i32, low: i32, high: i32, bits: i32): void {
+  const size = keyBytes;
   let source = LEAF;
-  let target = SPARE;
-  memory.fill(places, 0, 4 << bits);
-  const firstMask = maskOf(low, high, bits);
-  for (let key = LEAF + size * start; key < LEAF + size * end; key += size) {
-    increment(places, bitsFrom(key, low) & firstMask);
-  }
   for (let shift = low; shift < high; shift += bits) {
-    for (let at = places, place = start; at < places + (4 << bits); at += 4) {
-      const count = load<i32>(at);
-      store<i32>(at, place);
-      place += count;
-    }
-    const mask = maskOf(shift, high, bits);
-    if (shift + bits < high) {
-      memory.fill(counts, 0, 4 << bits);
-      const nextMask = maskOf(shift + bits, high, bits);
-      inline.always(scatter(source, target, start, end, size, shift, mask, places, bits, nextMask, counts));
-    } else inline.always(scatter(source, target, start, end, size, shift, mask, places, 0, 0, 0));
-    source = target;
-    target = LEAF + SPARE - source;
-    places = counts;
-    counts = 2 * TABLES + TABLE_BYTES - places;
+    pass(source, start, end, shift, min(bits, high - shift));
+    source = LEAF + SPARE - source;
   }
   if (source === LEAF) return;
   memory.copy(LEAF + size * start, SPARE + size * start, size * (end - start));
@@ -167,9 +166,7 @@ function sortSpan(start: i32, end: i32, givenHigh: i32): void {
   const passes = min(MAX_PASSES, (high + widest - 1) / widest);
   const bits = min(widest, (high + passes - 1) / passes);
   const low = max(0, high - passes * bits);
-  if (keyBytes === 4) inline.always(countingSort(start, end, low, high, bits, 4));
-  else if (keyBytes === 8) inline.always(countingSort(start, end, low, high, bits, 8));
-  else countingSort(start, end, low, high, bits, keyBytes);
+  countingSort(start, end, low, high, bits);
   if (low > 0) sortTies(start, end, low, high - low);
 }
 
