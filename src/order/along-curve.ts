@@ -8,7 +8,7 @@ import { coordinate, type PointView } from '../points/layout.js';
 import { medianClasses, outlierClasses } from './classes.js';
 import { curveSort, FEW } from './keying.js';
 import { isValid, pick } from './pick.js';
-import { findTie, reverse, type SortedSpan } from './span.js';
+import { endOfTie, findTie, reverse, type SortedSpan } from './span.js';
 import { untangle } from './untangle.js';
 
 /** The place in the order that the work has reached, or a sort for the backend to do. */
@@ -88,15 +88,15 @@ function* settle(view: PointView, span: SortedSpan, stalls: number): Generator<S
   const { order } = span;
   yield* untangle(view, span);
   let isCrowded = false;
-  for (let start = findTie(span, span.start, true); start < span.end - 1; ) {
-    const end = findTie(span, start, false) + 1;
+  for (let start = findTie(span, span.start); start < span.end - 1; ) {
+    const end = endOfTie(span, start);
     if (order[start] > order[start + 1]) reverse(span, start, end);
     const isMost = 2 * (end - start) > span.end - span.start;
     if ((end - start > CROWD || isMost) && !allCoincide(view, order, start, end)) {
       isCrowded = true;
       yield* sortAgain(view, order, start, end, isMost ? stalls + 1 : 0);
     }
-    start = findTie(span, end, true);
+    start = findTie(span, end);
   }
   return isCrowded;
 }

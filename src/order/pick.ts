@@ -36,13 +36,14 @@ export function isValid(view: PointView, index: number): boolean {
 
 /** Up to `size` valid points, drawn at random but the same on every call. One may come twice. */
 export function sampleIndices(view: PointView, size: number): Uint32Array {
-  let word = 0x2545f491;
-  const draw = (): number => {
+  const indices = new Uint32Array(Math.min(size, view.count));
+  let kept = 0;
+  for (let i = 0, word = 0x2545f491; i < indices.length; i++) {
     word ^= word << 13;
     word ^= word >>> 17;
     word ^= word << 5;
-    return ((word >>> 0) / 2 ** 32) * view.count;
-  };
-  const indices = new Uint32Array(Math.min(size, view.count)).map((_, i) => (size < view.count ? draw() : i));
-  return indices.filter((index) => isValid(view, index));
+    indices[kept] = size < view.count ? ((word >>> 0) / 2 ** 32) * view.count : i;
+    if (isValid(view, indices[kept])) kept++;
+  }
+  return indices.subarray(0, kept);
 }

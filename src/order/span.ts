@@ -7,15 +7,24 @@ export interface SortedSpan {
   keyWords: number;
 }
 
-/** The first place from `from` on whose key is, or is not, also the next one's; or else the span's last. */
-export function findTie({ start, end, keys, keyWords }: SortedSpan, from: number, isTie: boolean): number {
-  const top = keyWords - 1;
+/** The first place from `from` on whose key is also the next one's; or else the span's last. */
+export function findTie({ start, end, keys, keyWords }: SortedSpan, from: number): number {
   const last = (end - 1 - start) * keyWords;
   let at = (from - start) * keyWords;
-  while (
-    at < last &&
-    (keys[at] === keys[at + keyWords] && keys[at + top] === keys[at + keyWords + top]) !== isTie
-  ) {
+  for (let low = keys[at] | 0; at < last; at += keyWords) {
+    const next = keys[at + keyWords] | 0;
+    if (next === low && keys[at + keyWords - 1] === keys[at + 2 * keyWords - 1]) break;
+    low = next;
+  }
+  return start + at / keyWords;
+}
+
+/** The first place after `from` whose key is another; or else the span's end. */
+export function endOfTie({ start, end, keys, keyWords }: SortedSpan, from: number): number {
+  const top = keyWords - 1;
+  const first = (from - start) * keyWords;
+  let at = first;
+  while (at < (end - start) * keyWords && keys[at] === keys[first] && keys[at + top] === keys[first + top]) {
     at += keyWords;
   }
   return start + at / keyWords;

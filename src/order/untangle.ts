@@ -5,6 +5,8 @@ import { middleOf, reverse, type SortedSpan } from './span.js';
 
 /** Inside a block of up to this many points, the work is done only while it pays. */
 const SMALL = 256;
+/** The same for a block of this share of all points, since each join reads points that are in no cache. */
+const SMALL_SHARE = 2 ** -11;
 /** It pays if it takes this share off the steps, as it does on lines and does not on surfaces. */
 const WORTHWHILE = 0.25;
 /** The most small blocks passed over between two trials. */
@@ -70,12 +72,13 @@ function pathLength(view: PointView, order: Uint32Array, start: number, end: num
 /** Works up the binary tree of the keys. Yields, now and then, the place that it has reached. */
 export function* untangle(view: PointView, span: SortedSpan): Generator<number, void> {
   const { order } = span;
+  const small = Math.max(SMALL, Math.floor(SMALL_SHARE * order.length));
   let pause = 0.25;
   let toPass = 0;
 
   function visit(start: number, end: number, isSmall: boolean): void {
     if (end - start < 2) return;
-    if (!isSmall && end - start <= SMALL) {
+    if (!isSmall && end - start <= small) {
       if (toPass-- > 0) return;
       const before = pathLength(view, order, start, end);
       visit(start, end, true);

@@ -1,6 +1,6 @@
 // Coordinates to cells in plain TypeScript: the definition that the shaders and the CPU path must equal.
 import type { CurveShape } from '../curve/shape.js';
-import { type Axis32, type Axis64, type Grid, timesPowerOfTwo } from './grid.js';
+import type { Axis32, Axis64, Grid } from './grid.js';
 import type { PointView } from './layout.js';
 import { planStaging, STAGING_LENGTH, stagePoints } from './staging.js';
 
@@ -45,14 +45,12 @@ function quantise64(lane: Lane, { zoom, origin, scale }: Axis64): void {
   }
 }
 
-function quantise32(lane: Lane, { exponent, high, low, scale }: Axis32): void {
+function quantise32(lane: Lane, { power, high, low, scale }: Axis32): void {
   const { array, from, stride, count, top, cells, to, dims, invalid } = lane;
-  // Past 2^400 every f32 but 0 is off the grid, so the cap changes no cell.
-  const zoom = timesPowerOfTwo(1, Math.min(exponent, 400));
   for (let i = 0; i < count; i++) {
     const value = array[from + i * stride];
     if (!Number.isFinite(value)) invalid[i] = 1;
-    const cell = Math.fround(Math.fround(Math.fround(value * zoom - high) - low) * scale);
+    const cell = Math.fround(Math.fround(Math.fround(value * power - high) - low) * scale);
     cells[to + i * dims] = cell > 0 ? (cell < top ? cell : top) : 0;
   }
 }

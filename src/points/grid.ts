@@ -19,6 +19,8 @@ export interface Axis64 {
  */
 export interface Axis32 {
   exponent: number;
+  /** `2^exponent`, for the CPU, whose compiler may otherwise work it out for each point. */
+  power: number;
   high: number;
   low: number;
   scale: number;
@@ -30,7 +32,7 @@ export type Grid = { kind: 'cells' } | { kind: 'f64'; axes: Axis64[] } | { kind:
 export const PLAIN_EXPONENT = 40;
 
 /** `value * 2^exponent` for exponents past the range of one f64. */
-export function timesPowerOfTwo(value: number, exponent: number): number {
+function timesPowerOfTwo(value: number, exponent: number): number {
   const half = exponent >> 1;
   return value * 2 ** half * 2 ** (exponent - half);
 }
@@ -94,12 +96,14 @@ export function axes32(curve: CurveShape, { min, max }: Bounds, fit: Fit): Axis3
     .filter((scale) => scale !== null)
     .sort((a, b) => a.exponent - b.exponent || a.fraction - b.fraction);
   return scales.map((own, axis) => {
-    if (!own) return { exponent: 0, high: 0, low: 0, scale: 0 };
+    if (!own) return { exponent: 0, power: 1, high: 0, low: 0, scale: 0 };
     const scale = fit === 'uniform' ? smallest : own;
     const toUnitSpan = scale.exponent - curve.bits[axis];
     const exponent = Math.abs(toUnitSpan) > PLAIN_EXPONENT ? toUnitSpan : 0;
     return {
       exponent,
+      // Past 2^400 every f32 but 0 is off the grid, so the cap changes no cell.
+      power: timesPowerOfTwo(1, Math.min(exponent, 400)),
       ...splitMin(min[axis], exponent),
       scale: scale.fraction * 2 ** (scale.exponent - exponent),
     };

@@ -87,6 +87,10 @@ export function walk(dims: i32, start: usize, count: i32, shift: i32): void {
   if (gain <= 0) memory.copy(4 * start, POINTS, size);
 }
 
+function count(bin: i32): void {
+  store<i32>(4 * bin, load<i32>(4 * bin, COUNTS) + 1, COUNTS);
+}
+
 export function deal(
   dims: i32,
   axis: i32,
@@ -103,12 +107,28 @@ export function deal(
   const from = 4 * start;
   const to = 4 * end;
   const offset = 4 * spare;
+  const flips = i32x4.splat(flip);
+  const lows = i32x4.splat(low);
+  const masks = i32x4.splat(255);
   memory.fill(COUNTS, 0, 1024);
-  for (let at = from; at < to; at += 4) {
+  let at = from;
+  for (; at + 16 <= to; at += 16) {
+    let values = v128.load_zero<i32>(first + stride * load<i32>(at));
+    values = v128.load_lane<i32>(first + stride * load<i32>(at, 4), values, 1);
+    values = v128.load_lane<i32>(first + stride * load<i32>(at, 8), values, 2);
+    values = v128.load_lane<i32>(first + stride * load<i32>(at, 12), values, 3);
+    const bins = v128.and(i32x4.shr_s(i32x4.sub(v128.xor(values, flips), lows), shift), masks);
+    v128.store(at + offset, v128.or(i32x4.shl(v128.load(at), 8), bins));
+    count(i32x4.extract_lane(bins, 0));
+    count(i32x4.extract_lane(bins, 1));
+    count(i32x4.extract_lane(bins, 2));
+    count(i32x4.extract_lane(bins, 3));
+  }
+  for (; at < to; at += 4) {
     const point = load<i32>(at);
     const bin = (((load<i32>(first + stride * point) ^ flip) - low) >> shift) & 255;
     store<i32>(at + offset, (point << 8) | bin);
-    store<i32>(4 * bin, load<i32>(4 * bin, COUNTS) + 1, COUNTS);
+    count(bin);
   }
   let pivot = 0;
   let below = start;
@@ -116,19 +136,18 @@ export function deal(
   let before = from;
   let among = 4 * below;
   let after = among + 4 * load<i32>(4 * pivot, COUNTS);
-  // Along a curve, neighbours mostly go the same way, so branches are cheap here.
   for (let at = from + offset, stop = to + offset; at < stop; at += 4) {
     const entry = load<u32>(at);
     const side = i32(entry & 255) - pivot;
     if (side === 0) {
       store<u32>(among, entry >> 8);
       among += 4;
-    } else if (side < 0) {
-      store<u32>(before, entry >> 8);
-      before += 4;
     } else {
-      store<u32>(after, entry >> 8);
-      after += 4;
+      // No branch, since the side is too often mispredicted.
+      const step = (side >> 31) & 4;
+      store<u32>(select<usize>(before, after, side < 0), entry >> 8);
+      before += step;
+      after += step ^ 4;
     }
   }
   store<usize>(BOX, among >> 2);

@@ -7,7 +7,7 @@ import { norm } from '../vectors.js';
 import { type Box, extentsOf, Piece } from './piece.js';
 
 /** The curve does the first splits, into pieces that stay in the cache and have runs enough. */
-const PIECE = 1 << 17;
+const PIECE = 1 << 16;
 const RUNS_A_PIECE = 256;
 /** The kernels number points in 24 bits. */
 const MAX_PIECE = 1 << 24;
@@ -51,7 +51,7 @@ export function* tighten(
   const piece = new Piece(view, Math.min(size, order.length));
 
   function* tightenSpan(start: number, end: number, retries: number): Generator<number, void> {
-    const indices = order.slice(start, end);
+    const indices = order.subarray(start, end);
     const count = indices.length;
     // Keys are read in order, and positions at random, which costs ten times as much.
     if (sort) piece.loadKeys(sort, start, end);
@@ -76,7 +76,7 @@ export function* tighten(
         const [first, last] = [run * chunk, Math.min((run + 1) * chunk, count)];
         piece.walk(first, last, split[run], last < count ? piece.cell(last) : to);
       }
-      piece.store(indices, order.subarray(start));
+      piece.store(indices);
       yield end;
       return;
     }

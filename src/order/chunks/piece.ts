@@ -1,12 +1,12 @@
 // A stretch of the order, copied as 30-bit cells to the kernels' memory, and the splits that work on it.
 import { decodeRange } from '../../cpu/decode.js';
 import type { Bounds } from '../../curve/box.js';
+import { MAX_DIMS } from '../../curve/shape.js';
 import { axes64 } from '../../points/grid.js';
 import type { SortJob } from '../../points/jobs.js';
 import type { PointView } from '../../points/layout.js';
 import { CELL_BITS, shapeOf } from '../keying.js';
 import { BATCH } from '../pick.js';
-import { indexOfLargest, norm } from '../vectors.js';
 import { createKernels } from './kernels.js';
 import { CELLS, FROM, type Kernels } from './plain-kernels.js';
 
@@ -69,29 +69,37 @@ export class Piece {
     this.#number(indices.length);
   }
 
-  /** Writes the loaded `indices` to `order`, in their new order. */
-  store(indices: Uint32Array, order: Uint32Array): void {
-    const list = this.#kernels.words.subarray(this.#list);
-    for (let i = 0; i < indices.length; i++) order[i] = indices[list[i]];
+  /** Gives the loaded `indices` their new order, which uses up the list. */
+  store(indices: Uint32Array): void {
+    const list = this.#kernels.words.subarray(this.#list, this.#list + indices.length);
+    for (let i = 0; i < list.length; i++) list[i] = indices[list[i]];
+    indices.set(list);
   }
 
   /** The cell of the point at a place. */
   cell(place: number): number[] {
     const { words } = this.#kernels;
-    const { dims, arrays } = this.#view;
-    return arrays.map((_, axis) => words[CELLS + dims * words[this.#list + place] + axis]);
+    const { dims } = this.#view;
+    const first = CELLS + dims * words[this.#list + place];
+    const cell: number[] = new Array(dims);
+    for (let axis = 0; axis < dims; axis++) cell[axis] = words[first + axis];
+    return cell;
   }
 
   startFrom(cell: number[]): void {
     this.#from = cell;
   }
 
+  /** The result starts with the box of these points, until a kernel runs again. */
+  #measure(start: number, end: number): Int32Array {
+    this.#kernels.measure(this.#view.dims, this.#list + start, this.#list + end);
+    return this.#kernels.words;
+  }
+
   box(start: number, end: number): Box {
-    const { dims } = this.#view;
-    const { words, measure } = this.#kernels;
-    measure(dims, this.#list + start, this.#list + end);
-    const box: Box = [];
-    for (let i = 0; i < 2 * dims; i++) box.push(words[i]);
+    const words = this.#measure(start, end);
+    const box: Box = new Array(2 * this.#view.dims);
+    for (let i = 0; i < box.length; i++) box[i] = words[i];
     return box;
   }
 
@@ -102,7 +110,8 @@ export class Piece {
     const low = isRising ? box[axis] : ~box[dims + axis];
     const spare = this.#capacity + SAMPLE;
     const place = this.#list + middle;
-    let [first, last] = [this.#list + start, this.#list + end];
+    let first = this.#list + start;
+    let last = this.#list + end;
     for (let bits = bitLength(box[dims + axis] - box[axis]); bits > 0 && first < place; bits -= 8) {
       first = deal(dims, axis, first, place, last, spare, low, isRising ? 0 : -1, Math.max(0, bits - 8));
       last = words[0];
@@ -122,20 +131,24 @@ export class Piece {
   /** The axis to split, and how many of the `runs` go first, by trials on a full sample that lies in `box`. */
   #choose(box: Box, to: number[], runs: number): [axis: number, runs: number] {
     const [start, end] = [this.#capacity, this.#capacity + SAMPLE];
-    const extents = extentsOf(box);
-    const long = Math.max(...extents) * LONG;
+    const { dims } = this.#view;
+    const long = sides[readSides(box, dims)] * LONG;
     let best: [number, number] = [0, 1];
     let least = Infinity;
-    for (let axis = 0; axis < extents.length; axis++) {
+    for (let axis = 0; axis < dims; axis++) {
+      if (box[dims + axis] - box[axis] < long) continue;
       let done = start;
-      for (const share of extents[axis] < long ? [] : SHARES) {
+      for (const share of SHARES) {
         const first = Math.round(share * runs);
         const middle = start + Math.round((SAMPLE * first) / runs);
         if (middle === done) continue;
         this.#select(done, middle, end, box, axis, to[axis] >= this.#from[axis]);
         done = middle;
-        const cost = outlook(this.box(start, middle), first) + outlook(this.box(middle, end), runs - first);
-        if (cost < least) [least, best] = [cost, [axis, first]];
+        const cost =
+          outlook(this.#measure(start, middle), dims, first) +
+          outlook(this.#measure(middle, end), dims, runs - first);
+        if (cost < least) best = [axis, first];
+        least = Math.min(least, cost);
       }
     }
     return best;
@@ -160,9 +173,7 @@ export class Piece {
     const isFew = end - start <= 2 * SAMPLE;
     const seen = isFew ? this.box(start, end) : this.box(this.#capacity, this.#sample(start, end));
     const isPlain = runs < 3 || end - start < 4 * SAMPLE;
-    const [axis, first] = isPlain
-      ? [indexOfLargest(extentsOf(seen)), runs >> 1]
-      : this.#choose(seen, to, runs);
+    const [axis, first] = isPlain ? [readSides(seen, dims), runs >> 1] : this.#choose(seen, to, runs);
     const isRising = to[axis] >= this.#from[axis];
     const middle = start + first * unit;
     this.#select(start, middle, end, box, axis, isRising);
@@ -173,7 +184,7 @@ export class Piece {
     low[dims + axis] = Math.min(cut + bin, box[dims + axis]);
     high[axis] = Math.max(cut - bin, box[axis]);
     const via = to.map((_, other) => (seen[other] + seen[dims + other]) >>> 1);
-    via[axis] = isRising ? Infinity : -Infinity;
+    via[axis] = isRising ? 2 ** CELL_BITS : -1;
     this.split(start, middle, isRising ? low : high, via, unit, onRun);
     this.split(middle, end, isRising ? high : low, to, unit, onRun);
   }
@@ -184,11 +195,11 @@ export class Piece {
     const { words, walk } = this.#kernels;
     const unit = Math.ceil((end - start) / Math.ceil((end - start) / WALK));
     this.split(start, end, box, to, unit, (first, last) => {
-      const own = this.box(first, last);
+      const own = this.#measure(first, last);
       for (let axis = 0; axis < dims; axis++) {
         words[FROM + axis] = Math.min(Math.max(this.#from[axis], own[axis]), own[dims + axis]);
       }
-      walk(dims, this.#list + first, last - first, Math.max(0, bitLength(Math.max(...extentsOf(own))) - 11));
+      walk(dims, this.#list + first, last - first, Math.max(0, bitLength(sides[readSides(own, dims)]) - 11));
     });
   }
 }
@@ -202,17 +213,38 @@ export function extentsOf(box: Box): number[] {
   return box.slice(dims).map((max, axis) => max - box[axis]);
 }
 
+/** Not arrays of their own, since a split tries a dozen boxes. */
+const sides = new Float64Array(MAX_DIMS);
+
+/** Fills `sides` from a box, and returns the longest's axis. */
+function readSides(box: ArrayLike<number>, dims: number): number {
+  for (let axis = 0; axis < dims; axis++) sides[axis] = box[dims + axis] - box[axis];
+  return longestSide(dims);
+}
+
+function longestSide(dims: number): number {
+  let longest = 0;
+  for (let axis = 1; axis < dims; axis++) if (sides[axis] > sides[longest]) longest = axis;
+  return longest;
+}
+
+function diagonal(dims: number): number {
+  let sum = 0;
+  for (let axis = 0; axis < dims; axis++) sum += sides[axis] * sides[axis];
+  return Math.sqrt(sum);
+}
+
 /**
  * A guess at the sum of the diagonals of `runs` runs that share a box: a blend of what a square would
  * give on a surface, and what even splits of the box would.
  */
-function outlook(box: Box, runs: number): number {
-  const extents = extentsOf(box);
-  const whole = Math.sqrt(runs) * norm(extents);
+function outlook(box: ArrayLike<number>, dims: number, runs: number): number {
+  readSides(box, dims);
+  const whole = Math.sqrt(runs) * diagonal(dims);
   for (let left = runs; left > 1; ) {
     const parts = left === 3 ? 3 : Math.min(left, 2);
-    extents[extents.indexOf(Math.max(...extents))] /= parts;
+    sides[longestSide(dims)] /= parts;
     left /= parts;
   }
-  return 0.7 * whole + 0.3 * runs * norm(extents);
+  return 0.7 * whole + 0.3 * runs * diagonal(dims);
 }
