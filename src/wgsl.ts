@@ -1,7 +1,7 @@
 // `hilbert-gpu/wgsl`: a curve as WGSL functions, for a user's own shader.
 import cellIndex from '../shaders/curve/cell-index.wgsl?raw';
 import exported from '../shaders/curve/exported.wgsl?raw';
-import { show } from './base/checks.js';
+import { checkObject, show } from './base/checks.js';
 import { warnOfSlips } from './base/options.js';
 import { type Curve, checkCurve } from './curve/curve.js';
 import { assemble, withPrefix } from './gpu/code/assemble.js';
@@ -33,9 +33,7 @@ fn fromPublic${type}(value: ${outer}) -> ${type} { return ${wrap}; }`;
  */
 export function curveWgsl(curve: Curve, options: WgslOptions = {}): string {
   checkCurve(curve);
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`options must be an object such as { prefix: 'hilbert_' }, got ${show(options)}`);
-  }
+  checkObject(options, "options must be an object such as { prefix: 'hilbert_' }");
   warnOfSlips('curveWgsl', options, ['prefix']);
   const { prefix = 'hilbert_' } = options;
   if (typeof prefix !== 'string' || !/^(?!__)[A-Za-z_]\w*$/.test(prefix)) {

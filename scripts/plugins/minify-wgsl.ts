@@ -1,7 +1,8 @@
 // Inlines shaders minified, since a user's minifier cannot see into a string. src/gpu/code/assemble.ts still has
-// to read them: top-level names stay, at the start of a line, and so do the ends of `// unroll` loops.
+// to read them: declarations stay at the start of a line, and so do the ends of `// unroll` loops.
 import { readFileSync } from 'node:fs';
 import type { Plugin } from 'vite';
+import { shortenNames } from './wgsl-names.js';
 
 const FUNCTION = /^fn .*\n(?:[ )].*\n)*/gm;
 const LOCAL = /(?<=\b(?:let|var|const) )\w+|\b\w+(?=: )/g;
@@ -10,8 +11,21 @@ const VARIABLE = /(?<![.\w]|@builtin\()\w+\b(?!\()/g;
 /** The commonest in minified JavaScript first, which compresses best. */
 const LETTERS = 'etnriasolcudfhpmgvbkjqxyzw';
 
-function shortenLocals(code: string): string {
-  const locals = [...new Set(code.match(LOCAL))];
+const LOOP = /^( *)for \(var (\w+) .*\/\/ unroll\n[\s\S]*?^\1\}\n/gm;
+const COUNTERS = ['I', 'J', 'K', 'L'];
+
+/** Names counters by their depth, so that the heads of loops repeat. */
+function renameCounters(code: string, depth: number = 0): string {
+  return code.replace(LOOP, (loop, _, counter: string) => {
+    const renamed = loop.replace(VARIABLE, (name) => (name === counter ? COUNTERS[depth] : name));
+    const body = renamed.indexOf('\n');
+    return renamed.slice(0, body) + renameCounters(renamed.slice(body), depth + 1);
+  });
+}
+
+function shortenLocals(source: string): string {
+  const code = renameCounters(source);
+  const locals = [...new Set(code.match(LOCAL))].filter((name) => !COUNTERS.includes(name));
   return code.replace(VARIABLE, (name) => {
     const index = locals.indexOf(name);
     return index < 0 ? name : LETTERS[index % LETTERS.length] + (Math.floor(index / LETTERS.length) || '');
@@ -51,6 +65,7 @@ export const minifyWgsl: Plugin = {
   enforce: 'pre',
   load(id) {
     if (!id.endsWith('.wgsl?raw')) return null;
-    return `export default ${JSON.stringify(minify(readFileSync(id.slice(0, -'?raw'.length), 'utf8')))};`;
+    const source = readFileSync(id.slice(0, -'?raw'.length), 'utf8');
+    return `export default ${JSON.stringify(shortenNames(minify(source)))};`;
   },
 };

@@ -24,3 +24,8 @@ export function checkChoice<T extends string>(name: string, value: unknown, choi
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
+
+/** `expected` starts the message. */
+export function checkObject(value: unknown, expected: string): void {
+  if (typeof value !== 'object' || value === null) throw new TypeError(`${expected}, got ${show(value)}`);
+}

@@ -1,5 +1,5 @@
 import { outputArray } from '../base/arrays.js';
-import { checkChoice, show } from '../base/checks.js';
+import { checkChoice, checkObject } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
 import { type BoundsLike, checkBounds } from '../curve/box.js';
 import { type Curve, checkCurve } from '../curve/curve.js';
@@ -22,9 +22,7 @@ export interface CenterOptions {
  */
 export function cellCenters(curve: Curve, cells: Points, options: CenterOptions): Float64Array {
   checkCurve(curve);
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`cellCenters takes options such as { bounds }, got ${show(options)}`);
-  }
+  checkObject(options, 'cellCenters takes options such as { bounds }');
   warnOfSlips('cellCenters', options, ['bounds', 'fit', 'out'], MEANT);
   const { dims } = curve;
   const bounds = checkBounds(options.bounds, dims);

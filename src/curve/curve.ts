@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, isList, show } from '../base/checks.js';
+import { checkChoice, checkInteger, checkObject, isList, show } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
 import { boxRanges, type RangeOptions } from './ranges/ranges.js';
 import { referenceIndex, referencePoint } from './reference.js';
@@ -88,9 +88,7 @@ function widthsOf({ dims, bits }: CurveOptions): number[] {
 
 /** Describes a curve. It also takes a curve's structured clone, as a worker receives it. */
 export function createCurve(options: CurveOptions): Curve {
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`createCurve takes options such as { dims: 3, bits: 10 }, got ${show(options)}`);
-  }
+  checkObject(options, 'createCurve takes options such as { dims: 3, bits: 10 }');
   // A copy of a curve has `keyBits` too.
   if (!('keyWords' in options)) warnOfSlips('createCurve', options, ['dims', 'bits', 'variant']);
   const curve = new Curve(widthsOf(options), checkChoice('variant', options.variant, VARIANTS));

@@ -1,4 +1,4 @@
-import { checkInteger, show } from '../base/checks.js';
+import { checkInteger, checkObject } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
 import { type BoundsLike, checkBounds, zoomedExtents } from './box.js';
 import { type Curve, createCurve } from './curve.js';
@@ -13,9 +13,7 @@ export interface FitOptions {
 /** A curve whose grid has the proportions of `bounds`, so that no key bit is spent on empty space. */
 export function fitCurve(bounds: BoundsLike, options: FitOptions = {}): Curve {
   const { extents } = zoomedExtents(checkBounds(bounds));
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`options must be an object such as { keyBits: 32 }, got ${show(options)}`);
-  }
+  checkObject(options, 'options must be an object such as { keyBits: 32 }');
   warnOfSlips('fitCurve', options, ['keyBits', 'variant'], { bits: 'keyBits' });
   const dims = extents.length;
   const asked = checkInteger('keyBits', options.keyBits ?? 64, dims, MAX_DIMS * MAX_BITS);

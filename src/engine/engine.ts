@@ -1,7 +1,7 @@
 // Sends each call to the GPU or the CPU, and from a failed GPU on to the CPU.
 
 import { Cache } from '../base/cache.js';
-import { show } from '../base/checks.js';
+import { checkObject } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
 import { findBounds } from '../cpu/bounds.js';
 import { mergeSteps } from '../cpu/merge.js';
@@ -225,9 +225,7 @@ export class RoutingEngine implements Engine {
 
   #residentKernel(curve: Curve, direction: Direction, options: Resident.DecoderOptions): Kernel {
     checkCurve(curve);
-    if (typeof options !== 'object' || options === null) {
-      throw new TypeError(`options must be an object with maxCount, got ${show(options)}`);
-    }
+    checkObject(options, 'options must be an object with maxCount');
     const kernel = checkKernel(curve, direction, options.kernel);
     return kernel === 'auto' ? this.#tuning(curve).kernels[direction] : kernel;
   }

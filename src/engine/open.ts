@@ -1,5 +1,5 @@
 // Chooses an engine's backend.
-import { checkChoice, checkInteger, show } from '../base/checks.js';
+import { checkChoice, checkInteger, checkObject, show } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
 import { type AdapterSearch, adapterInfoOf, isSoftware, requestDevice } from '../gpu/adapter.js';
 import { Pool } from '../threads/pool.js';
@@ -41,9 +41,7 @@ export async function openEngine(
   given: EngineOptions | GPUDevice = {},
 ): Promise<Engine> {
   const options = isDevice(given) ? { device: given } : given;
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`createEngine takes options such as { backend: 'gpu' }, got ${show(options)}`);
-  }
+  checkObject(options, "createEngine takes options such as { backend: 'gpu' }");
   warnOfSlips('createEngine', options, ['backend', 'device', 'threads'], MEANT);
   const backend = checkChoice('backend', options.backend, ['auto', 'gpu', 'cpu'] as const);
   const pool = poolOf(host, options.threads);

@@ -1,5 +1,5 @@
 import { arrayType, checkAttached, type NumberArray, outputArray } from '../base/arrays.js';
-import { checkInteger, isList, show } from '../base/checks.js';
+import { checkInteger, checkObject, isList, show } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
 
 type TypedArray = NumberArray | BigInt64Array | BigUint64Array;
@@ -90,9 +90,7 @@ export function reorder<T extends TypedArray | readonly unknown[]>(
 ): Reordered<T> {
   checkList('array', array);
   checkList('order', order);
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`options must be an object such as { stride: 3 }, got ${show(options)}`);
-  }
+  checkObject(options, 'options must be an object such as { stride: 3 }');
   warnOfSlips('reorder', options, ['stride', 'out'], { dims: 'stride', itemSize: 'stride' });
   const stride = strideOf(array.length, order.length, options.stride);
   const words = checkOrder(order, array.length / stride);

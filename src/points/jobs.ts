@@ -1,7 +1,7 @@
 // A call's arguments, checked once, in the form that both backends take.
 
 import { arrayType, outputArray } from '../base/arrays.js';
-import { checkChoice, show } from '../base/checks.js';
+import { checkChoice, checkObject, show } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
 import { type Bounds, type BoundsLike, checkBounds } from '../curve/box.js';
 import { type Curve, checkCurve } from '../curve/curve.js';
@@ -93,9 +93,7 @@ const MAX_SORT_COUNT = 2 ** 32 - 1;
 const MEANT_OUT = { indices: 'order', indexes: 'order', index: 'order', permutation: 'order', codes: 'keys' };
 
 export function checkCall(options: CallOptions): void {
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`options must be an object, got ${show(options)}`);
-  }
+  checkObject(options, 'options must be an object');
   const { signal, onProgress } = options;
   if (onProgress !== undefined && typeof onProgress !== 'function') {
     throw new TypeError(`onProgress must be a function, got ${show(onProgress)}`);

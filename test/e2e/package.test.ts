@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, relative } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import type { Browser } from 'playwright-core';
 import { build, createServer, preview, type Rolldown } from 'vite';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -96,8 +97,10 @@ describe('the tarball', () => {
 describe('the main entry', () => {
   let chunks: Rolldown.OutputChunk[];
 
-  beforeAll(async () => {
-    const entry = join(project, 'node_modules/hilbert-gpu', manifest.exports['.'].default);
+  /** What a bundler keeps of these exports, minified. */
+  async function chunksFor(names) {
+    const entry = join(project, 'exports.js');
+    writeFileSync(entry, `export ${names} from 'hilbert-gpu';`);
     const [{ output }] = await build({
       root: project,
       logLevel: 'warn',
@@ -105,13 +108,28 @@ describe('the main entry', () => {
         write: false,
         lib: { entry, formats: ['es'] },
         rolldownOptions: {
-          external: (id) => id !== entry && !/^[./]/.test(id),
+          external: (id) => id !== 'hilbert-gpu' && id !== entry && !/^[./]/.test(id),
           output: { minify: true, comments: false },
         },
       },
     });
     // The file of its worker is an asset, which only an engine with threads loads.
-    chunks = output.filter(({ type }) => type === 'chunk');
+    return output.filter(({ type }) => type === 'chunk');
+  }
+
+  beforeAll(async () => {
+    chunks = await chunksFor('*');
+  });
+
+  test.for([
+    ['{ createCurve, encodeSync }', 18],
+    ['{ spatialOrder }', 25],
+    ['*', 56],
+  ])('keeps %s under %i kB, minified and gzipped', async ([names, kilobytes], { annotate }) => {
+    const code = (await chunksFor(names)).map((chunk) => chunk.code).join('');
+    const { length } = gzipSync(code, { level: 9 });
+    await annotate(`${length} bytes`);
+    expect(length).toBeLessThan(1000 * kilobytes);
   });
 
   test('imports no package and no Node module', () => {

@@ -1,4 +1,4 @@
-import { checkInteger, show } from '../../base/checks.js';
+import { checkInteger, checkObject } from '../../base/checks.js';
 import { warnOfSlips } from '../../base/options.js';
 import type { CurveShape } from '../shape.js';
 import { rootBlock } from './blocks.js';
@@ -22,9 +22,7 @@ export function boxRanges(
   options: RangeOptions,
 ): KeyRange[] {
   const root = rootBlock(curve, minCell, maxCell);
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`options must be an object such as { maxRanges: 64 }, got ${show(options)}`);
-  }
+  checkObject(options, 'options must be an object such as { maxRanges: 64 }');
   warnOfSlips('curve.ranges', options, ['maxRanges'], { maxCount: 'maxRanges' });
   const maxRanges =
     options.maxRanges === undefined ? Infinity : checkInteger('maxRanges', options.maxRanges, 1);
