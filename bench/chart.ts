@@ -1,18 +1,19 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
+import { isMet } from './ratios.js';
 import { figure, labelOf, type Results } from './report.js';
 
 const COLOURS = { met: '#1a7f5a', missed: '#c2410c' };
 
-/** Each ratio that has a target, as SVG: a line from the target's tick to the measured dot. */
+/** Each speed that has a target, as SVG: a line from the target's tick to the measured dot. */
 export function drawChart(all: Results[]): string {
   const rows = all.flatMap((results) =>
     results.ratios
-      .filter((row) => row.target !== undefined)
+      .filter((row) => row.target !== undefined && !row.atMost)
       .map((row) => ({
         ...row,
         label: `${labelOf(results)}: ${row.work} / ${row.against}`.replaceAll('`', ''),
-        colour: row.ratio >= (row.target as number) ? COLOURS.met : COLOURS.missed,
+        colour: isMet(row) ? COLOURS.met : COLOURS.missed,
       })),
   );
   const chart = Plot.plot({

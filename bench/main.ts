@@ -12,7 +12,7 @@ import { type Results, report } from './report.js';
 import { sweepDims, sweepSizes } from './sweeps.js';
 
 const DEFAULT_SCAN = '../shared/points/autzen_trim.las';
-const PAGE = 'docs/performance.md';
+const PAGE = 'docs/benchmarks.md';
 const CHART = 'docs/images/performance.svg';
 
 const { values: flags } = parseArgs({

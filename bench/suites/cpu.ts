@@ -2,23 +2,26 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { MeshoptEncoder } from 'meshoptimizer';
 import { zxyToTileId } from 'pmtiles';
 import { build, type Rolldown } from 'vite';
 import { type Curve, createCurve } from '../../src/curve/curve.js';
 import { keyAt } from '../../src/curve/keys.js';
 import { VARIANTS } from '../../src/curve/shape.js';
 import type { Contender } from '../../src/measure/race.js';
-import { invertOrder, reorder } from '../../src/order/reorder.js';
+import { reorder } from '../../src/order/reorder.js';
 import { plainBounds } from '../../src/points/bounds.js';
 import { readCells } from '../../src/points/cells.js';
 import { encodeJob, type SortResult } from '../../src/points/jobs.js';
 import type { Points } from '../../src/points/layout.js';
 import * as library from '../../src/sync.js';
+import { check } from '../checks.js';
 import type { Comparison, Match } from '../comparison.js';
 import { uniformCells, uniformPositions } from '../inputs.js';
+import { reorderPoints } from '../meshoptimizer.js';
+import { importRelease } from '../release.js';
 
 type Library = typeof library;
+type Coding = Pick<Library, 'encodeSync' | 'decodeSync'>;
 
 const COUNT = 2 ** 22;
 /** Keys checked against the BigInt reference, which is too slow for all. */
@@ -26,10 +29,6 @@ const SAMPLES = 200;
 const XYZ = createCurve({ dims: 3, bits: 10 });
 /** What `fitCurve` gives a flat scan. */
 const SCAN = createCurve({ bits: [23, 23, 18] });
-
-function check(holds: boolean, what: string): void {
-  if (!holds) throw new Error(`wrong result: ${what}`);
-}
 
 function isSame(a: Uint32Array, b: Uint32Array): boolean {
   return a.length === b.length && a.every((word, i) => word === b[i]);
@@ -62,11 +61,11 @@ function filling(name: string, expected: Uint32Array, run: (out: Uint32Array) =>
   };
 }
 
-function encoding(curve: Curve, points: Points, own: Library = library): Contender {
+function encoding(curve: Curve, points: Points, own: Coding = library): Contender {
   return filling('encodeSync', checkedKeys(curve, points), (out) => own.encodeSync(curve, points, { out }));
 }
 
-function decoding(curve: Curve, cells: Uint32Array, own: Library): Contender {
+function decoding(curve: Curve, cells: Uint32Array, own: Coding = library): Contender {
   const keys = checkedKeys(curve, cells);
   return filling('decodeSync', cells, (out) => own.decodeSync(curve, keys, { out }));
 }
@@ -137,23 +136,50 @@ function againstPmtiles(): Match {
 }
 
 async function againstMeshoptimizer(): Promise<Match> {
-  await MeshoptEncoder.ready;
   const points = uniformPositions(3 * COUNT);
-  let remap: Uint32Array;
-  const baseline: Contender = {
-    name: 'meshoptimizer',
-    run() {
-      remap = MeshoptEncoder.reorderPoints(points, 3);
-    },
-    // Its curve is another, so this asks only for a permutation that keeps neighbours close.
-    verify() {
-      const order = invertOrder(remap);
-      let travel = 0;
-      for (let i = 1; i < COUNT; i++) travel += Math.abs(points[3 * order[i]] - points[3 * order[i - 1]]);
-      check(travel / COUNT < 0.02, 'the order of reorderPoints');
-    },
-  };
+  const baseline = await reorderPoints(points);
   return { subject: sorting(XYZ, points, false), baseline, count: COUNT, rounds: 15 };
+}
+
+async function againstRelease(): Promise<Match> {
+  const curve = createCurve({ dims: 2, bits: 32 });
+  const cells = uniformCells(curve, COUNT);
+  const baseline = encoding(curve, cells, await importRelease());
+  return { subject: encoding(curve, cells), baseline, count: COUNT, rounds: 25 };
+}
+
+function againstCompact(bits: number[], count: number): Comparison[] {
+  const [continuous, compact] = [createCurve({ bits, variant: 'continuous' }), createCurve({ bits })];
+  return Object.entries({ encodeSync: encoding, decodeSync: decoding }).map(([call, contender]) => ({
+    work: `\`${call}\`, continuous [${bits}]`,
+    against: 'compact',
+    target: 0.9,
+    prepare() {
+      const cells = uniformCells(compact, count);
+      return {
+        subject: contender(continuous, cells),
+        baseline: contender(compact, cells),
+        count,
+        rounds: 15,
+      };
+    },
+  }));
+}
+
+/** Its cost a step must not grow with the key. */
+function longWalk(): Match {
+  const count = 2 ** 17;
+  const walking = (bits: number): Contender => {
+    const curve = createCurve({ dims: 3, bits });
+    const keys = new Uint32Array(count * curve.keyWords);
+    for (let key = 0; key < count; key++) keys[key * curve.keyWords] = key;
+    return filling('walk', library.decodeSync(curve, keys), (out) => {
+      let at = 0;
+      for (const cell of curve.walk(0, count - 1))
+        for (let axis = 0; axis < 3; axis++) out[at++] = cell[axis];
+    });
+  };
+  return { subject: walking(32), baseline: walking(6), count };
 }
 
 function scaling(work: string, limit: number, contender: (points: Points) => Contender): Comparison {
@@ -213,7 +239,7 @@ function useEverything({ encodeSync, decodeSync, sortSync }: Library): void {
 
 function afterManyCurves(work: string, contender: (points: Points, own: Library) => Contender): Comparison {
   return {
-    work: `${work}, after 160 curves and 8 array types`,
+    work: `${work}, after 200 curves and 8 array types`,
     against: 'after one',
     async prepare() {
       const points = uniformPositions(3 * COUNT);
@@ -309,6 +335,11 @@ async function firstCall(): Promise<Match> {
 export const cpu = (): Comparison[] => [
   { work: '`encodeSync`, 2 × 16', against: "flatbush's key function", target: 3, prepare: againstFlatbush },
   { work: '`encodeSync`, 2 × 26', against: "pmtiles' `zxyToTileId`", target: 20, prepare: againstPmtiles },
+  { work: '`encodeSync`, 2 × 32', against: 'the release', target: 1.3, prepare: againstRelease },
+  ...againstCompact([16, 7, 7], COUNT / 4),
+  ...againstCompact([23, 23, 18], COUNT / 4),
+  ...againstCompact([12, 11, 10, 9, 8, 7], COUNT / 16),
+  { work: '`curve.walk`, 3 × 32', against: '3 × 6', prepare: longWalk },
   {
     work: '`sortSync`, Float32 xyz, 3 × 10',
     against: "meshoptimizer's `reorderPoints`",

@@ -8,6 +8,7 @@ import KDBush from 'kdbush';
 import { type Contender, race } from '../../src/measure/race.js';
 import { createEngine } from '../../src/node.js';
 import { createIndex, findNearest, type NearestResult, type PointIndex } from '../../src/search/index.js';
+import { check, heldBytes } from '../checks.js';
 import type { Comparison, Figure, Match } from '../comparison.js';
 import { uniformPositions } from '../inputs.js';
 import { checkRows } from '../neighbour-checks.js';
@@ -22,10 +23,6 @@ const SCAN = process.env.HILBERT_GPU_SCAN ?? '../shared/points/autzen_trim.las';
 
 /** For the peers that come without types. */
 const require = createRequire(import.meta.url);
-
-function check(holds: boolean, what: string): void {
-  if (!holds) throw new Error(`wrong result: ${what}`);
-}
 
 function pointAt(positions: Float32Array, dims: number, i: number): number[] {
   return Array.from(positions.subarray(i * dims, (i + 1) * dims));
@@ -288,17 +285,11 @@ async function slowdown(hard: Float32Array, rounds: number): Promise<number> {
 
 function memoryOfIndex(dims: number): number {
   const positions = uniformPositions(dims * COUNT);
-  const held = (): number => {
-    // The second collection waits for the buffers that the first one freed.
-    for (let i = 0; i < 2; i++) globalThis.gc?.();
-    const { arrayBuffers, heapUsed } = process.memoryUsage();
-    return arrayBuffers + heapUsed;
-  };
   // So that the code and its fixed scratch are not counted.
   createIndex(positions, { dims });
-  const before = held();
+  const before = heldBytes();
   const index = createIndex(positions, { dims });
-  const bytes = held() - before;
+  const bytes = heldBytes() - before;
   checkIndex(index, positions);
   return bytes / positions.byteLength;
 }

@@ -1,16 +1,5 @@
 import fc from 'fast-check';
-import { MeshoptEncoder } from 'meshoptimizer';
-import { invertOrder } from '../../src/index.js';
-import { qualityOf } from '../../src/measure/quality.js';
 import { randomWords } from './random.js';
-
-/** The quality of an order of packed xyz, as a ratio to that of meshoptimizer's Morton order. */
-export async function overMorton(positions, order) {
-  await MeshoptEncoder.ready;
-  const morton = qualityOf(positions, 3, invertOrder(MeshoptEncoder.reorderPoints(positions, 3)));
-  const own = qualityOf(positions, 3, order);
-  return { step: own.step / morton.step, diagonal: own.diagonal / morton.diagonal };
-}
 
 /** From a number in [0, 1) for the point, and another for the coordinate. */
 const KINDS = {

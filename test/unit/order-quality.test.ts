@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { overMorton } from '../../bench/meshoptimizer.js';
 import { generateShape, SHAPES } from '../../bench/shapes.js';
 import { readPoints } from '../../src/formats/index.js';
 import { boundsOf, spatialOrder } from '../../src/index.js';
 import { qualityOf } from '../../src/measure/quality.js';
 import { generateScan } from '../../src/measure/scan.js';
-import { overMorton } from '../support/orders.js';
 import { randomPositions } from '../support/random.js';
 import { sharedPoints } from '../support/shared-points.js';
 
