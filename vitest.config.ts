@@ -5,14 +5,21 @@ function project(
   name: string,
   folder: string,
   env: Record<string, string> = {},
+  exclude: string[] = [],
 ): TestProjectInlineConfiguration {
-  return { extends: true, test: { name, include: [`test/${folder}/**/*.test.ts`], env } };
+  return { extends: true, test: { name, include: [`test/${folder}/**/*.test.ts`], exclude, env } };
 }
+
+/** These put faults into the host's calls or the shaders' text, so the driver that compiles quickly is enough. */
+const ON_ONE_DRIVER = ['test/gpu/{failure,out-of-bounds,rounding}.test.ts'];
 
 // The software drivers exist on Linux only; elsewhere the GPU tests take the machine's own adapter.
 const gpuProjects =
   process.platform === 'linux'
-    ? ['swiftshader', 'llvmpipe'].map((driver) => project(driver, 'gpu', { HILBERT_GPU_DRIVER: driver }))
+    ? [
+        project('swiftshader', 'gpu', { HILBERT_GPU_DRIVER: 'swiftshader' }, ON_ONE_DRIVER),
+        project('llvmpipe', 'gpu', { HILBERT_GPU_DRIVER: 'llvmpipe' }),
+      ]
     : [project('gpu', 'gpu')];
 
 export default defineConfig({

@@ -10,12 +10,12 @@ export const nameOf = (curve) => `${curve.variant} ${gridOf(curve)}`;
 
 export const equalCurve = (dims, bits, variant = 'hamilton') => createCurve({ dims, bits, variant });
 
-/** SwiftShader takes several times as long as the other drivers, so it gets a share of the longest lists. */
-export const isSlowToCompile = (engine) => /swiftshader/i.test(engine.info.description);
+/** Compiling is most of these tests' time. Dawn on llvmpipe takes the longest lists whole, and the others a share. */
+export const takesShare = (engine) => /swiftshader/i.test(engine.info.description) || 'Deno' in globalThis;
 
-/** All of `list`, or where compiling is slow every `step`-th item, counted from `start`. */
+/** All of `list`, or for a host that takes a share every `step`-th item, counted from `start`. */
 export function shareOf(engine, list, step, start = 0) {
-  if (!isSlowToCompile(engine)) return list;
+  if (!takesShare(engine)) return list;
   const period = Math.min(step, list.length);
   return list.filter((_, i) => i % period === start % period);
 }

@@ -10,7 +10,7 @@ import libhilbertWide from '../vectors/libhilbert-wide-patched.json' with { type
 import pmtiles from '../vectors/pmtiles.json' with { type: 'json' };
 import rawrun3d from '../vectors/rawrun3d.json' with { type: 'json' };
 import skilling from '../vectors/skilling.json' with { type: 'json' };
-import { assert, equalCurve, forAll, gridOf, isSlowToCompile, nameOf, shareOf } from './check.js';
+import { assert, equalCurve, forAll, gridOf, nameOf, shareOf, takesShare } from './check.js';
 
 const VECTORS = { classic2d, pmtiles, rawrun3d, libhilbert, libhilbertWide, skilling };
 const VARIANTS = ['hamilton', 'composable', 'skilling', 'morton'];
@@ -176,7 +176,7 @@ export const kernelCases = [
   {
     name: 'every kernel of a random curve equals the reference',
     run: (engine) =>
-      forAll(isSlowToCompile(engine) ? 3 : 12, [anyCurve, fc.nat()], (curve, seed) =>
+      forAll(takesShare(engine) ? 3 : 12, [anyCurve, fc.nat()], (curve, seed) =>
         checkKernels(engine, curve, sampleCells(curve, seed)),
       ),
   },

@@ -85,7 +85,7 @@ test('a claim holds only for its own value', () => {
 
 test('docs/api.md names every export', async () => {
   const api = textOf('docs/api.md');
-  const lists = ['index', 'formats/index'].flatMap((entry) =>
+  const lists = ['index', 'formats/index', 'search/index'].flatMap((entry) =>
     textOf(`src/${entry}.ts`).match(/^export (type )?\{[^}]*/gm),
   );
   const typesAndValues = lists.flatMap((list) => list.match(/\w+(?=,|\s*$)/g));

@@ -1,5 +1,6 @@
 // Whenever a call is cut short, its promise settles, and it leaves no buffer behind.
 import { describe, expect, test } from 'vitest';
+import { PAGE_BYTES } from '../../src/gpu/resident/recording.js';
 import { createCurve, createEngine, encodeSync, sortSync } from '../../src/node.js';
 import { assertSame } from '../support/expected.js';
 import { gpuEngine } from '../support/gpu-engine.js';
@@ -25,7 +26,9 @@ const CALLS = {
 // Dawn shares pipelines while one is in use, which spares each of the many engines below the compiling.
 for (const [call] of Object.values(CALLS)) await call(warm);
 
-const open = (backend, real = device) => spiedEngine(real, { backend, limits: SMALL_LIMITS });
+// A pass keeps its parameters in one buffer of a fixed size.
+const limits = { ...SMALL_LIMITS, maxBufferSize: PAGE_BYTES };
+const open = (backend, real = device) => spiedEngine(real, { backend, limits });
 
 /** Runs `act` at the device's `nth` call of `method`, counted from 1. */
 function at(spy, method, nth, act) {

@@ -7,7 +7,7 @@ import { neighbourCases } from '../conformance/neighbours.js';
 import { boundsCheckedEngine } from '../support/bounds-checked.js';
 import { assertSame } from '../support/expected.js';
 import { download, runShader, submit, upload } from '../support/gpu-buffers.js';
-import { driver, gpuEngine } from '../support/gpu-engine.js';
+import { gpuEngine } from '../support/gpu-engine.js';
 import { columnsOf, strided } from '../support/layouts.js';
 import { randomCells, randomPositions } from '../support/random.js';
 
@@ -15,8 +15,7 @@ const { device: real } = await gpuEngine();
 const curve = createCurve({ dims: 3, bits: 10 });
 const run = ({ device }, recorder, input) => submit(device, (commands) => recorder.record(commands, input));
 
-// The check is on the shaders' text, so the driver that compiles quickly is enough.
-describe.skipIf(driver === 'swiftshader')('no index is out of bounds', () => {
+describe('no index is out of bounds', () => {
   test.each([
     ['data[0] = data[id.x + 1u];', 'data[id.x + 1u]', 64],
     ['data[0] = select(0u, data[data[id.x] + 64u], data[1] > 0u);', 'data[data[id.x] + 64u]', 64],

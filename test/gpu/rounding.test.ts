@@ -7,7 +7,7 @@ import { createCurve, encodeSync } from '../../src/node.js';
 import { positionCases } from '../conformance/positions.js';
 import { assertSame } from '../support/expected.js';
 import { download, runShader, upload } from '../support/gpu-buffers.js';
-import { driver, gpuEngine } from '../support/gpu-engine.js';
+import { gpuEngine } from '../support/gpu-engine.js';
 import { spiedEngine } from '../support/gpu-spy.js';
 import { randomPositions, randomWords } from '../support/random.js';
 
@@ -70,8 +70,7 @@ test('the integer arithmetic gives the nearest f32, ties to even', async () => {
   expect(results.findIndex((result, i) => isNormal(i) && result !== expected[i])).toBe(-1);
 });
 
-// The mode is put in by rewriting the shaders, so the driver that compiles quickly is enough.
-describe.skipIf(driver === 'swiftshader')('a device', () => {
+describe('a device', () => {
   test('that truncates would change many keys, if it were not checked', async () => {
     const keys = await (await engineRounding('toward zero', '-*', false)).encode(curve, positions, STRETCH);
     const expected = encodeSync(curve, positions, STRETCH);

@@ -3,7 +3,7 @@ import { HEADER_BYTES, seal } from '../../src/search/bytes.js';
 import { createIndex, openIndex } from '../../src/search/index.js';
 import { viewSorted } from '../../src/search/sorted.js';
 import { cloud } from '../support/brute-force.js';
-import saved from '../vectors/saved-index.json' with { type: 'json' };
+import saved from '../support/saved-index.json' with { type: 'json' };
 
 const points = cloud('uniform', Float64Array, 3, 40);
 const index = createIndex(points);
