@@ -1,10 +1,10 @@
 // `hilbert-gpu/wgsl`: a curve as WGSL functions, for a user's own shader.
 import cellIndex from '../shaders/curve/cell-index.wgsl?raw';
 import exported from '../shaders/curve/exported.wgsl?raw';
-import { checkObject, show } from './base/checks.js';
+import { checkObject } from './base/checks.js';
 import { warnOfSlips } from './base/options.js';
 import { type Curve, checkCurve } from './curve/curve.js';
-import { assemble, withPrefix } from './gpu/code/assemble.js';
+import { assemble, checkPrefix, withPrefix } from './gpu/code/assemble.js';
 import { unboundCurveCode } from './gpu/code/curve-code.js';
 
 export interface WgslOptions {
@@ -35,10 +35,7 @@ export function curveWgsl(curve: Curve, options: WgslOptions = {}): string {
   checkCurve(curve);
   checkObject(options, "options must be an object such as { prefix: 'hilbert_' }");
   warnOfSlips('curveWgsl', options, ['prefix']);
-  const { prefix = 'hilbert_' } = options;
-  if (typeof prefix !== 'string' || !/^(?!__)[A-Za-z_]\w*$/.test(prefix)) {
-    throw new RangeError(`prefix must be able to start a WGSL name, such as 'hilbert_', got ${show(prefix)}`);
-  }
+  const prefix = checkPrefix(options.prefix, 'hilbert_');
   const { header, files } = unboundCurveCode(curve);
   const types = [publicType('Cell', curve.dims), publicType('Key', curve.keyWords)];
   return withPrefix(prefix, assemble(header, ...files, cellIndex, ...types, exported));

@@ -1,8 +1,10 @@
 // The built package in a Node process of its own: how it starts, what it prints and how it ends.
 import { spawn } from 'node:child_process';
 import { cpSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
+import { generateShape, SHAPES } from '../../bench/shapes.js';
 import { hardwareDrivers } from '../../src/node/drivers.js';
 import { outcome, scratchFolder } from '../support/cli.js';
 
@@ -70,9 +72,19 @@ describe.runIf(isLinux)('the command as npm start runs it, on llvmpipe,', () => 
   const env = { ...process.env, HILBERT_GPU_DRIVER: 'llvmpipe' };
   const start = (...args) => outcome(spawn(process.execPath, [script, ...args], { env }));
 
-  test('prints no warnings from the driver', async () => {
-    const stdout = expect.stringContaining('llvmpipe');
-    expect(await start('info', '--backend', 'gpu')).toMatchObject({ status: 0, stdout, stderr: '' });
+  test('races the GPU against every core, rates the orders, and prints no warnings from the driver', async () => {
+    const road = scratchFolder()('road.xyz');
+    const points = generateShape(SHAPES['corridor along x'], 5000);
+    writeFileSync(road, points.join(' ').replace(/((?:\S+ ){2}\S+) /g, '$1\n'));
+    const { status, stdout, stderr } = await start('bench', road);
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+    expect(stdout).toMatch(/^Adapter: .*llvmpipe[\s\S]*^ {2}GPU table +\d[\s\S]*^Verified: every GPU key/m);
+    const cores = availableParallelism();
+    expect(stdout).toContain(`Against: CPU${cores > 1 ? ` (${cores} threads)` : ''}\n`);
+    const stepOf = (label) => Number(new RegExp(`^  ${label} +\\S+ \\((\\S+)\\)`, 'm').exec(stdout)[1]);
+    expect(stepOf('Morton')).toBe(1);
+    expect(stepOf('--variant continuous')).toBeLessThan(Math.min(1, stepOf('default curve')));
+    expect(stepOf('--chunk 256')).toBeLessThan(0.9);
   });
 
   test('passes on an error and its status', async () => {

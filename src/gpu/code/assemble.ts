@@ -1,4 +1,5 @@
 // Joins .wgsl files under a generated header of constants.
+import { show } from '../../base/checks.js';
 
 /** A number becomes a u32, a list an array of them, and a string the type that the name is an alias of. */
 export type Header = Record<string, number | boolean | string | readonly number[]>;
@@ -30,6 +31,13 @@ function unroll(code: string, header: Header): string {
 
 export function assemble(header: Header, ...files: string[]): string {
   return [...Object.entries(header).map(declare), unroll(files.join('\n'), header)].join('\n');
+}
+
+/** A caller's prefix for the names in some code, or the `usual` one. */
+export function checkPrefix(prefix: unknown, usual: string): string {
+  if (prefix === undefined) return usual;
+  if (typeof prefix === 'string' && /^(?!__)[A-Za-z_]\w*$/.test(prefix)) return prefix;
+  throw new RangeError(`prefix must be able to start a WGSL name, such as '${usual}', got ${show(prefix)}`);
 }
 
 /** Renames all that `code` declares at its top level, so that it can share a module with other code. */

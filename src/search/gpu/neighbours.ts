@@ -5,6 +5,7 @@ import { type Bounds, type BoundsLike, checkBounds } from '../../curve/box.js';
 import { coreOf } from '../../engine/call.js';
 import type { Engine } from '../../engine/types.js';
 import { roundUp } from '../../gpu/buffers.js';
+import { checkPrefix } from '../../gpu/code/assemble.js';
 import { bind, computePass } from '../../gpu/passes/dispatch.js';
 import { PARAMS_BYTES } from '../../gpu/passes/params.js';
 import { perRanges } from '../../gpu/passes/ranges.js';
@@ -140,10 +141,7 @@ export async function createNeighbours(engine: Engine, options: NeighboursOption
   checkWordCount(device, 'stride', layout.stride, dims);
   checkWordCount(device, 'offset', layout.offset, 0);
   const group = checkInteger('group', options.group ?? 1, 0, device.limits.maxBindGroups - 1);
-  const { prefix = 'grid_' } = options;
-  if (typeof prefix !== 'string' || !/^(?!__)[A-Za-z_]\w*$/.test(prefix)) {
-    throw new RangeError(`prefix must be able to start a WGSL name, such as 'grid_', got ${show(prefix)}`);
-  }
+  const prefix = checkPrefix(options.prefix, 'grid_');
   const maxCount = checkMaxCount(device, options, (count) => bytesOf(count, layout));
   const cells = grid.axes.reduce((product, { side }) => product * side, 1);
   const tableBytes = roundUp(8 * (1 + cells), device.limits.minStorageBufferOffsetAlignment);
