@@ -25,9 +25,11 @@ export function gpu(engine: Engine): Comparison[] {
     const keys = encodeSync(curve, cells);
     const [words, expected] = work === 'encode' ? [cells, keys] : [keys, cells];
     const input = own(uploadWords(device, words));
-    const options = { maxCount: COUNT, format: 'u32', kernel } as const;
+    const options = { maxCount: COUNT, kernel };
     const recorder = own(
-      await (work === 'encode' ? engine.createEncoder(curve, options) : engine.createDecoder(curve, options)),
+      await (work === 'encode'
+        ? engine.createEncoder(curve, { ...options, format: 'u32' })
+        : engine.createDecoder(curve, options)),
     );
     const call = { [work === 'encode' ? 'points' : 'keys']: input };
     const contender = kernelContender(

@@ -5,7 +5,7 @@ import { readPoints } from '../../src/formats/index.js';
 import { type Quality, qualityOf, RUN } from '../../src/measure/quality.js';
 import type { Contender } from '../../src/measure/race.js';
 import { generateScan } from '../../src/measure/scan.js';
-import { boundsOf, invertOrder, spatialOrder } from '../../src/node.js';
+import { boundsOf, chunkBounds, invertOrder, spatialOrder } from '../../src/node.js';
 import { check, heldBytes } from '../checks.js';
 import type { Comparison, Figure } from '../comparison.js';
 import { uniformPositions } from '../inputs.js';
@@ -75,11 +75,20 @@ function harmOf(outliers: ArrayLike<number>, chunk?: number): number {
   const all = new Float32Array(scan.length + outliers.length);
   all.set(scan);
   all.set(outliers, scan.length);
-  const [own, clean] = [all, scan].map((positions) => {
-    const order = checkedOrder(positions, chunk).filter((index) => index < SHAPE_COUNT);
-    return qualityOf(scan, 3, order);
-  });
-  return worse({ step: own.step / clean.step, diagonal: own.diagonal / clean.diagonal });
+  const order = checkedOrder(all, chunk);
+  // The runs are those of the whole order, with their boxes around the scan's points alone.
+  const boxes = chunkBounds(all.fill(NaN, scan.length), order, { chunk: RUN });
+  const diagonals = Array.from({ length: boxes.length / 6 }, (_, run) =>
+    Math.hypot(...[0, 1, 2].map((axis) => boxes[6 * run + 3 + axis] - boxes[6 * run + axis])),
+  ).filter(Number.isFinite);
+  const diagonal = diagonals.reduce((sum, value) => sum + value) / diagonals.length;
+  const { step } = qualityOf(
+    scan,
+    3,
+    order.filter((index) => index < SHAPE_COUNT),
+  );
+  const clean = qualityOf(scan, 3, checkedOrder(scan, chunk));
+  return worse({ step: step / clean.step, diagonal: diagonal / clean.diagonal });
 }
 
 /** The most that a call holds, its result included, at some twenty moments spread over it. */

@@ -1,7 +1,7 @@
 // The points in a ball or in a box. The walk is breadth first, and every candidate is written while only a hit
 // moves the end of its list on. So no branch waits for a distance, and the cache misses of a level overlap.
 import { MAX_DIMS } from '../curve/shape.js';
-import { limitOf, lowestBit, measureBoxes, measurePoints, query, scaleFor, twiceGap } from './measure.js';
+import { limitOf, lowestBit, measureBoxes, measurePoints, query, scaleFor } from './measure.js';
 import { FAN, LEAF, MAX_LEVELS, type Tree } from './tree.js';
 
 /** The corners of the box that is being searched, as `query` is the centre of the ball. */
@@ -31,7 +31,8 @@ interface Region {
   ): number;
 }
 
-const ball = { limit: 0.5, scale: 0.5 };
+/** `reach` is the radius, and a little for rounding. */
+const ball = { limit: 0.5, scale: 0.5, reach: 0.5 };
 
 const BALL: Region = {
   keepChildren(tree, queue, head, end, first, count, tail) {
@@ -52,20 +53,22 @@ const BALL: Region = {
   },
 };
 
-/** The same in the plane at a scale of 1, with the sums written out: a fifth faster. */
+/** The same in the plane at a scale of 1, with the sums written out, and boxes tested against a square. */
 const DISC: Region = {
   keepChildren({ boxes }, queue, head, end, first, count, tail) {
     const x = query[0];
     const y = query[1];
-    const limit = 4 * ball.limit;
+    const { reach } = ball;
     for (; head < end; head++) {
       let child = queue[head] * FAN;
       const last = Math.min(child + FAN, count);
       for (let at = (first + child) << 2; child < last; child++, at += 4) {
-        const dx = twiceGap(boxes[at], boxes[at + 2], x);
-        const dy = twiceGap(boxes[at + 1], boxes[at + 3], y);
         queue[tail] = child;
-        tail += 1 - +(dx * dx + dy * dy > limit);
+        tail +=
+          +(boxes[at] - x <= reach) &
+          +(x - boxes[at + 2] <= reach) &
+          +(boxes[at + 1] - y <= reach) &
+          +(y - boxes[at + 3] <= reach);
       }
     }
     return tail;
@@ -165,8 +168,13 @@ function collect(tree: Tree, region: Region, level: number, head: number, end: n
 
 function indicesIn(tree: Tree, region: Region): Uint32Array {
   length = 0;
-  queue[0] = 0;
-  collect(tree, region, tree.levels.length - 2, 0, 1);
+  // The few nodes near the root cost less to open together than to test.
+  const { levels } = tree;
+  let level = levels.length - 2;
+  while (level > 1 && levels[level] - levels[level - 1] <= FAN) level--;
+  const nodes = levels[level + 1] - levels[level];
+  for (let node = 0; node < nodes; node++) queue[node] = node;
+  collect(tree, region, level, 0, nodes);
   const found = hits;
   hits = kept;
   if (length > 32) return found.slice(0, length);
@@ -179,6 +187,7 @@ function indicesIn(tree: Tree, region: Region): Uint32Array {
 /** The input indices of the points within `radius` of `query`. */
 export function indicesWithin(tree: Tree, radius: number): Uint32Array {
   ball.scale = scaleFor(radius);
+  ball.reach = radius * (1 + 2 * Number.EPSILON);
   ball.limit = limitOf(radius * ball.scale);
   return indicesIn(tree, ball.scale === 1 && tree.dims === 2 ? DISC : BALL);
 }

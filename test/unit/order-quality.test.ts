@@ -39,6 +39,7 @@ describe.each([
   test.each([
     ['one at 162 times the extent', [162e3, 162e3, 162e3]],
     ['a no-data value', [-3.4e38, -3.4e38, -3.4e38]],
+    ['a tenth of no-data values', new Float32Array(3 * 2500).fill(-3.4e38)],
     ['a hundred all around', randomPositions(Float32Array, 300, 1, -1e7, 1e7)],
   ])('is unchanged by far outliers: %s', (_, outliers) => {
     expect(withOutliers(outliers).join() === spatialOrder(scan, { chunk }).join()).toBe(true);
@@ -46,7 +47,7 @@ describe.each([
 
   test.each([
     ['one that is near', [2500, 2500, 100]],
-    ['a tenth of no-data values', new Float32Array(3 * 2560).fill(-3.4e38)],
+    ['half of no-data values', new Float32Array(3 * 25_600).fill(-3.4e38)],
   ])('is hardly worse with other outliers: %s', (_, outliers) => {
     const [own, clean] = [withOutliers(outliers), withOutliers([])].map((order) => qualityOf(scan, 3, order));
     expect(own.step / clean.step).toBeLessThan(1.1);
