@@ -18,7 +18,7 @@ export type Step = number | SortJob;
 export interface Path {
   order: Uint32Array;
   bounds: Bounds;
-  /** The sort whose keys, in this order, tell where the points are as well as their positions do; if there is one. */
+  /** The sort whose keys, in this order, tell where the points are nearly as well as their positions do; if there is one. */
   sort?: SortJob;
 }
 
@@ -35,9 +35,6 @@ const CROWD = 16;
 const MANY = 1 << 17;
 /** After this many sorts in a row that leave most points in one cell, they are split at the median. */
 const MAX_STALLS = 3;
-
-/** The most other points in a point's cell, on average, for a good order; and for cells to stand in for points. */
-const [CROWDING, FINE_CROWDING] = [0.3, 0.03];
 
 function* sortClasses(keys: Uint32Array): Generator<Step, SortResult> {
   const order = new Uint32Array(keys.length);
@@ -67,7 +64,7 @@ function* sortAgain(
   if (part.count >= FEW && stalls >= MAX_STALLS) {
     sorted = yield* sortClasses(medianClasses(part, bounds));
   } else {
-    const job = curveSort(part, bounds, CROWDING);
+    const job = curveSort(part, bounds);
     if (part.count >= MANY) yield job;
     else Array.from(sortSteps(job));
     sorted = job.out;
@@ -101,8 +98,8 @@ function* settle(view: PointView, span: SortedSpan, stalls: number): Generator<S
   return isCrowded;
 }
 
-/** There must be a point. With `wantsCells`, the keys are fine enough to stand in for the positions. */
-export function* alongCurve(view: PointView, wantsCells: boolean): Generator<Step, Paths> {
+/** There must be a point. */
+export function* alongCurve(view: PointView): Generator<Step, Paths> {
   let bounds = findBounds(view);
   // Far outliers go last, so that the body gets the order that it would have without them.
   const classes = outlierClasses(view, bounds);
@@ -110,7 +107,7 @@ export function* alongCurve(view: PointView, wantsCells: boolean): Generator<Ste
   const indices = classes && byClass?.slice(0, classes.indexOf(1));
   const points = indices ? pick(view, indices) : view;
   if (indices) bounds = findBounds(points);
-  const sort = curveSort(points, bounds, wantsCells ? FINE_CROWDING : CROWDING);
+  const sort = curveSort(points, bounds);
   yield sort;
 
   const order = byClass ?? sort.out.order;

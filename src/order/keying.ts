@@ -13,6 +13,8 @@ import { pick, sampleIndices } from './pick.js';
 export const FEW: number = 1 << 12;
 /** Fewer points than this are not worth aligning, and as many tell their direction. */
 const SLANT_SAMPLE = 256;
+/** Keys have 32 bits, unless a point would then share its key with more others than this, on average. */
+const MAX_CROWDING = 0.3;
 
 /** The most bits an axis, so that cells can be added and subtracted as 32-bit integers. */
 export const CELL_BITS = 30;
@@ -68,13 +70,10 @@ function crowding(view: PointView, bounds: Bounds): number {
   return (2 * pairs * view.count) / keys.length ** 2;
 }
 
-/**
- * A sort of the points, whose valid ones lie in `bounds`, along the continuous curve. Keys have 32 bits, unless a point
- * would then share its key with more than `maxCrowding` others on average.
- */
-export function curveSort(points: PointView, bounds: Bounds, maxCrowding: number): SortJob {
+/** A sort of the points, whose valid ones lie in `bounds`, along the continuous curve. */
+export function curveSort(points: PointView, bounds: Bounds): SortJob {
   const isMany = points.count > SLANT_SAMPLE;
   const view = isMany && aligned(points, bounds, pick(points, sampleIndices(points, SLANT_SAMPLE)));
   const [keyed, box] = view ? [view, findBounds(view)] : [points, bounds];
-  return jobOn(keyed, box, crowding(keyed, box) <= maxCrowding ? 32 : 64);
+  return jobOn(keyed, box, crowding(keyed, box) <= MAX_CROWDING ? 32 : 64);
 }

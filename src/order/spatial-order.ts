@@ -39,7 +39,7 @@ export function* orderSteps({ view, chunk, within, invalid }: OrderJob): Generat
   const { count } = view;
   if (count === 0) return new Uint32Array();
   const half = chunk ? 0.3 : 0.99;
-  const { order, body, valid } = yield* staged(alongCurve(view, Boolean(chunk)), count, SORT_SHARE, half);
+  const { order, body, valid } = yield* staged(alongCurve(view), count, SORT_SHARE, half);
   if (valid < count && invalid === 'throw') throw invalidPoint({ view }, order[valid]);
   if (chunk) {
     const isWalked = within === 'path';
