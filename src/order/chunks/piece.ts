@@ -18,7 +18,7 @@ const SAMPLE = 128;
 /** The most points that the kernel walks. */
 const WALK = 128;
 /** A split is tried on each axis that has this share of the longest's extent, and at these shares of the runs. */
-const LONG = 0.7;
+const LONG = 0.8;
 const SHARES = [0.35, 0.49, 0.65];
 
 export class Piece {
