@@ -40,7 +40,9 @@ async function measure(name: string): Promise<Omit<Results, 'footprints'>> {
   const machine = `${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}`;
   const results = {
     name: engine ? name : 'CPU',
-    description: engine ? `Dawn on ${engine.info.description}; ${machine}` : `${machine}; one thread`,
+    description: engine
+      ? `Dawn on ${engine.info.description}; ${machine}`
+      : `${machine}; one thread unless a row says otherwise`,
     isSoftware: engine?.info.adapter?.software ?? false,
     ratios: await measureRatios(comparisons, new RegExp(flags.only ?? '')),
     sizes: isPartial ? [] : await sweepSizes(engine, flags.scan),
