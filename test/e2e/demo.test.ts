@@ -74,7 +74,7 @@ describe('with WebGPU', () => {
     expect((await nextPicture(page, 'cloud-canvas')).coloured).toBeGreaterThan(0.15);
     expect(await page.locator('#cloud-size option').allTextContents()).toContain('16,000,000 points');
     const orders = ['morton', 'hilbert', 'adaptive', 'chunked'];
-    for (const order of orders) expect(await text(`${order}-time`)).toMatch(/^[\d,.]+ ms$/);
+    for (const order of orders) expect(await text(`${order}-time`)).toMatch(/^(CPU )?[\d,.]+ ms$/);
     const [file, morton, hilbert, adaptive, chunked] = await Promise.all(
       ['file', ...orders].map((order) => text(`${order}-step`)),
     );
@@ -103,9 +103,9 @@ describe('with WebGPU', () => {
     let picture = await nextPicture(page, 'cloud-canvas');
     for (const act of [
       () => page.getByRole('radio', { name: 'Chunked' }).check(),
-      () => page.getByLabel('Box around each run').check(),
+      () => page.getByLabel('Box each run').check(),
       () => page.getByRole('radio', { name: 'Adaptive' }).check(),
-      () => page.getByLabel('Box around each run').uncheck(),
+      () => page.getByLabel('Box each run').uncheck(),
       () => page.getByRole('radio', { name: 'File' }).check(),
       () => page.getByRole('radio', { name: 'Morton' }).check(),
       () => page.getByRole('radio', { name: 'Morton' }).press('ArrowDown'),
