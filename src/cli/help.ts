@@ -41,7 +41,7 @@ The output:
 The machine:
   --memory SIZE       such as 500M or 8G; past it, sort uses the disk (default: half the machine's)
   --temp DIR          the folder for that (default: the output's)
-  --threads N         on the CPU (default: one a core)
+  --threads N         on the CPU (default: one a core), as far as --memory allows
   --backend NAME      auto (default: a hardware GPU, else the CPU), gpu or cpu
   --kernel NAME       auto (default), loop, table or circuit
 

@@ -43,12 +43,14 @@ export function machineMemory(): number {
 }
 
 /**
- * Unless `threads` says how many, the workers get about an eighth. The least that a merge needs counts as part
- * of the process itself.
+ * The workers get about an eighth, or up to half if `threads` asks for more. Two that are asked for, and the least
+ * that a merge needs, count as part of the process itself.
  */
 export function sharesOf({ memory = machineMemory() / 2, threads }: Limits): Shares {
   const affordable = Math.max(0, Math.ceil((memory - 2 * WORKER_BYTES) / 8 / WORKER_BYTES));
-  const used = threads ?? Math.min(availableParallelism(), 1 + affordable);
+  const used = threads
+    ? Math.min(threads, 3 + Math.floor(memory / 2 / WORKER_BYTES))
+    : Math.min(availableParallelism(), 1 + affordable);
   const working = Math.min(memory / 2, 64 * M + memory / 8);
   return {
     held: memory - working - (used - 1) * WORKER_BYTES,
