@@ -17,6 +17,8 @@ const CORRIDOR_GAIN = 1.1;
 const OTHER_GAIN = 1.3;
 /** A stretch as long as the points are wide needs this many before the other axes have a say in their order. */
 const POINTS_A_CUBE = 8;
+/** The most that a survey of flat land is taken to span. */
+const SURVEY_DEGREES = 2;
 
 /** Whether the first two axes could be degrees, in either order, and the longest a height. */
 function couldBeDegrees({ min, max }: Bounds, { axis }: Spread): boolean {
@@ -27,6 +29,21 @@ function couldBeDegrees({ min, max }: Bounds, { axis }: Spread): boolean {
 /** A survey in degrees lies well away from 0, 0, where a shaft or a mast in local units stands at its origin. */
 function isOffOrigin({ min, max }: Bounds): boolean {
   return 2 * Math.max(min[0], -max[0], min[1], -max[1]) > Math.max(max[0] - min[0], max[1] - min[1]);
+}
+
+/** Whether a number has at most so many decimals, as nearly as a float32 can. */
+function hasDecimals(value: number, decimals: number): boolean {
+  const scaled = value * 10 ** decimals;
+  return Math.abs(scaled - Math.round(scaled)) <= 1e-7 * Math.abs(scaled);
+}
+
+/** On flat land the height reaches little further than the degrees do, but they need many more decimals. */
+function isWrittenAsDegrees({ points, pass }: Trial, { axis }: Spread): boolean {
+  const { min, max } = pass.survey.bounds;
+  const isFine = (i: number): boolean =>
+    max[i] - min[i] < SURVEY_DEGREES &&
+    2 * points.filter((point) => hasDecimals(point[i], 4)).length < points.length;
+  return isFine(0) && isFine(1) && points.every((point) => hasDecimals(point[axis], 3));
 }
 
 function degreesAdvice({ flags, pass: { axes } }: Trial): string {
@@ -52,16 +69,19 @@ function waysOut(trial: Trial, isDegrees: boolean): string[] {
 export function dominance(trial: Trial, spread: Spread): string | undefined {
   const { flags, pass, keying, points } = trial;
   const { axis, length, width } = spread;
-  if (!(width > 0 && length > LINE * width) || points.length < 2 * POINTS_A_CUBE) return undefined;
+  if (!(width > 0 && length > 2 * width) || points.length < 2 * POINTS_A_CUBE) return undefined;
   const { bounds, count, invalid } = pass.survey;
-  const isAlone = (keying && width < 1) || ((count - invalid) * width) / length < POINTS_A_CUBE;
-  const finding = `${pass.axes[axis]} ${isAlone ? 'alone decides' : 'all but decides'} the order`;
   const isKnown = metresWithin(pass.units, bounds) !== undefined;
+  const isDegrees = !isKnown && !isStretched(flags) && !flags.cells && couldBeDegrees(bounds, spread);
+  const isSurvey = isDegrees && isOffOrigin(bounds);
+  const isLine = length > LINE * width;
+  if (!isLine && !(isSurvey && isWrittenAsDegrees(trial, spread))) return undefined;
+  const isAlone = isLine && ((keying && width < 1) || ((count - invalid) * width) / length < POINTS_A_CUBE);
+  const finding = `${pass.axes[axis]} ${isAlone ? 'alone decides' : 'all but decides'} the order`;
   if (isKnown && flags.bits && !isStretched(flags)) {
     return `${finding}: the file's axes have unlike units, and --bits takes them as alike; give --key-bits instead`;
   }
-  const isDegrees = !isKnown && !isStretched(flags) && !flags.cells && couldBeDegrees(bounds, spread);
-  if (!isAlone && !(isDegrees && isOffOrigin(bounds))) return undefined;
+  if (!isAlone && !isSurvey) return undefined;
   const ratio = length / width < 1e6 ? rounded(length / width, 2) : 'over a million';
   return `${finding}, with ${ratio} times the reach of any other axis; ${waysOut(trial, isDegrees).join('; ')}`;
 }
