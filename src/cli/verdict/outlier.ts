@@ -2,11 +2,13 @@
 
 import { isStretched } from '../keying.js';
 import { rounded } from '../summary.js';
-import { coreOf, scalesOfBulk } from './spread.js';
+import { coreOf, NO_DATA, scalesOfBulk } from './spread.js';
 import type { Trial } from './trial.js';
 
 /** A point is far off at this many times the median distance from the centre. */
 const FAR = 64;
+/** The share of the points from which those far off are data, and not to be left out. */
+const COMPANY = 0.1;
 
 /** Round numbers that enclose the points, with a margin for those that the sample missed. */
 function roomyBounds(points: Float64Array[], dims: number): number[] {
@@ -29,6 +31,8 @@ interface FarPoint {
   ratio: number;
   /** The sample without it and its like. */
   rest: Float64Array[];
+  /** Whether many points are as far off, with many values. A no-data value is one number. */
+  hasCompany: boolean;
 }
 
 export function farPoint({ flags, pass, points, scales }: Trial): FarPoint | undefined {
@@ -40,14 +44,21 @@ export function farPoint({ flags, pass, points, scales }: Trial): FarPoint | und
   const distances = ends.map((value, end) => distanceTo(centre.with(end % dims, value)));
   const end = distances.indexOf(Math.max(...distances));
   if (!(radius > 0 && distances[end] > FAR * radius)) return undefined;
+  const others = points.filter((point) => distanceTo(point) > FAR * radius);
+  const measured = others.filter(
+    (point) => point[end % dims] !== ends[end] && point.every((value) => Math.abs(value) < NO_DATA),
+  );
+  const value = Number.isSafeInteger(ends[end]) ? ends[end] : rounded(ends[end], 7);
   return {
-    description: `${axes[end % dims]} is ${rounded(ends[end], 7)} at ${survey.places[end]}, far from the rest`,
+    description: `${axes[end % dims]} is ${value} at ${survey.places[end]}, far from the rest`,
     ratio: distances[end] / radius,
     rest: points.filter((point) => distanceTo(point) <= FAR * radius),
+    hasCompany: new Set(measured.map((point) => point[end % dims])).size > COMPANY * points.length,
   };
 }
 
-export function farAdvice({ description, rest }: FarPoint): string {
+export function farAdvice({ description, rest, hasCompany }: FarPoint): string {
+  if (hasCompany) return 'they lie in a cluster, with many others far from it; sort with --adaptive instead';
   const bounds = roomyBounds(rest, rest[0].length);
   return `${description}, perhaps a no-data value; give --bounds that leave it out, such as ${bounds}, or sort with --adaptive instead`;
 }

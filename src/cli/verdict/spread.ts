@@ -39,7 +39,7 @@ export function scalesOfBulk(points: Float64Array[]): number[] {
 }
 
 /** No measurement is this large; the no-data values of floats are. */
-const NO_DATA = 1e30;
+export const NO_DATA = 1e30;
 
 export interface Core {
   centre: number[];
