@@ -96,6 +96,12 @@ describe('sort', () => {
     expect(result.stderr).toMatch(/backend: CPU \(3 threads\).*order: adaptive/s);
   });
 
+  test('names the key in a remark as the remark parts its names', async () => {
+    const flags = ['--bits', '1', '--key-column', 'key'];
+    const { stdout } = await runCli(['sort', '-', '-o', '-', ...flags], '# gps time,x,y\n7 1 0\n8 0 0\n');
+    expect(stdout).toBe('# gps time,x,y,key\n8 0 0 0\n7 1 0 3\n');
+  });
+
   test('takes a file with no points', async () => {
     expect((await runCli(['sort', '-', '-o', '-', '--key-column', 'key'], 'x,y\r\n')).stdout).toBe(
       'x,y,key\r\n',

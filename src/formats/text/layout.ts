@@ -18,6 +18,8 @@ export interface TextLayout extends Dialect {
   units?: Units;
   /** The header's names; none without one. */
   names: string[];
+  /** A remark may part its names otherwise than the rows their fields. */
+  nameDelimiter: string;
   /** The field of each axis. */
   columns: number[];
   /** A row has at least this many fields, and from `width` on only empty ones. */
@@ -65,7 +67,7 @@ export function detectLayout(
         : 'found no rows of numbers; expected PLY, LAS, LAZ, CSV, TSV, XYZ or PTS',
     );
   }
-  const { delimiter, rows, names } = table;
+  const { delimiter, rows, names, nameDelimiter = delimiter } = table;
   const placeOf = (row: Row): string => `line ${1 + countLines(text, newline, row.start)}`;
   const header = table.header === undefined ? undefined : rows[table.header];
   const named = header && pickColumns(source, placeOf(header), names, options.columns);
@@ -107,6 +109,7 @@ export function detectLayout(
       unitRow && fieldsOf(unitRow),
     ),
     names,
+    nameDelimiter,
     columns,
     leastWidth,
     width: model.length,

@@ -11,6 +11,8 @@ export interface Table extends Reading {
   header?: number;
   /** None without a header. */
   names: string[];
+  /** What parts the names, where that is not the rows' delimiter. */
+  nameDelimiter?: string;
   first: number;
 }
 
@@ -129,7 +131,9 @@ function withForeignHeader(table: Table, wanted: ReadOptions['columns']): Table 
     const names = splits.find(
       (names) => fits(names) && !names.some((name) => PROSE.test(name)) && matchColumns(names, wanted),
     );
-    if (names && isSound({ ...table, names }, wanted)) return { ...table, header, names };
+    if (names && isSound({ ...table, names }, wanted)) {
+      return { ...table, header, names, nameDelimiter: DELIMITERS[splits.indexOf(names)] };
+    }
   }
   return undefined;
 }

@@ -27,7 +27,7 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
   const sample = encoding.decode(source.bytes.subarray(markLength));
   if (isBinary(sample)) throw source.fault('byte 0', 'binary data that is not PLY, LAS or LAZ');
   const layout = detectLayout(source, sample, source.ended, encoding, options);
-  const { header, delimiter, names } = layout;
+  const { header, delimiter, names, nameDelimiter } = layout;
   const reader = new RowReader(source, encoding, layout, options, sample.slice(0, layout.start));
   const head = source.bytes.slice(0, markLength + layout.start * unit);
   source.pass(head.length);
@@ -43,16 +43,17 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
     }
     const rows = header ? [header, ...layout.labels] : [];
     const span = rows.flatMap(({ start, end }) => [start, end]).map((at) => markLength + at * unit);
-    const field = /["\r\n]/.test(name) || name.includes(delimiter) ? `"${name.replaceAll('"', '""')}"` : name;
+    const field =
+      /["\r\n]/.test(name) || name.includes(nameDelimiter) ? `"${name.replaceAll('"', '""')}"` : name;
     return reorderRows(
       head,
       Uint32Array.from(span),
       undefined,
-      styleWith({ name, value: (row) => (row === 0 ? field : '') }),
+      styleWith({ name, value: (row) => (row === 0 ? field : '') }, nameDelimiter),
     );
   }
 
-  function styleWith(column?: NewColumn): RowStyle {
+  function styleWith(column?: NewColumn, firstDelimiter: string = delimiter): RowStyle {
     if (!column) return lines;
     if (reader.raggedPlace) {
       throw source.fault(
@@ -60,7 +61,10 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
         'cannot append a column: the rows and the header differ in their number of fields',
       );
     }
-    return { ...lines, suffix: (place) => encoding.encode(delimiter + column.value(place)) };
+    return {
+      ...lines,
+      suffix: (place) => encoding.encode((place === 0 ? firstDelimiter : delimiter) + column.value(place)),
+    };
   }
 
   async function* batches(): AsyncGenerator<Batch> {
