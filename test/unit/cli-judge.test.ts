@@ -69,6 +69,12 @@ describe('keying', () => {
     );
     expect(known.same).toBe(unknown.same);
     expect(known.notes).toEqual([expect.stringMatching(/^z alone .*unlike units.*--key-bits/)]);
+    const flat = csv(400, box([0.5, 0.5, 8], [5, 52, 0]))
+      .toString()
+      .replace('x,y', 'lon,lat');
+    expect((await examine(Buffer.from(flat), '--bits 16 --columns lon,lat,z')).notes).toEqual([
+      expect.stringMatching(/^z all but .*unlike units/),
+    ]);
   });
 
   test.each([

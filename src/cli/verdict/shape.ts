@@ -71,14 +71,18 @@ export function dominance(trial: Trial, spread: Spread): string | undefined {
   const { axis, length, width } = spread;
   if (!(width > 0 && length > 2 * width) || points.length < 2 * POINTS_A_CUBE) return undefined;
   const { bounds, count, invalid } = pass.survey;
-  const isKnown = metresWithin(pass.units, bounds) !== undefined;
-  const isDegrees = !isKnown && !isStretched(flags) && !flags.cells && couldBeDegrees(bounds, spread);
+  const metres = metresWithin(pass.units, bounds);
+  const isOverruled = metres && flags.bits && !isStretched(flags);
+  const isDegrees = !metres && !isStretched(flags) && !flags.cells && couldBeDegrees(bounds, spread);
   const isSurvey = isDegrees && isOffOrigin(bounds);
   const isLine = length > LINE * width;
-  if (!isLine && !(isSurvey && isWrittenAsDegrees(trial, spread))) return undefined;
+  const isByUnit = isOverruled
+    ? metres[axis] === Math.min(...metres)
+    : isSurvey && isWrittenAsDegrees(trial, spread);
+  if (!isLine && !isByUnit) return undefined;
   const isAlone = isLine && ((keying && width < 1) || ((count - invalid) * width) / length < POINTS_A_CUBE);
   const finding = `${pass.axes[axis]} ${isAlone ? 'alone decides' : 'all but decides'} the order`;
-  if (isKnown && flags.bits && !isStretched(flags)) {
+  if (isOverruled) {
     return `${finding}: the file's axes have unlike units, and --bits takes them as alike; give --key-bits instead`;
   }
   if (!isAlone && !isSurvey) return undefined;
