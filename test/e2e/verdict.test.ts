@@ -1,5 +1,5 @@
 // What the built command says of an order, and of what it leaves stale.
-import { writeFileSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { linesOf, printedFlags, runCli, scratchFolder } from '../support/cli.js';
 import { lasInDegrees, makeLas, variableRecord } from '../support/point-files.js';
@@ -36,4 +36,6 @@ test('an index beside the output is named as stale, and one beside the input is 
   const sortTo = (name) => runCli(['sort', path('tile.1.LAS'), '-o', path(name), '-q', ...CPU]);
   expect((await sortTo('copy.las')).stderr).toBe('');
   expect((await sortTo('tile.1.LAS')).stderr).toContain(`${path('tile.1.lax')} is stale`);
+  symlinkSync(path('tile.1.LAS'), path('link.las'));
+  expect((await sortTo('link.las')).stderr).toContain('tile.1.lax is stale');
 });
