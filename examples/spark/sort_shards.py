@@ -96,7 +96,9 @@ def main():
     command = [*args.command, *flags]
     spark = SparkSession.builder.appName("hilbert-gpu").getOrCreate()
 
-    infos = spark.sparkContext.parallelize(shards, len(shards)).map(lambda s: describe(command, s)).collect()
+    # The notes are about the order that these flags give.
+    survey = [*command, f"--bounds={args.bounds}"] if args.bounds else command
+    infos = spark.sparkContext.parallelize(shards, len(shards)).map(lambda s: describe(survey, s)).collect()
     for shard, info in zip(shards, infos):
         if "error" in info:
             sys.exit(info["error"])
