@@ -10,14 +10,18 @@ function project(
   return { extends: true, test: { name, include: [`test/${folder}/**/*.test.ts`], exclude, env } };
 }
 
-/** These put faults into the host's calls or the shaders' text, so the driver that compiles quickly is enough. */
-const ON_ONE_DRIVER = ['test/gpu/{failure,out-of-bounds,rounding}.test.ts'];
+const NOT_ON_SWIFTSHADER = [
+  // These put faults into the host's calls, its clock or the shaders' text, so the quicker driver is enough.
+  'test/gpu/{failure,out-of-bounds,rounding,tune-choice}.test.ts',
+  // Chromium runs the same cases on Dawn and SwiftShader.
+  'test/gpu/conformance.test.ts',
+];
 
 // The software drivers exist on Linux only; elsewhere the GPU tests take the machine's own adapter.
 const gpuProjects =
   process.platform === 'linux'
     ? [
-        project('swiftshader', 'gpu', { HILBERT_GPU_DRIVER: 'swiftshader' }, ON_ONE_DRIVER),
+        project('swiftshader', 'gpu', { HILBERT_GPU_DRIVER: 'swiftshader' }, NOT_ON_SWIFTSHADER),
         project('llvmpipe', 'gpu', { HILBERT_GPU_DRIVER: 'llvmpipe' }),
       ]
     : [project('gpu', 'gpu')];

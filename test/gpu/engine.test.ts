@@ -1,5 +1,5 @@
 import { getEventListeners } from 'node:events';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { kernelsOf } from '../../src/curve/kernels.js';
 import { createCurve, createEngine, decodeSync, encodeSync, sortSync } from '../../src/node.js';
 import { assertSame } from '../support/expected.js';
@@ -195,36 +195,6 @@ describe('tune', () => {
     const encoder = await auto.createEncoder(flat, { maxCount: 1, format: 'u32' });
     encoder.record(device.createCommandEncoder(), { points: upload(device, 2) });
     expect(labels.at(-1)).toContain(` ${kernels.encode} `);
-  });
-
-  /** The encode kernel that is chosen when the nth submission of a kernel takes `time(isDefault, nth)` ms. */
-  async function choiceWhen(time) {
-    const { engine: watched, spy } = await spiedEngine(device, { limits: SMALL_LIMITS });
-    const submissions = {};
-    let [now, label] = [0, ''];
-    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
-    onTestFinished(() => clock.mockRestore());
-    spy.before = (name, [descriptor]) => {
-      if (name === 'createBindGroup') label = descriptor.label;
-      if (name !== 'submit') return;
-      submissions[label] = (submissions[label] ?? 0) + 1;
-      now += label.startsWith('encode') ? time(label.includes('table'), submissions[label], now) : 10;
-    };
-    return (await watched.tune(curve)).kernels.encode;
-  }
-
-  test.each([
-    ['a clear gain', 'loop', (isDefault) => (isDefault ? 30 : 20)],
-    ['a clear gain with a few slow runs', 'loop', (isDefault, nth) => (isDefault ? 30 : nth % 3 ? 20 : 90)],
-    ['a gain of 3%', 'table', (isDefault) => (isDefault ? 30 : 29)],
-    ['one lucky run of a slower kernel', 'table', (isDefault, nth) => (isDefault ? 30 : nth === 3 ? 15 : 40)],
-    [
-      'a busy spell at the start',
-      'table',
-      (isDefault, _, now) => (isDefault ? 20 : 30) * (now < 400 ? 4 : 1),
-    ],
-  ])('after %s, takes the %s kernel', async (_, expected, time) => {
-    expect(await choiceWhen(time)).toBe(expected);
   });
 
   test('can be aborted, checks its options, and on the CPU never favours the GPU', async () => {
