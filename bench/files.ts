@@ -1,6 +1,6 @@
 // Time and peak memory of the command on generated files, with every output verified. After `npm run build`:
 //   node scripts/run.js bench/files.ts [--only PATTERN] [--runs 2] [--large]
-// With --large it sorts one file of over 4 GiB instead, which takes 14 GB in the system's temporary folder.
+// With --large it sorts one file of over 4 GiB instead, on a machine with 10 GB of memory and 18 GB of temporary space.
 import { spawnSync } from 'node:child_process';
 import { closeSync, fsyncSync, mkdtempSync, openSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -41,10 +41,6 @@ interface Trial {
 
 const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
 
-function withinMemory({ peak }: Cost): [string, boolean] {
-  return [`peak ${(peak / SPILL_PEAK).toFixed(2)} of \`--memory\` + 150 MB`, peak < SPILL_PEAK];
-}
-
 const RELEASE: Trial = { label: '`sort`, last release', args: ['sort'], dist: releaseDist };
 const IN_MEMORY: Trial = { label: '`sort`', args: ['sort'] };
 const AFTER_RELEASE: Trial = {
@@ -62,7 +58,7 @@ const SPILLED: Trial = {
   args: ['sort', ...SPILL],
   targets: (cost, { seconds }) => [
     [`${(cost.seconds / seconds).toFixed(2)} × the time in memory (under 2)`, cost.seconds < 2 * seconds],
-    withinMemory(cost),
+    [`peak ${(cost.peak / SPILL_PEAK).toFixed(2)} of \`--memory\` + 150 MB`, cost.peak < SPILL_PEAK],
   ],
 };
 const ENCODE: Trial = {
@@ -77,9 +73,7 @@ const USUAL: [string, Cloud, Trial[]][] = [
   ['CSV', { format: 'csv', count: 2e6 }, [IN_MEMORY, SPILLED]],
   ['LAS, small', { format: 3, count: 2e6 }, [IN_MEMORY, ENCODE]],
 ];
-const LARGE: typeof USUAL = [
-  ['LAS format 3', { format: 3, count: 130e6 }, [{ ...SPILLED, targets: (cost) => [withinMemory(cost)] }]],
-];
+const LARGE: typeof USUAL = [['LAS format 3', { format: 3, count: 130e6 }, [IN_MEMORY, SPILLED]]];
 
 /** From the start of the process to its end, by when the output is on the disk. */
 function measure({ args, dist }: Trial, input: string, output: string): Cost {
@@ -119,7 +113,7 @@ function printRow(...cells: (string | number)[]): void {
 const { values } = parseArgs({
   options: { only: { type: 'string', default: '' }, runs: { type: 'string' }, large: { type: 'boolean' } },
 });
-const runs = Number(values.runs ?? (values.large ? 1 : 2));
+const runs = Number(values.runs ?? 2);
 const folder = mkdtempSync(join(tmpdir(), 'hilbert-gpu-'));
 try {
   printRow('File', 'Million points', 'MB', 'Command', 'Seconds', 'Peak, MB', 'Ratios');

@@ -200,7 +200,8 @@ function* piecesOf(runs: Run[], { codec, keying }: Crew, memory: number, stages:
 
 /**
  * The entries of all runs in order, in blocks whose memory is reused. Where `memory` has no window for each run,
- * neighbouring runs are first merged into longer ones, and no more of them than it takes.
+ * neighbouring runs are first merged into longer ones. All of them are: the front of one long run among short ones
+ * would end each round before the others had much to give.
  */
 export async function mergeRuns(
   all: Run[],
@@ -222,18 +223,21 @@ export async function mergeRuns(
   }
 
   const most = Math.floor(memory / MIN_RUN_MEMORY);
-  const runs = [...all];
-  for (let first = 0; runs.length > most; first++) {
-    const count = Math.min(most, runs.length - most + 1);
-    if (first + count > runs.length) first = 0;
-    const group = runs.slice(first, first + count);
-    const extent = store.reserve(bytesIn(group));
-    let end = 0;
-    for await (const bytes of merge(group, `merging ${runs.length} runs`)) {
-      await extent.write(bytes, end);
-      end += bytes.length;
+  let runs = all;
+  while (runs.length > most) {
+    const count = Math.min(most, Math.ceil(Math.sqrt(runs.length)));
+    const longer: Run[] = [];
+    for (let first = 0; first < runs.length; first += count) {
+      const group = runs.slice(first, first + count);
+      const extent = store.reserve(bytesIn(group));
+      let end = 0;
+      for await (const bytes of merge(group, `merging ${runs.length - first} runs`)) {
+        await extent.write(bytes, end);
+        end += bytes.length;
+      }
+      longer.push({ extent, start: 0, end });
     }
-    runs.splice(first, count, { extent, start: 0, end });
+    runs = longer;
   }
   return merge(runs, 'writing');
 }
