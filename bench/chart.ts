@@ -18,16 +18,16 @@ export function drawChart(all: Results[]): string {
   );
   const chart = Plot.plot({
     document: parseHTML('<html></html>').document as unknown as Document,
-    width: 960,
+    width: 1080,
     height: 80 + 18 * rows.length,
-    marginLeft: 510,
+    marginLeft: 680,
     marginRight: 50,
     marginTop: 30,
     marginBottom: 45,
     x: {
       type: 'log',
       grid: true,
-      ticks: [0.1, 0.3, 1, 3, 10, 30, 100],
+      ticks: [0.3, 1, 3, 10, 30, 100],
       tickFormat: String,
       inset: 12,
       label: 'Speed over the baseline. Tick: target. Dot: measured; orange where missed',

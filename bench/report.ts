@@ -15,7 +15,7 @@ export interface Results {
 }
 
 export const figure = (value: number): string =>
-  value >= 100 ? value.toFixed(0) : value >= 10 ? value.toFixed(1) : value.toFixed(2);
+  value >= 100 ? value.toFixed(0) : value.toFixed(value >= 10 ? 1 : value >= 0.02 ? 2 : 4);
 export const labelOf = ({ name, isSoftware }: Results): string => (isSoftware ? `${name} (software)` : name);
 const millions = (sample: Sample | undefined): string => (sample ? figure(sample.pointsPerSecond / 1e6) : '');
 
@@ -35,7 +35,7 @@ function ratioSection(results: Results): string {
     row.work,
     row.rate ? figure(row.rate / 1e6) : '',
     row.against,
-    `**${figure(row.ratio)}**${row.low && row.high ? ` (${figure(row.low)}–${figure(row.high)})` : ''}${row.alsoRatio ? `; ${figure(row.alsoRatio)} ${row.alsoAgainst}` : ''}`,
+    `**${figure(row.ratio)}**${row.low && row.high && row.low < row.high ? ` (${figure(row.low)}–${figure(row.high)})` : ''}${row.alsoRatio ? `; ${figure(row.alsoRatio)} ${row.alsoAgainst}` : ''}`,
     verdictOf(row),
   ]);
   return section(
