@@ -74,7 +74,7 @@ async function pourIntoStdout(pieces: Pieces): Promise<void> {
 }
 
 /** The file that a path leads to through symbolic links. It need not exist. */
-function follow(path: string): string {
+export function follow(path: string): string {
   if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
   return follow(resolve(fs.realpathSync.native(dirname(path)), fs.readlinkSync(path)));
 }
