@@ -1,4 +1,4 @@
-// Compiles wasm/ into two files of src/, which are committed: node scripts/build-wasm.js [--check]
+// Compiles wasm/ into three files of src/, which are committed: node scripts/build-wasm.js [--check]
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
@@ -48,7 +48,7 @@ async function build(entry, output, flags = [], finish = (binary) => binary) {
   );
   if (error) throw new Error(`${error.message}\n${stderr}`);
 
-  // Most bytes become one ASCII character, which gzips far better than base64. src/cpu/unpack.ts reads this.
+  // Most bytes become one ASCII character, which gzips far better than base64. src/base/wasm.ts reads this.
   const text = Array.from(finish(binary), (byte) => {
     const value = (byte + 3) % 256;
     const place = value % 86;

@@ -1,6 +1,6 @@
+import { instantiate } from '../base/wasm.js';
 import { BINARY } from './binary.js';
 import type { SortKernels } from './sort-kernels.js';
-import { unpackBinary } from './unpack.js';
 
 /** What wasm/index.ts exports. */
 interface Exports extends Pick<SortKernels, 'numberRecords' | 'sortLeaf' | 'distribute'> {
@@ -29,11 +29,11 @@ interface ViewType<T> {
   BYTES_PER_ELEMENT: number;
 }
 
-function instantiate(): Wasm {
+function open(): Wasm | null {
   const imports = { distribute: { flush: (part: number) => sort.flush?.(part) } };
-  const instance = new WebAssembly.Instance(new WebAssembly.Module(unpackBinary(BINARY)), imports);
-  const exports = instance.exports as unknown as Exports;
-  const global = (name: string): number => (instance.exports[name] as WebAssembly.Global).value;
+  const exports = instantiate<Exports & Record<string, WebAssembly.Global>>(BINARY, { imports });
+  if (!exports) return null;
+  const global = (name: string): number => exports[name].value;
   const view = <T>(Type: ViewType<T>, region: string): T =>
     new Type(exports.memory.buffer, global(region), global(`${region}Bytes`) / Type.BYTES_PER_ELEMENT);
   const sort: SortKernels = {
@@ -60,12 +60,6 @@ let wasm: Wasm | null | undefined;
 
 /** The module, or null where the host lacks WebAssembly SIMD or a Content Security Policy forbids it. */
 export function loadWasm(): Wasm | null {
-  if (wasm === undefined) {
-    try {
-      wasm = instantiate();
-    } catch {
-      wasm = null;
-    }
-  }
+  if (wasm === undefined) wasm = open();
   return wasm;
 }
