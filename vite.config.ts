@@ -41,12 +41,6 @@ export default defineConfig({
         chunkFileNames: 'chunks/[name]-[hash].js',
         codeSplitting: {
           groups: [
-            // In a user's bundle, text of one kind compresses best side by side. All else imports `base`, which
-            // so brings the WebAssembly to the front.
-            { name: 'base', test: /src[\\/]base|(cpu|chunks)[\\/]binary/ },
-            { name: 'shaders', test: /\.wgsl/ },
-            { name: 'core', test: /src[\\/](curve|points|cpu|order)[\\/]/ },
-            { name: 'gpu', test: /src[\\/]gpu[\\/]/ },
             // A bundler emits a worker's file if it keeps any part of the module that starts the worker.
             { name: (id) => /(\w+)[\\/]script\.ts$/.exec(id)?.[1].concat('-script') },
           ],

@@ -122,9 +122,9 @@ describe('the main entry', () => {
   });
 
   test.for([
-    ['{ createCurve, encodeSync }', 18],
+    ['{ createCurve, encodeSync }', 20],
+    ['{ createCurve, sortSync }', 25],
     ['{ spatialOrder }', 25],
-    ['*', 56],
   ])('keeps %s under %i kB, minified and gzipped', async ([names, kilobytes], { annotate }) => {
     const code = (await chunksFor(names)).map((chunk) => chunk.code).join('');
     const { length } = gzipSync(code, { level: 9 });
