@@ -1,18 +1,24 @@
 // Makes a fresh clone ready: packages, a WebGPU adapter, and the build. It does only what is missing.
-// With --tests it wants every driver and the browser that the tests use, and with --hardware the compilers
-// of the hardware report. Plain Node: nothing is installed yet.
+// A flag of PACKAGES adds the programs that one npm script needs. Plain Node: nothing is installed yet.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const forTests = process.argv.includes('--tests');
-const forHardware = process.argv.includes('--hardware');
 
 const DAWN_DRIVERS = ['chromium', 'libvulkan1', 'libegl1', 'libgles2', 'libegl-mesa0', 'libgl1-mesa-dri'];
-const DENO_DRIVERS = ['mesa-vulkan-drivers'];
-const COMPILERS = ['mesa-vulkan-drivers', 'libvulkan-dev', 'spirv-tools', 'gcc', 'libc6-dev'];
+const ALL_DRIVERS = [...DAWN_DRIVERS, 'mesa-vulkan-drivers'];
+const WINE = ['wine', 'wine64', 'gcc-mingw-w64-x86-64-win32'];
+/** Debian's packages, for each flag. */
+const PACKAGES = {
+  '--tests': ALL_DRIVERS,
+  '--hosts': [...ALL_DRIVERS, ...WINE, 'firefox-esr', 'libjavascriptcoregtk-4.0-bin'],
+  '--bench': [...ALL_DRIVERS, 'g++', 'libnanoflann-dev'],
+  '--hardware': [...ALL_DRIVERS, 'libvulkan-dev', 'spirv-tools', 'gcc', 'libc6-dev'],
+};
+/** Where test/hosts/wine.ts looks for Node for Windows. */
+const WINDOWS_NODE = '.cache/windows-node';
 
 /** Output goes to stderr, since stdout is the main job's. */
 function run(command, args, stdio = ['ignore', 2, 2]) {
@@ -44,7 +50,7 @@ function isInstalled(name) {
   return /^Status: .* installed$/m.test(stdout ?? '');
 }
 
-function installDrivers(names) {
+function installPackages(names) {
   const missing = names.filter((name) => !isInstalled(name));
   if (missing.length === 0) return;
   const install = ['apt-get', 'install', '-y', '-qq', '--no-install-recommends', ...missing];
@@ -59,6 +65,20 @@ function installDrivers(names) {
   console.error(`System packages are missing. On Debian, run:\n  sudo apt-get install ${missing.join(' ')}`);
 }
 
+/** Debian has no Node for Windows, so it comes from conda-forge. */
+function installWindowsNode() {
+  if (existsSync(join(root, WINDOWS_NODE, 'node.exe'))) return;
+  const source = ['--channel', 'conda-forge', '--platform', 'win-64', '--no-deps', 'nodejs=20'];
+  if (run('micromamba', ['create', '--yes', '--quiet', '--prefix', join(root, WINDOWS_NODE), ...source]))
+    return;
+  console.error(`Node for Windows is missing. Install micromamba, or put a node.exe in ${WINDOWS_NODE}.`);
+}
+
+const flag = process.argv[2];
+if (flag && !PACKAGES[flag]) {
+  console.error(`Unknown flag ${flag}. The flags are ${Object.keys(PACKAGES).join(', ')}.`);
+  process.exit(2);
+}
 if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
   runOrExit('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
 }
@@ -67,7 +87,7 @@ if (changedAt('dist/types/index.d.ts') < Math.max(...sources.map(changedAt))) {
   runOrExit('npm', ['run', '--silent', 'build']);
 }
 if (process.platform === 'linux') {
-  if (forTests) installDrivers([...DAWN_DRIVERS, ...DENO_DRIVERS]);
-  else if (forHardware) installDrivers([...DAWN_DRIVERS, ...COMPILERS]);
-  else if (!hasAdapter()) installDrivers(DAWN_DRIVERS);
+  if (flag) installPackages(PACKAGES[flag]);
+  else if (!hasAdapter()) installPackages(DAWN_DRIVERS);
+  if (flag === '--hosts') installWindowsNode();
 }
