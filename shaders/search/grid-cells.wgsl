@@ -1,6 +1,6 @@
 // From positions to cells, for the grid's kernels and a user's shader alike. Space is cut into cells without
-// end, and the table holds them modulo grid_SIDES. So no position is outside it, and no cell at its edge is
-// crowded. Axes past the last have one cell. src/search/gpu/grid-shape.ts chooses the constants.
+// end, and cells into tiles the size of the table, which all share it. So no position is outside the table, and no
+// cell at its edge is crowded. Axes past the last have one cell. src/search/gpu/grid-shape.ts chooses the constants.
 
 // On the bits, since a compiler may assume that there is no NaN.
 fn grid_isFinite(position: vec3f) -> bool {
@@ -23,8 +23,15 @@ fn grid_cellOf(scaled: vec3f) -> vec3u {
   return select(near, select(far, ~far, scaled < vec3f()), abs(scaled) > vec3f(0x1p20f)) + grid_SHIFT;
 }
 
-// Where a cell's run stands in the grid's buffer, in `vec2u`. The count of points comes before them.
-fn grid_slotOf(cell: vec3u) -> u32 {
-  let wrapped = cell % grid_SIDES;
-  return 1u + wrapped.x + grid_SIDES.x * (wrapped.y + grid_SIDES.y * wrapped.z);
+// A cell's entry in the table. Each tile lies on the table at an offset of its own, or else all the tiles of a sheet
+// or a rope would crowd into the same slice of it.
+fn grid_entryOf(cell: vec3u) -> vec3u {
+  let tile = bitcast<vec3u>(bitcast<vec3i>(cell) >> grid_BITS);
+  let hash = vec3u(dot(tile, grid_TILE_STEPS)) << vec3u(0u, 10u, 20u);
+  return (cell + (hash >> (32u - grid_BITS))) % grid_SIDES;
+}
+
+// Where an entry's run stands in the grid's buffer, in `vec2u`. The count of points comes before them.
+fn grid_slotOf(entry: vec3u) -> u32 {
+  return 1u + entry.x + grid_SIDES.x * (entry.y + grid_SIDES.y * entry.z);
 }

@@ -1,5 +1,7 @@
-// Copies the positions into sorted order, and notes where each cell's run starts and ends.
+// Copies the positions into sorted order, and notes where each entry's run starts and ends.
 
+// The count of points, and then each entry's start and end among the places.
+@group(0) @binding(2) var<storage, read_write> table: array<u32>;
 @group(0) @binding(3) var<storage> keys: array<u32>;
 @group(0) @binding(4) var<storage> order: array<u32>;
 @group(0) @binding(5) var<storage, read_write> sorted: array<vec4u>;
@@ -21,11 +23,11 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
   }
   // From the key, since the position might round to another cell here than it did there.
   let decoded = decodeKey(Key(key));
-  var cell = vec3u();
+  var entry = vec3u();
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
-    cell[axis] = decoded[axis];
+    entry[axis] = decoded[axis];
   }
-  let slot = grid_slotOf(cell);
+  let slot = grid_slotOf(entry);
   if (starts) {
     table[2u * slot] = place;
   }

@@ -1,8 +1,7 @@
 // A caller's points, for the two kernels that build a grid.
 
-@group(0) @binding(1) var<storage> points: array<u32>;
-// The count of points, and then each cell's start and end among the places. It is cleared first.
-@group(0) @binding(2) var<storage, read_write> table: array<u32>;
+// Never written, but they may share a buffer with the grid, and a dispatch must use one buffer in one way.
+@group(0) @binding(1) var<storage, read_write> points: array<u32>;
 
 // A point that is not finite sorts after every cell, and is in none.
 const NO_CELL = 1u << KEY_BITS;

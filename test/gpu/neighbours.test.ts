@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { FLAT_SHAPES, flatPoints, pointsTested } from '../../bench/flat-points.js';
 import { createEngine } from '../../src/node.js';
+import { TILE_STEPS } from '../../src/search/gpu/grid-shape.js';
 import { createNeighbours } from '../../src/search/index.js';
-import { COPY_DST, download, STORAGE, submit, upload } from '../support/gpu-buffers.js';
+import { COPY_DST, COPY_SRC, download, STORAGE, submit, upload } from '../support/gpu-buffers.js';
 import { gpuEngine } from '../support/gpu-engine.js';
 import { spiedEngine } from '../support/gpu-spy.js';
 import { dispatchOver, gridChecker, interleave, pipelineOf } from '../support/grid.js';
@@ -13,10 +15,10 @@ const { device } = engine;
 
 const cube = (dims, min, max) => ({ min: new Array(dims).fill(min), max: new Array(dims).fill(max) });
 
-async function open(options) {
+async function open(options, within) {
   const grid = await createNeighbours(engine, options);
   onTestFinished(() => grid.destroy());
-  return { grid, check: gridChecker(device, grid, options) };
+  return { grid, check: gridChecker(device, grid, options, within) };
 }
 
 describe('a search finds exactly the points within the radius', () => {
@@ -27,6 +29,7 @@ describe('a search finds exactly the points within the radius', () => {
       { radius: 2, bounds: { min: [5, 0], max: [70, 0] }, stride: 5, offset: 2 },
     ],
     ['one axis, and no bounds', { radius: 0.3, dims: 1 }],
+    ['no bounds, where eight tiles meet', { radius: 0.5, dims: 3 }],
     ['a radius far above the bounds', { radius: 1e9, bounds: cube(3, 0, 1) }],
     ['a radius far below the bounds', { radius: 1e-7, bounds: cube(2, -100, 100) }],
     [
@@ -73,6 +76,36 @@ describe('a search finds exactly the points within the radius', () => {
     expect(await check({ points: upload(device, interleave(points, 2)) }, points, points, 0)).toBe(
       256 + 4 * 240,
     );
+  });
+
+  test.for([false, true])('with a radius of its own, periodic: %s', async (periodic) => {
+    const radii = [0.25, 0.11, 0, -0, 0.03, 7, Infinity, -1, Number.NaN];
+    const options = { maxCount: 300, radius: 0.25, bounds: cube(2, 0, 1), periodic };
+    const { check } = await open(options, (row) => radii[row % radii.length]);
+    const points = randomPoints(300, 2, -0.2, 1.2);
+    const input = { points: upload(device, interleave(points, 2)) };
+    expect(await check(input, points, points, 1e-6)).toBeGreaterThan(2000);
+    // With a radius of 0 or -0, a point still finds itself.
+    const nowhere = [Number.NaN, 0];
+    expect(await check(input, points, [nowhere, nowhere, points[0], points[1]], 0)).toBe(2);
+  });
+});
+
+describe('flat data with no bounds', () => {
+  test.for(Object.keys(FLAT_SHAPES))('%s spreads over the table', async (shape) => {
+    const { points, bounds } = flatPoints(shape, 10_000);
+    const [free, tight] = [await pointsTested(engine, points), await pointsTested(engine, points, bounds)];
+    expect(tight).toBeGreaterThan(9);
+    expect(free / tight).toBeLessThan(3);
+  });
+
+  test('tiles that touch lie a quarter of the table apart, on an axis that parts them', () => {
+    for (let i = 14; i < 27; i++) {
+      const step = [1, 3, 9].map((unit) => (Math.floor(i / unit) % 3) - 1);
+      const hash = step.reduce((sum, tiles, axis) => sum + tiles * TILE_STEPS[axis], 0);
+      const gaps = step.map((tiles, axis) => Math.abs(tiles * (hash << (10 * axis))) / 2 ** 32);
+      expect(Math.max(...gaps), `${step}`).toBeGreaterThanOrEqual(0.25);
+    }
   });
 });
 
@@ -122,6 +155,33 @@ describe('record', () => {
     const stepAt = (i) =>
       Math.hypot(...inside[order[i]].map((value, axis) => value - inside[order[i + 1]][axis]));
     expect(order.slice(3).reduce((sum, _, i) => sum + stepAt(i), 0) / 5000).toBeLessThan(options.radius);
+  });
+
+  test("builds in a caller's buffer, beside the points, and leaves its own as it was", async () => {
+    const { grid, check } = await open(options);
+    await check({ points: buffer, count: 77 }, points.slice(0, 77), centres);
+    const offset = 256 * Math.ceil(buffer.size / 256);
+    const shared = upload(
+      device,
+      new Uint32Array((offset + grid.byteLength) / 4).fill(0xdeadbeef),
+      STORAGE | COPY_DST,
+    );
+    device.queue.writeBuffer(shared, 0, interleave(points, 4));
+    const into = { buffer: shared, offset };
+    // The array has the name of a variable in the grid's functions.
+    const wgsl = `struct Block { value: array<vec4u> }
+      @group(1) @binding(3) var<storage> near: Block;\n${grid.wgslFor('near.value')}`;
+    const bindGroup = (pipeline) =>
+      device.createBindGroup({
+        layout: pipeline.getBindGroupLayout(1),
+        entries: [{ binding: 3, resource: into }],
+      });
+    const checkInto = gridChecker(device, { ...grid, wgsl, bindGroup }, options);
+    const input = { points: { buffer: shared, size: buffer.size }, into };
+    expect(await checkInto(input, points, centres)).toBeGreaterThan(100);
+    expect(await checkInto({ ...input, count: 0 }, [], centres)).toBe(0);
+    expect(grid.buffer.size).toBe(grid.byteLength);
+    expect([...(await download(device, grid.buffer, 1))]).toEqual([77]);
   });
 
   test('reads nothing back, binds once, and frees everything', async () => {
@@ -204,6 +264,15 @@ describe('record', () => {
     expect(record({ points: buffer, count: upload(device, 1, STORAGE | COPY_DST) })).toThrow('COPY_SRC');
     expect(record({ points: buffer, radius: 2 })).toThrow("has no option 'radius'");
     expect(record({ points: grid.order, count: 1 })).toThrow("the grid's own order");
+    const into = device.createBuffer({ size: grid.byteLength, usage: STORAGE | COPY_SRC });
+    expect(record({ points: buffer, into: upload(device, 8) })).toThrow('into is too small: it has 32 bytes');
+    expect(record({ points: buffer, into: upload(device, 8, COPY_DST) })).toThrow(
+      'lacks the usage flag STORAGE',
+    );
+    expect(record({ points: into, into })).toThrow('with points');
+    expect(record({ points: buffer, count: into, into })).toThrow('with count');
+    expect(record({ points: grid.buffer })).toThrow('also an output');
+    expect(() => grid.wgslFor()).toThrow('wgslFor takes the WGSL name');
     expect(() => grid.bindGroup()).toThrow('bindGroup takes the pipeline');
   });
 });

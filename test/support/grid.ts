@@ -2,14 +2,15 @@
 import { download, submit, upload } from './gpu-buffers.js';
 
 /** For each centre and each point: how often the search found it, and the distance that it gave. */
-const codeOf = (grid, dims) => `${grid.wgsl}
+const codeOf = (wgsl, dims, within) => `${wgsl}
 @group(0) @binding(0) var<storage> centres: array<vec4f>;
 @group(0) @binding(1) var<storage, read_write> found: array<vec2f>;
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if (id.x >= arrayLength(&centres)) { return; }
-  var near = grid_near(centres[id.x].${'xyz'.slice(0, dims)});
+  let centre = centres[id.x].${'xyz'.slice(0, dims)};
+  var near = ${within ? 'grid_nearWithin(centre, centres[id.x].w)' : 'grid_near(centre)'};
   while (grid_nextCell(&near)) {
     while (grid_nextPoint(&near)) {
       let at = id.x * (arrayLength(&found) / arrayLength(&centres)) + near.index;
@@ -43,9 +44,15 @@ export function interleave(points, stride, offset = 0) {
 /**
  * A function that records `input`, searches around each of `centres`, and throws unless each search finds just
  * the `points` within the radius, once each. Within `slack` of the radius either answer will do.
+ * `within(row)` gives each search a radius of its own.
  */
-export function gridChecker(device, grid, { radius, bounds, dims = bounds?.min.length ?? 3, periodic }) {
-  const pipeline = pipelineOf(device, codeOf(grid, dims));
+export function gridChecker(
+  device,
+  grid,
+  { radius, bounds, dims = bounds?.min.length ?? 3, periodic },
+  within,
+) {
+  const pipeline = pipelineOf(device, codeOf(grid.wgsl, dims, within));
   const gapOf = (a, b, axis) => {
     const gap = Math.fround(a) - Math.fround(b);
     const period = periodic ? bounds.max[axis] - bounds.min[axis] : 0;
@@ -53,10 +60,8 @@ export function gridChecker(device, grid, { radius, bounds, dims = bounds?.min.l
   };
   return async (input, points, centres = points, slack = 1e-6 * radius) => {
     const columns = Math.max(1, points.length);
-    const buffers = [
-      upload(device, interleave(centres, 4)),
-      upload(device, 2 * columns * (centres.length || 1)),
-    ];
+    const searches = interleave(centres, 4).map((word, i) => (within && i % 4 === 3 ? within(i >> 2) : word));
+    const buffers = [upload(device, searches), upload(device, 2 * columns * (centres.length || 1))];
     await submit(device, (encoder) => {
       grid.record(encoder, input);
       dispatchOver(device, encoder, grid, pipeline, buffers, centres.length);
@@ -65,16 +70,15 @@ export function gridChecker(device, grid, { radius, bounds, dims = bounds?.min.l
     for (const buffer of buffers) buffer.destroy();
     let pairs = 0;
     for (const [row, centre] of centres.entries()) {
+      const reach = within ? Math.min(within(row), radius) : radius;
       for (let index = 0; index < columns; index++) {
         const [times, given] = [0, 1].map((word) => found[2 * (row * columns + index) + word]);
         const point = points[index] ?? [Number.NaN];
         const distance = Math.hypot(...point.map((value, axis) => gapOf(value, centre[axis], axis)));
         const isRight =
           times === 0
-            ? !(distance <= radius - slack)
-            : times === 1 &&
-              distance <= radius + slack &&
-              Math.abs(given - distance) <= slack + 1e-6 * radius;
+            ? !(distance <= reach - slack)
+            : times === 1 && distance <= reach + slack && Math.abs(given - distance) <= slack + 1e-6 * radius;
         if (!isRight) {
           throw new Error(
             `[${point}] is ${distance} from [${centre}]; it was found ${times} times, at ${given}`,

@@ -1,5 +1,6 @@
 // The WGSL of one neighbour grid: for the kernels that build it, and for the user's shader.
 import gridCells from '../../../shaders/search/grid-cells.wgsl?raw';
+import gridClear from '../../../shaders/search/grid-clear.wgsl?raw';
 import gridFill from '../../../shaders/search/grid-fill.wgsl?raw';
 import gridKeys from '../../../shaders/search/grid-keys.wgsl?raw';
 import gridNear from '../../../shaders/search/grid-near.wgsl?raw';
@@ -31,11 +32,13 @@ const grid_FAR = ${float(2 ** 126 / Math.max(1, ...grid.axes.map((axis) => axis.
 const grid_SCALE = ${vectorOf(grid, 'f', (axis) => axis.scale, 0)};
 const grid_PERIOD_CELLS = ${vectorOf(grid, 'f', (axis) => axis.periodCells, 1)};
 const grid_SIDES = ${vectorOf(grid, 'u', (axis) => axis.side, 1)};
+const grid_BITS = ${vectorOf(grid, 'u', (axis) => axis.bits, 1)};
+const grid_TILE_STEPS = ${vectorOf(grid, 'u', (axis) => axis.tileStep, 0)};
 const grid_SHIFT = ${vectorOf(grid, 'u', (axis) => axis.shift, 0)};
 `;
 }
 
-/** The pipelines of shaders/search/grid-keys.wgsl and grid-fill.wgsl. */
+/** The pipelines of shaders/search/grid-clear.wgsl, grid-keys.wgsl and grid-fill.wgsl. */
 export function compileGrid(
   context: GpuContext,
   grid: Grid,
@@ -44,33 +47,29 @@ export function compileGrid(
   const bits = grid.axes.map((axis) => axis.bits);
   const curve = unboundCurveCode(createCurve({ bits }));
   const header = { ...curve.header, STRIDE: stride, OFFSET: offset };
-  const constants = cellConstants(grid);
   const id = JSON.stringify([stride, offset, grid.periodic, grid.axes.map(Object.values)]);
-  return Promise.all(
-    Object.entries({ keys: gridKeys, fill: gridFill }).map(async ([name, kernel]) => {
-      const { pipeline } = await context.program(`neighbours ${name} ${id}`, () => ({
-        code: assemble(header, PRELUDE, ...curve.files, constants, gridCells, gridPoints, kernel),
-      }));
-      return pipeline;
-    }),
-  );
+  const compile = async (name: string, ...files: string[]): Promise<GPUComputePipeline> => {
+    const source = (): { code: string } => ({ code: assemble(header, PRELUDE, ...files) });
+    return (await context.program(`neighbours ${name}`, source)).pipeline;
+  };
+  const shared = [...curve.files, cellConstants(grid), gridCells, gridPoints];
+  return Promise.all([
+    compile('clear', gridClear),
+    compile(`keys ${id}`, ...shared, gridKeys),
+    compile(`fill ${id}`, ...shared, gridFill),
+  ]);
 }
 
 /** `pointsAt` is the byte of the grid's buffer at which the sorted points start. */
-export function userWgsl(grid: Grid, pointsAt: number, group: number, prefix: string): string {
+export function userWgsl(grid: Grid, pointsAt: number): string {
   const { axes, radius } = grid;
   const dims = axes.length;
-  const reachOf = ({ scale, periodCells }: GridAxis): number =>
-    Math.min(radius * scale, periodCells) * (1 + 2 ** -18) + periodCells * 2 ** -20;
-  const code = `${cellConstants(grid)}const grid_GROUP = ${group}u;
-const grid_POINTS = ${pointsAt / 16}u;
+  return `${cellConstants(grid)}const grid_POINTS = ${pointsAt / 16}u;
 const grid_RADIUS = ${float(radius)};
 const grid_RADIUS_SQUARED = ${float(Math.max(radius ** 2, Math.fround(radius) ** 2))};
-const grid_REACH = ${vectorOf(grid, 'f', reachOf, 0)};
 const grid_PERIOD = ${vectorOf(grid, 'f', (axis) => axis.period, 1)};
 alias grid_Position = ${dims === 1 ? 'f32' : `vec${dims}f`};
 fn grid_widen(position: grid_Position) -> vec3f { return vec3f(position${', 0.0'.repeat(3 - dims)}); }
 fn grid_narrow(position: vec3f) -> grid_Position { return position.${'xyz'.slice(0, dims)}; }
 ${gridCells}${gridNear}`;
-  return code.replace(/\bgrid_/g, prefix);
 }

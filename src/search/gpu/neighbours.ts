@@ -5,10 +5,9 @@ import { type Bounds, type BoundsLike, checkBounds } from '../../curve/box.js';
 import { coreOf } from '../../engine/call.js';
 import type { Engine } from '../../engine/types.js';
 import { roundUp } from '../../gpu/buffers.js';
-import { checkPrefix } from '../../gpu/code/assemble.js';
 import { bind, computePass } from '../../gpu/passes/dispatch.js';
 import { PARAMS_BYTES } from '../../gpu/passes/params.js';
-import { perRanges } from '../../gpu/passes/ranges.js';
+import { perRanges, type Range } from '../../gpu/passes/ranges.js';
 import {
   bytesOf,
   checkBinding,
@@ -21,12 +20,23 @@ import type { BufferRange, Recorder, RecordOptions } from '../../gpu/resident/ty
 import { checkLayout, type LayoutOptions } from '../../points/layout.js';
 import { compileGrid, type Grid, userWgsl } from './grid-code.js';
 import { gridAxes } from './grid-shape.js';
+import {
+  checkInto,
+  checkShaderOptions,
+  createShaderAccess,
+  type IntoOption,
+  type SearchBuffer,
+  SHADER_OPTIONS,
+  type ShaderAccess,
+  type ShaderOptions,
+  splitTimestamps,
+} from './shader-access.js';
 
-/** Positions are f32, and `stride` and `offset` count 32-bit words. */
-export interface NeighboursOptions extends LayoutOptions {
+/** The options of `createNeighbours`. Positions are f32, and `stride` and `offset` count 32-bit words. */
+export interface NeighboursOptions extends LayoutOptions, ShaderOptions {
   /** The most points of any `record` call. It sizes the buffers. */
   maxCount: number;
-  /** Points at this distance or less are neighbours. */
+  /** Points at this distance or less are neighbours. From 1e-15 to 1e15, in the units of the positions. */
   radius: number;
   /** Where most points are. They shape the grid; a point outside them still finds, and is found. */
   bounds?: BoundsLike;
@@ -34,22 +44,21 @@ export interface NeighboursOptions extends LayoutOptions {
   dims?: number;
   /** Opposite faces of `bounds` are joined, and a distance is the shortest way round. Default false. */
   periodic?: boolean;
-  /** The bind group that `wgsl` takes for itself. Default 1. */
-  group?: number;
-  /** Starts every name that `wgsl` declares. Default `'grid_'`. */
-  prefix?: string;
 }
 
-export interface NeighboursRecord extends RecordOptions {
+/** What one build of a grid takes. */
+export interface NeighboursRecord extends RecordOptions, IntoOption {
+  /** The positions, laid out as `stride` and `offset` say. The grid copies them, and leaves them as they are. */
   points: BufferRange;
 }
 
-export interface Neighbours extends Recorder<NeighboursRecord> {
+/** A grid over points in a GPU buffer. `record` builds it, and your shader searches it through `wgsl`. */
+export interface Neighbours extends Recorder<NeighboursRecord>, SearchBuffer, ShaderAccess {
   /**
    * WGSL to put in front of a shader. It sees the positions as the last `record` copied them.
    *
    * ```wgsl
-   * var near = grid_near(position);
+   * var near = grid_near(position); // or grid_nearWithin(position, radius), up to grid_RADIUS
    * while (grid_nextCell(&near)) {
    *   while (grid_nextPoint(&near)) {
    *     // Each point within the radius, once: near.index, near.place, near.position, near.offset, near.distance
@@ -60,18 +69,13 @@ export interface Neighbours extends Recorder<NeighboursRecord> {
    * It also declares `grid_count()`, `grid_index(place)`, which is `order[place]`, and `grid_RADIUS`.
    */
   readonly wgsl: string;
-  /** What to set as bind group `group` for this pipeline. It is made once for each. */
-  bindGroup(pipeline: GPUComputePipeline | GPURenderPipeline): GPUBindGroup;
-  /** That group's entry in an explicit pipeline layout. */
-  readonly layout: GPUBindGroupLayout;
   /** `order[place]` is the input index of the point at that place, cell by cell along the curve. */
   readonly order: GPUBuffer;
 }
 
-const OPTIONS = ['maxCount', 'radius', 'bounds', 'dims', 'stride', 'offset', 'periodic', 'group', 'prefix'];
+const OPTIONS = ['maxCount', 'radius', 'bounds', 'dims', 'stride', 'offset', 'periodic', ...SHADER_OPTIONS];
 /** Lengths whose squares an f32 holds, with room to spare. */
 const [MIN_LENGTH, MAX_LENGTH] = [1e-15, 1e15];
-const STAGE = { VERTEX: 0x1, FRAGMENT: 0x2, COMPUTE: 0x4 };
 
 function checkLength(name: string, value: unknown): number {
   if (typeof value === 'number' && value >= MIN_LENGTH && value <= MAX_LENGTH) return value;
@@ -101,35 +105,11 @@ function checkGrid(options: NeighboursOptions): Grid {
   return { axes: gridAxes(checkSpace(options, periodic), radius, maxCount, periodic), radius, periodic };
 }
 
-/** Compatibility mode may allow no storage buffer in a stage that draws. */
-function stagesOf({ limits }: GPUDevice): number {
-  return (
-    STAGE.COMPUTE |
-    (limits.maxStorageBuffersInFragmentStage === 0 ? 0 : STAGE.FRAGMENT) |
-    (limits.maxStorageBuffersInVertexStage === 0 ? 0 : STAGE.VERTEX)
-  );
-}
-
-/** One binding, so that any function of `wgsl` gives a pipeline with `layout: 'auto'` the whole group. */
-function bindGroupsOf(device: GPUDevice, buffer: GPUBuffer, group: number): Neighbours['bindGroup'] {
-  const made = new WeakMap<GPUPipelineBase, GPUBindGroup>();
-  return (pipeline) => {
-    if (typeof pipeline?.getBindGroupLayout !== 'function') {
-      throw new TypeError(`bindGroup takes the pipeline whose shader uses the grid, got ${show(pipeline)}`);
-    }
-    const bindGroup =
-      made.get(pipeline) ??
-      device.createBindGroup({
-        label: `hilbert-gpu neighbours, for group ${group} of a shader that calls its wgsl`,
-        layout: pipeline.getBindGroupLayout(group),
-        entries: [{ binding: 0, resource: { buffer } }],
-      });
-    made.set(pipeline, bindGroup);
-    return bindGroup;
-  };
-}
-
-/** For the points within a fixed radius, in a user's own shader. It needs an engine that has a GPU. */
+/**
+ * Makes a grid that gives your own shader the points within a radius of any position, with no read-back.
+ * It rejects if the engine has no GPU, with a `TypeError` or a `RangeError` for a bad option, and with a `RangeError`
+ * if `maxCount` points would not fit one binding of the device.
+ */
 export async function createNeighbours(engine: Engine, options: NeighboursOptions): Promise<Neighbours> {
   const core = coreOf(engine);
   checkOptions('createNeighbours', options, OPTIONS);
@@ -140,8 +120,7 @@ export async function createNeighbours(engine: Engine, options: NeighboursOption
   const layout = { words: dims, ...checkLayout(dims, options) };
   checkWordCount(device, 'stride', layout.stride, dims);
   checkWordCount(device, 'offset', layout.offset, 0);
-  const group = checkInteger('group', options.group ?? 1, 0, device.limits.maxBindGroups - 1);
-  const prefix = checkPrefix(options.prefix, 'grid_');
+  const names = checkShaderOptions(device, 'grid', options);
   const maxCount = checkMaxCount(device, options, (count) => bytesOf(count, layout));
   const cells = grid.axes.reduce((product, { side }) => product * side, 1);
   const tableBytes = roundUp(8 * (1 + cells), device.limits.minStorageBufferOffsetAlignment);
@@ -149,42 +128,43 @@ export async function createNeighbours(engine: Engine, options: NeighboursOption
   const places = maxCount + 1;
   checkBinding(device, `maxCount ${maxCount}`, tableBytes + 16 * places);
 
-  const [keyPipeline, fillPipeline] = await compileGrid(context, grid, layout);
+  const [clearPipeline, keyPipeline, fillPipeline] = await compileGrid(context, grid, layout);
   const keyBits = grid.axes.reduce((sum, { bits }) => sum + bits, 1);
   const sorter = await engine.createKeySorter({ maxCount, keyBits });
   const recorder = await createRecorder(context, ({ allocate, check, setParams }) => {
     const params = allocate('parameters', 'params', PARAMS_BYTES);
     const keys = allocate('cell keys', 'data', 4 * places);
-    const data = allocate('neighbours', 'data', tableBytes + 16 * places);
-    const table = { buffer: data, size: tableBytes };
-    const sorted = { buffer: data, offset: tableBytes };
-    const dispatchesOf = perRanges((points) => ({
-      key: bind(device, keyPipeline, [params, points, table, keys]),
-      fill: bind(device, fillPipeline, [params, points, table, sorter.keys, sorter.order, sorted]),
-    }));
+    const buffer = allocate('neighbours', 'data', tableBytes + 16 * places);
+    const tableOf = (target: Range): Range => ({ ...target, size: tableBytes });
+    const clearOf = perRanges((target) => bind(device, clearPipeline, [params, tableOf(target)]));
+    const keyOf = perRanges((points) => bind(device, keyPipeline, [params, points, keys]));
+    const fillOf = perRanges((points, target) => {
+      const sorted = { buffer: target.buffer, offset: target.offset + tableBytes, size: 16 * places };
+      return bind(device, fillPipeline, [params, points, tableOf(target), sorter.keys, sorter.order, sorted]);
+    });
     const record: Neighbours['record'] = (encoder, input) => {
-      checkOptions('record', input, ['points', ...RECORD_OPTIONS]);
+      checkOptions('record', input, ['points', 'into', ...RECORD_OPTIONS]);
       const checked = check(input.count, maxCount, [{ name: 'points', buffer: input.points, ...layout }]);
-      const { capacity, source, ranges } = checked;
-      if (ranges[0].buffer === sorter.order) throw new RangeError("points must not be the grid's own order");
+      const { capacity, source } = checked;
+      const [points] = checked.ranges;
+      if (points.buffer === sorter.order) throw new RangeError("points must not be the grid's own order");
+      const target = checkInto(check, input.into, buffer, {
+        points,
+        count: source && { ...source, size: 4 },
+      });
       const [first, last] = splitTimestamps(input.timestampWrites);
       setParams(encoder, params, checked);
-      encoder.clearBuffer(data, 0, tableBytes);
-      computePass(encoder, (pass) => capacity && dispatchesOf(ranges).key(pass, capacity), first);
-      // The table starts with the count, capped at what `points` holds.
-      sorter.record(encoder, { keys, count: source ? data : capacity });
-      computePass(encoder, (pass) => capacity && dispatchesOf(ranges).fill(pass, capacity), last);
+      const start = (pass: GPUComputePassEncoder): void => {
+        clearOf([target])(pass, tableBytes / 16);
+        if (capacity > 0) keyOf([points])(pass, capacity);
+      };
+      computePass(encoder, start, first);
+      // The size of the keys caps a count that is in a buffer at what `points` holds.
+      sorter.record(encoder, { keys: { buffer: keys, size: 4 * capacity }, count: source ?? capacity });
+      computePass(encoder, (pass) => capacity && fillOf([points, target])(pass, capacity), last);
     };
-    return {
-      record,
-      order: sorter.order,
-      wgsl: userWgsl(grid, tableBytes, group, prefix),
-      bindGroup: bindGroupsOf(device, data, group),
-      layout: device.createBindGroupLayout({
-        label: 'hilbert-gpu neighbours',
-        entries: [{ binding: 0, visibility: stagesOf(device), buffer: { type: 'read-only-storage' } }],
-      }),
-    };
+    const access = createShaderAccess(device, buffer, userWgsl(grid, tableBytes), names);
+    return { record, order: sorter.order, buffer, byteLength: buffer.size, ...access };
   }).catch((error) => {
     sorter.destroy();
     throw error;
@@ -194,13 +174,4 @@ export async function createNeighbours(engine: Engine, options: NeighboursOption
     sorter.destroy();
   };
   return Object.freeze({ ...recorder, destroy, [DISPOSE]: destroy });
-}
-
-/** For the first and the last of a call's passes, so that the two times span them all. */
-function splitTimestamps(
-  writes: GPUComputePassTimestampWrites | undefined,
-): (GPUComputePassTimestampWrites | undefined)[] {
-  return (['beginningOfPassWriteIndex', 'endOfPassWriteIndex'] as const).map((end) =>
-    writes?.[end] === undefined ? undefined : { querySet: writes.querySet, [end]: writes[end] },
-  );
 }

@@ -1,4 +1,4 @@
-// How a user's shader reaches what the grid or the tree has built: one buffer, and WGSL that reads it.
+// What the grid and the tree share: the one buffer that each is built in, and a user's shader's way to read it.
 import { checkInteger, show } from '../../base/checks.js';
 import { checkPrefix } from '../../gpu/code/assemble.js';
 import type { Range } from '../../gpu/passes/ranges.js';
@@ -100,7 +100,7 @@ export function createShaderAccess(
   const wgslFor = (name: string): string => {
     if (typeof name !== 'string' || name.trim() === '')
       throw new TypeError(`wgslFor takes the WGSL name of an array<vec4u>, got ${show(name)}`);
-    return `fn ${prefix}load(${prefix}at: u32) -> vec4u { return (${name})[${prefix}at]; }\n${functions}`;
+    return `fn ${prefix}load(${prefix}at: u32) -> vec4u { return ${name}[${prefix}at]; }\n${functions}`;
   };
   // One binding, so that any function of `wgsl` gives a pipeline with `layout: 'auto'` the whole group.
   const binding = `@group(${group}) @binding(0) var<storage> ${prefix}data: array<vec4u>;\n`;
@@ -147,4 +147,13 @@ function bindGroupsOf(
     made.set(pipeline, bindGroup);
     return bindGroup;
   };
+}
+
+/** For the first and the last of a call's passes, so that the two times span them all. */
+export function splitTimestamps(
+  writes: GPUComputePassTimestampWrites | undefined,
+): (GPUComputePassTimestampWrites | undefined)[] {
+  return (['beginningOfPassWriteIndex', 'endOfPassWriteIndex'] as const).map((end) =>
+    writes?.[end] === undefined ? undefined : { querySet: writes.querySet, [end]: writes[end] },
+  );
 }
