@@ -27,8 +27,11 @@ fn grid_cellOf(scaled: vec3f) -> vec3u {
 // or a rope would crowd into the same slice of it.
 fn grid_entryOf(cell: vec3u) -> vec3u {
   let tile = bitcast<vec3u>(bitcast<vec3i>(cell) >> grid_BITS);
-  let hash = vec3u(dot(tile, grid_TILE_STEPS)) << vec3u(0u, 10u, 20u);
-  return (cell + (hash >> (32u - grid_BITS))) % grid_SIDES;
+  // Each axis takes the grid_BITS bits of the hash below these places. One of the two shifts is 0, and costs nothing.
+  const tops = vec3u(32u, 22u, 12u);
+  const least = min(tops, grid_BITS);
+  let moved = cell + ((vec3u(dot(tile, grid_TILE_STEPS)) >> (tops - least)) << (grid_BITS - least));
+  return select(moved & (grid_SIDES - 1u), cell % grid_SIDES, grid_PERIODIC);
 }
 
 // Where an entry's run stands in the grid's buffer, in `vec2u`. The count of points comes before them.

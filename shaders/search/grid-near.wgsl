@@ -14,7 +14,7 @@ struct grid_Near {
   radius: f32,
   radiusSquared: f32,
   first: vec3u,
-  span: vec3u,
+  end: vec3u,
   cell: vec3u,
   run: vec2u,
   // Bit n of `found` is set if the point at place `start + n` is within the radius, and still to come.
@@ -51,7 +51,8 @@ fn grid_nearWithin(position: grid_Position, radius: f32) -> grid_Near {
     let reach = min(cells + abs(scaled) * 0x1p-20f, select(vec3f(0x1p110f), grid_PERIOD_CELLS, grid_PERIODIC));
     near.first = grid_cellOf(grid_folded(scaled) - reach);
     // No entry of the table twice, where the block is wider than the table.
-    near.span = min(grid_cellOf(grid_folded(scaled) + reach) - near.first + 1u, grid_SIDES);
+    near.end = near.first + min(grid_cellOf(grid_folded(scaled) + reach) - near.first + 1u, grid_SIDES);
+    near.cell = near.first;
   }
   return near;
 }
@@ -71,15 +72,15 @@ fn grid_isWithin(place: u32, centre: vec3f, radiusSquared: f32) -> u32 {
 // found a point, each thread would wait for the unluckiest at every neighbour.
 fn grid_nextCell(near: ptr<function, grid_Near>) -> bool {
   if ((*near).run.x == (*near).run.y) {
-    if ((*near).cell.z == (*near).span.z) {
+    if ((*near).cell.z == (*near).end.z) {
       return false;
     }
-    let slot = grid_slotOf(grid_entryOf((*near).first + (*near).cell));
+    let slot = grid_slotOf(grid_entryOf((*near).cell));
     let runs = grid_load(slot / 2u);
-    (*near).run = select(runs.xy, runs.zw, slot % 2u == 1u);
-    let ends = (*near).cell.xy + 1u == (*near).span.xy;
+    (*near).run = select(runs.xy, runs.zw, (slot & 1u) == 1u);
+    let ends = (*near).cell.xy + 1u == (*near).end.xy;
     let carries = vec3(ends.x, ends.x & ends.y, false);
-    (*near).cell = select((*near).cell + vec3u(1u, vec2u(carries.xy)), vec3u(), carries);
+    (*near).cell = select((*near).cell + vec3u(1u, vec2u(carries.xy)), (*near).first, carries);
   }
   let start = (*near).run.x;
   let count = min((*near).run.y - start, 32u);
@@ -93,7 +94,7 @@ fn grid_nextCell(near: ptr<function, grid_Near>) -> bool {
     found |= (even | (odd << 1u)) << bit;
   }
   (*near).start = start;
-  (*near).found = found & (0xffffffffu >> ((32u - count) % 32u));
+  (*near).found = found & (0xffffffffu >> ((32u - count) & 31u));
   (*near).run.x += count;
   return true;
 }
