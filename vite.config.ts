@@ -1,11 +1,8 @@
 import { defineConfig } from 'vite';
-import manifest from './package.json' with { type: 'json' };
 import { declarations } from './scripts/plugins/declarations.js';
 import { minifyWgsl } from './scripts/plugins/minify-wgsl.js';
 import { removeStale } from './scripts/plugins/remove-stale.js';
 import { workers } from './scripts/plugins/workers.js';
-
-const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
 export default defineConfig({
   plugins: [
@@ -14,6 +11,8 @@ export default defineConfig({
     declarations(['index', 'wgsl', 'formats/index', 'search/index']),
     removeStale,
   ],
+  // Or Papa Parse would hand itself to a page's AMD loader, and not to us.
+  define: { 'define.amd': 'false' },
   logLevel: 'warn',
   build: {
     target: 'es2022',
@@ -31,8 +30,8 @@ export default defineConfig({
       },
     },
     rolldownOptions: {
-      external: (id) =>
-        id.startsWith('node:') || packages.some((name) => id === name || id.startsWith(`${name}/`)),
+      // All else is bundled, so that a page can load dist/ as it is.
+      external: [/^node:/],
       // Waiting for tsc is no slow plugin.
       checks: { bundlerTimings: false },
       // These comments would hold source paths.

@@ -6,6 +6,9 @@ import { type Driver, hardwareDrivers, INSTALL_LINE, softwareDrivers } from './d
 
 type Dawn = { create(flags: string[]): GPU };
 
+/** Held in a variable, which bundlers do not follow: the package is optional, and its binary cannot be bundled. */
+const DAWN_PACKAGE = 'webgpu';
+
 const NO_HARDWARE = 'no hardware adapter was found';
 
 /** Kept for good: Dawn crashes if an instance is collected while one of its devices lives. */
@@ -30,7 +33,7 @@ function requestAdapter(dawn: Dawn, driver: Driver): Promise<GPUAdapter | null> 
 
 async function loadDawn(): Promise<Dawn | string> {
   try {
-    return await import('webgpu');
+    return await import(/* @vite-ignore */ /* webpackIgnore: true */ DAWN_PACKAGE);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === 'ERR_MODULE_NOT_FOUND')

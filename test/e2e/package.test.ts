@@ -63,14 +63,12 @@ describe('the tarball', () => {
     expect(files.get('LICENSE')).toContain('MIT License');
   });
 
-  test('has the notice of the laz-perf that it inlines', () => {
-    const { version } = JSON.parse(
-      readFileSync(join(checkout, 'node_modules/laz-perf/package.json'), 'utf8'),
-    );
-    // The inlined WebAssembly works only with the JavaScript of its own version.
-    expect(manifest.dependencies['laz-perf']).toBe(version);
-    expect(files.get('THIRD-PARTY-NOTICES.md')).toContain(version);
-    expect(files.get('THIRD-PARTY-NOTICES.md')).toContain('Apache License');
+  test.for([
+    ['laz-perf', 'Apache License'],
+    ['papaparse', 'Matthew Holt'],
+  ])('has the notice of the %s that it carries', ([name, notice]) => {
+    expect(files.get('THIRD-PARTY-NOTICES.md')).toContain(` ${manifest.devDependencies[name]}`);
+    expect(files.get('THIRD-PARTY-NOTICES.md')).toContain(notice);
   });
 
   test('names no path of the machine that built it', () => {
@@ -81,11 +79,14 @@ describe('the tarball', () => {
     ).toEqual([]);
   });
 
-  test('imports every dependency that it declares, and no other', () => {
+  test("imports only its own files and Node's modules", () => {
     const code = [...files].flatMap(([name, text]) => (name.endsWith('.js') ? text : [])).join('\n');
-    const imports = code.matchAll(/(?:^import .*from |^import |\bimport\()"(?!node:|\.)([^"]+)"/gm);
-    const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
-    expect(new Set(Array.from(imports, (match) => match[1]))).toEqual(new Set(declared));
+    const imports = code.matchAll(
+      /(?:^(?:import|export) .*from |^import |\b(?:import|require)\()"([^"]+)"/gm,
+    );
+    const kinds = Array.from(imports, ([, name]) => name.replace(/^(\.|node:).*/, '$1'));
+    expect(new Set(kinds)).toEqual(new Set(['.', 'node:']));
+    expect(manifest).not.toHaveProperty('dependencies');
   });
 
   test('passes publint', () => run(folder, tool('publint'), 'run', tarball, '--strict'));
