@@ -1,5 +1,7 @@
 // How `--memory` is shared out, and kept to.
+import { readFileSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
+import { join } from 'node:path';
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
@@ -37,9 +39,34 @@ export function showSize(bytes: number): string {
   return `${Math.ceil((10 * bytes) / size) / 10}${unit}`;
 }
 
+function textOf(path: string): string {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+/**
+ * The least limit on the process's cgroup or on any above it, in Linux's files under `root`. Node reads only the
+ * process's own, while Slurm and systemd's slices set theirs higher up.
+ */
+export function cgroupMemory(root: string = '/'): number {
+  const groups = textOf(join(root, 'proc/self/cgroup')).matchAll(/^\d+:(|memory):(.*)$/gm);
+  const limits = [...groups].flatMap(([, controller, path]) => {
+    // Only version 1 names the controller.
+    const files = controller ? ['memory.limit_in_bytes'] : ['memory.max', 'memory.high'];
+    return path.split('/').flatMap((_, depth, names) => {
+      const folder = join(root, 'sys/fs/cgroup', controller, ...names.slice(0, depth + 1));
+      return files.map((file) => Number(textOf(join(folder, file))) || Infinity);
+    });
+  });
+  return Math.min(...limits);
+}
+
 /** All that the machine has, or the container. */
 export function machineMemory(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity, cgroupMemory());
 }
 
 /**

@@ -1,6 +1,7 @@
 // A file is written whole or not at all.
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { fileError } from './errors.js';
 import { clearProgress } from './progress.js';
@@ -8,11 +9,16 @@ import { copyInto } from './shared-bytes.js';
 
 export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
+const STDIN = 0;
 const STDOUT = 1;
 /** Enough for a usual piece, and little enough to let Ctrl-C through. */
 const WRITE_BYTES = 2 ** 22;
 const FLUSH_BYTES = 2 ** 25;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+/** How a rename fails while a virus scanner, an indexer or a viewer has either file open. */
+const LOCKED = ['EPERM', 'EACCES', 'EBUSY'];
+/** Ten seconds in all: enough for a scanner, and little to lose where the refusal is for good. */
+const RETRY_MILLISECONDS = [10, 40, 150, 300, 500, 1000, 2000, 3000, 3000];
 
 const write = promisify(fs.write);
 const fsync = promisify(fs.fsync);
@@ -73,10 +79,20 @@ async function pourIntoStdout(pieces: Pieces): Promise<void> {
   }
 }
 
+/** The real path of the folder that holds `path`. */
+function folderOf(path: string): string {
+  try {
+    return fs.realpathSync.native(dirname(path));
+  } catch {
+    // Windows has no answer for some RAM disks and mounted drives. Node's own way misreads `link/..`, so it is second.
+    return fs.realpathSync(dirname(path));
+  }
+}
+
 /** The file that a path leads to through symbolic links. It need not exist. */
 export function follow(path: string): string {
   if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
-  return follow(resolve(fs.realpathSync.native(dirname(path)), fs.readlinkSync(path)));
+  return follow(resolve(folderOf(path), fs.readlinkSync(path)));
 }
 
 /** Checks that `path` can be written. Gives the file to replace, or nothing for a device or a pipe. */
@@ -90,10 +106,32 @@ function targetOf(path: string): { target: string; old?: fs.Stats } | undefined 
   return { target, old };
 }
 
-/** Fails before a long job, and not after it. Gives the output's folder, if it is a file. */
-export function checkOutput(path: string | undefined): string | undefined {
+/** What tells a regular file from every other, whatever its name. */
+function identityOf(file: string | number): string | undefined {
+  try {
+    const stats =
+      typeof file === 'number' ? fs.fstatSync(file, { bigint: true }) : fs.statSync(file, { bigint: true });
+    // Some of Windows' file systems give every file the number 0.
+    return stats.isFile() && stats.ino ? `${stats.dev}:${stats.ino}` : undefined;
+  } catch {
+    // Whoever opens it reports that.
+    return undefined;
+  }
+}
+
+/** A stream is written as it goes, so it would change the input while that is being read. */
+function refuseOwnInput(stream: string | number, input: string): void {
+  const identity = identityOf(stream);
+  if (!identity || identity !== identityOf(input === '-' ? STDIN : input)) return;
+  const name = input === '-' ? 'the file on stdin' : input;
+  throw new Error(`the output is redirected into the input, ${name}; to replace a file, name it with -o`);
+}
+
+/** Fails before a long job on `input`, and not after it. Gives the output's folder, if it is a file. */
+export function checkOutput(path: string | undefined, input?: string): string | undefined {
   try {
     const file = isStdout(path) ? undefined : targetOf(path);
+    if (!file && input) refuseOwnInput(isStdout(path) ? STDOUT : path, input);
     return file && dirname(file.target);
   } catch (error) {
     throw fileError('write', path ?? 'stdout', error);
@@ -119,10 +157,24 @@ export function temporaryName(): string {
   return `.hilbert-gpu-${Math.random().toString(36).slice(2)}.tmp`;
 }
 
-async function replace(target: string, old: fs.Stats | undefined, pieces: Pieces): Promise<void> {
-  const temporary = join(fs.realpathSync.native(dirname(target)), temporaryName());
+async function renameWhenFree(from: string, to: string): Promise<void> {
+  for (const milliseconds of RETRY_MILLISECONDS) {
+    try {
+      return fs.renameSync(from, to);
+    } catch (error) {
+      if (!LOCKED.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    }
+    await sleep(milliseconds);
+  }
+  fs.renameSync(from, to);
+}
+
+/** A whole file beside `target`, under a temporary name. Unless it gets to be whole, it is removed. */
+async function writeBeside(target: string, old: fs.Stats | undefined, pieces: Pieces): Promise<string> {
+  const temporary = join(folderOf(target), temporaryName());
+  let isWhole = false;
   const cleanUp = (): void => {
-    fs.rmSync(temporary, { force: true });
+    if (!isWhole) fs.rmSync(temporary, { force: true });
     for (const signal of SIGNALS) process.off(signal, interrupt);
     process.off('exit', cleanUp);
   };
@@ -143,9 +195,22 @@ async function replace(target: string, old: fs.Stats | undefined, pieces: Pieces
     } finally {
       fs.closeSync(descriptor);
     }
-    fs.renameSync(temporary, target);
+    isWhole = true;
+    return temporary;
   } finally {
     cleanUp();
+  }
+}
+
+async function replace(target: string, old: fs.Stats | undefined, pieces: Pieces): Promise<void> {
+  const temporary = await writeBeside(target, old, pieces);
+  try {
+    await renameWhenFree(temporary, target);
+  } catch (error) {
+    // It may be the only copy: the input may have been a pipe.
+    if (!fs.existsSync(temporary)) throw error;
+    const { message } = fileError('write', target, error) as Error;
+    throw new Error(`${message}; the whole result is kept as ${temporary}`);
   }
 }
 
