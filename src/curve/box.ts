@@ -3,13 +3,17 @@ import { MAX_DIMS } from './shape.js';
 
 /** A box of positions, both ends included, with one number an axis. */
 export interface Bounds {
+  /** The least coordinate on each axis, in the positions' own units. */
   min: number[];
+  /** The greatest coordinate on each axis. */
   max: number[];
 }
 
-/** Bounds as an argument: typed and read-only arrays will do. */
+/** Bounds as an argument: typed and read-only arrays will do. All must be finite, with no `min` above its `max`. */
 export interface BoundsLike {
+  /** The least coordinate on each axis, in the positions' own units. */
   min: ArrayLike<number>;
+  /** The greatest coordinate on each axis. */
   max: ArrayLike<number>;
 }
 

@@ -14,6 +14,7 @@ import {
 } from './shape.js';
 import { walkCells } from './walk.js';
 
+/** The grid that a curve covers, and which curve it is. An axis of `b` bits has cells 0 to 2^b - 1. */
 export interface CurveOptions {
   /** 1 to 32. Needed when `bits` is one number. */
   dims?: number;
@@ -23,12 +24,17 @@ export interface CurveOptions {
   variant?: Variant;
 }
 
-/** An immutable description of a curve. It owns no GPU resource. */
+/** An immutable description of a curve, from `createCurve` or `fitCurve`. It owns no GPU resource. */
 export class Curve implements CurveShape {
+  /** The number of axes. */
   readonly dims: number;
+  /** The bits of each axis. */
   readonly bits: readonly number[];
+  /** Which curve it is. Store it, and `bits`, with any keys that you keep. */
   readonly variant: Variant;
+  /** The bits of a key, which is the sum of `bits`. */
   readonly keyBits: number;
+  /** The 32-bit words that a key takes in a batch, least significant first. */
   readonly keyWords: number;
 
   constructor(bits: number[], variant: Variant) {
@@ -40,19 +46,26 @@ export class Curve implements CurveShape {
     Object.freeze(this);
   }
 
-  /** The key of one cell. Exact and slow: use `encodeSync` or an engine for many. */
+  /**
+   * The key of one cell, which is an integer for each axis. For many cells, `encodeSync` and an engine are far faster.
+   * Throws a `RangeError` for a cell of the wrong length, or off the grid.
+   */
   index(cell: ArrayLike<number>): bigint {
     return referenceIndex(this, checkCell(this, 'cell', cell));
   }
 
-  /** The cell of one key. A `number` must be a safe integer. */
+  /**
+   * The cell of one key, as an integer for each axis. Throws a `RangeError` for a key outside 0 to 2^keyBits - 1, or
+   * for a `number` that is not a safe integer.
+   */
   point(key: bigint | number): number[] {
     return referencePoint(this, checkKey(this, 'key', key));
   }
 
   /**
    * The cells of the keys `from` to `to`, both included, in key order: by default, the whole curve. Each is a
-   * new array, and a step takes constant time on average.
+   * new array, and a step takes constant time on average. Throws a `RangeError` for a key that `point` refuses, or
+   * if `from` is above `to`.
    */
   walk(from: bigint | number = 0, to?: bigint | number): IterableIterator<number[]> {
     const first = checkKey(this, 'from', from);
@@ -62,8 +75,11 @@ export class Curve implements CurveShape {
   }
 
   /**
-   * The sorted, merged ranges of the keys in a box of cells, all ends included. They are exact unless the box
-   * needs more than `maxRanges`; then they are a tight superset.
+   * The keys in a box of cells, as sorted `[first, last]` pairs. The box includes both corners, and a pair both ends.
+   * They are exact unless the box needs more than `maxRanges` pairs; then they are a tight superset.
+   *
+   * Throws a `RangeError` for a corner off the grid, for a `minCell` above `maxCell`, and for an answer of more than
+   * 262,144 pairs, or that number over `keyWords` for keys past 64 bits.
    */
   ranges(
     minCell: ArrayLike<number>,
@@ -86,7 +102,12 @@ function widthsOf({ dims, bits }: CurveOptions): number[] {
   return Array.from(bits, (width, axis) => checkInteger(`bits[${axis}]`, width, 1, MAX_BITS));
 }
 
-/** Describes a curve. It also takes a curve's structured clone, as a worker receives it. */
+/**
+ * Describes a curve over a grid of cells. It also takes a curve's structured clone, as a worker receives it.
+ * Throws a `TypeError` or a `RangeError` that names the bad option.
+ *
+ * @example createCurve({ dims: 3, bits: 5 }).index([5, 10, 20]); // 14111n
+ */
 export function createCurve(options: CurveOptions): Curve {
   checkObject(options, 'createCurve takes options such as { dims: 3, bits: 10 }');
   // A copy of a curve has `keyBits` too.

@@ -4,13 +4,19 @@ import { type BoundsLike, checkBounds, zoomedExtents } from './box.js';
 import { type Curve, createCurve } from './curve.js';
 import { MAX_BITS, MAX_DIMS, type Variant } from './shape.js';
 
+/** The options of `fitCurve`. */
 export interface FitOptions {
   /** The bits to share out. Default 64. An axis gets at least 1 and at most 32. */
   keyBits?: number;
+  /** Default `'hamilton'`. With `'skilling'`, every axis gets the same bits. */
   variant?: Variant;
 }
 
-/** A curve whose grid has the proportions of `bounds`, so that no key bit is spent on empty space. */
+/**
+ * A curve whose grid has the proportions of `bounds`, so that no key bit is spent on empty space. The curve does not
+ * remember the bounds: pass them again to encode or sort. Throws a `RangeError` for bounds that are not finite, or for
+ * fewer `keyBits` than axes.
+ */
 export function fitCurve(bounds: BoundsLike, options: FitOptions = {}): Curve {
   const { extents } = zoomedExtents(checkBounds(bounds));
   checkObject(options, 'options must be an object such as { keyBits: 32 }');

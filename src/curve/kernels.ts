@@ -1,6 +1,10 @@
 import { checkChoice, show } from '../base/checks.js';
 import { type CurveShape, curveId, isCompact } from './shape.js';
 
+/**
+ * How a GPU computes keys: a level at a time (`'loop'`), several levels a look-up (`'table'`), or all levels at once
+ * (`'circuit'`). All give the same keys. Every curve has the loop; to ask for a kernel that it lacks is a `RangeError`.
+ */
 export type Kernel = 'loop' | 'table' | 'circuit';
 export type Direction = 'encode' | 'decode';
 

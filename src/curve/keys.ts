@@ -18,7 +18,10 @@ export function readKey(keyWords: number, keys: Uint32Array, index: number): big
   return key;
 }
 
-/** Key number `index` of a batch, as a bigint. */
+/**
+ * Key number `index` of a batch, as a bigint. `index` counts keys from 0, and each is `curve.keyWords` words of `keys`.
+ * Throws a `RangeError` if there is no such key, or if `keys` holds only part of one.
+ */
 export function keyAt(curve: Curve, keys: Uint32Array, index: number): bigint {
   checkCurve(curve);
   const count = countKeys(curve, keys);

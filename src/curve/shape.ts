@@ -1,6 +1,15 @@
 import { checkInteger, isList, show } from '../base/checks.js';
 
 export const VARIANTS = ['hamilton', 'composable', 'skilling', 'morton', 'continuous'] as const;
+/**
+ * Which curve visits the grid.
+ *
+ * - `'hamilton'`: the default Hilbert curve. It can jump where axes have unequal widths.
+ * - `'continuous'`: the same on equal widths, and it never jumps. Prefer it for new keys on unequal widths.
+ * - `'composable'`: `'hamilton'` with its axes rotated.
+ * - `'skilling'`: Skilling's Hilbert curve, as in Python's `hilbertcurve`. It needs equal widths.
+ * - `'morton'`: Z-order, with axis 0 in the low bit.
+ */
 export type Variant = (typeof VARIANTS)[number];
 
 export const MAX_DIMS = 32;

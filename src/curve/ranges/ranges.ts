@@ -5,8 +5,9 @@ import { rootBlock } from './blocks.js';
 import { coverRanges } from './cover.js';
 import { exactRanges, type KeyRange } from './exact.js';
 
+/** The options of `curve.ranges`. */
 export interface RangeOptions {
-  /** The most ranges to return. If the box needs more, they take in some keys outside it. */
+  /** The most ranges to return, 1 or more. If the box needs more, they take in some keys outside it. */
   maxRanges?: number;
 }
 
