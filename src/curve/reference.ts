@@ -4,13 +4,13 @@
 import { activeAxes, type CurveShape, levelsOf, startRotation } from './shape.js';
 
 /** How the curve lies in the current cube. A corner has one bit an axis; a digit is its place on the curve. */
-interface Frame {
+interface ReferenceFrame {
   digitOf(corner: bigint): bigint;
   cornerOf(digit: bigint): bigint;
   /** Where the bits of a mask of axes land in a digit. */
   placesOf(axes: bigint): bigint;
   /** The frame of the sub-cube at `digit`. */
-  child(digit: bigint): Frame;
+  child(digit: bigint): ReferenceFrame;
 }
 
 const bit = (value: bigint, place: number): bigint => (value >> BigInt(place)) & 1n;
@@ -28,7 +28,7 @@ function trailingOnes(value: bigint): number {
   return count;
 }
 
-function hamiltonFrame(dims: number, entry: bigint, rotation: number): Frame {
+function hamiltonFrame(dims: number, entry: bigint, rotation: number): ReferenceFrame {
   const rotateLeft = (value: bigint, by: number): bigint =>
     BigInt.asUintN(dims, (value << BigInt(by)) | (value >> BigInt(dims - by)));
   return {
@@ -44,7 +44,7 @@ function hamiltonFrame(dims: number, entry: bigint, rotation: number): Frame {
 }
 
 /** Hamilton's curve on the axes that have this level, from the corner `entry` to the corner `exit`. */
-function continuousFrame(curve: CurveShape, level: number, entry: bigint, exit: bigint): Frame {
+function continuousFrame(curve: CurveShape, level: number, entry: bigint, exit: bigint): ReferenceFrame {
   const axes = [...curve.bits.keys()].filter((axis) => curve.bits[axis] > level);
   const pack = (mask: bigint): bigint => axes.reduceRight((high, axis) => (high << 1n) | bit(mask, axis), 0n);
   const unpack = (packed: bigint): bigint =>
@@ -64,7 +64,7 @@ function continuousFrame(curve: CurveShape, level: number, entry: bigint, exit: 
 }
 
 /** Slot 0 is the digit's top bit. `slots` says which axis each slot reads, and whether mirrored. */
-function skillingFrame(slots: { axis: number; mirror: bigint }[], carry: bigint): Frame {
+function skillingFrame(slots: { axis: number; mirror: bigint }[], carry: bigint): ReferenceFrame {
   const dims = slots.length;
   const codeOf = (digit: bigint): bigint => gray(digit) ^ (carry << BigInt(dims - 1));
   return {
@@ -89,14 +89,14 @@ function skillingFrame(slots: { axis: number; mirror: bigint }[], carry: bigint)
   };
 }
 
-const mortonFrame: Frame = {
+const mortonFrame: ReferenceFrame = {
   digitOf: (corner) => corner,
   cornerOf: (digit) => digit,
   placesOf: (axes) => axes,
   child: () => mortonFrame,
 };
 
-function topFrame(curve: CurveShape): Frame {
+function topFrame(curve: CurveShape): ReferenceFrame {
   if (curve.variant === 'morton') return mortonFrame;
   if (curve.variant === 'continuous') {
     const levels = levelsOf(curve);

@@ -12,7 +12,7 @@ interface Gap {
 }
 
 /** A block that is partly outside the box, and the gaps at its ends. */
-interface Piece {
+interface CoverPiece {
   block: Block;
   left: Gap;
   right: Gap;
@@ -32,7 +32,7 @@ function findGaps(root: Block, maxRanges: number): Gap[] {
     if (gap.size === 0) gaps.push(gap);
     gap.size += size;
   };
-  let pieces: Piece[] = [];
+  let pieces: CoverPiece[] = [];
   const place = (block: Block, left: Gap, right: Gap): void => {
     left.after = right.before = block;
     if (!isInside(block)) pieces.push({ block, left, right });

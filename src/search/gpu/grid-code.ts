@@ -13,7 +13,7 @@ import { PRELUDE } from '../../gpu/passes/dispatch.js';
 import type { LayoutOptions } from '../../points/layout.js';
 import type { GridAxis } from './grid-shape.js';
 
-export interface Grid {
+export interface NeighbourGrid {
   axes: GridAxis[];
   radius: number;
   periodic: boolean;
@@ -21,12 +21,17 @@ export interface Grid {
 
 const float = (value: number): string => `${Math.fround(value).toExponential()}f`;
 
-function vectorOf({ axes }: Grid, type: 'f' | 'u', value: (axis: GridAxis) => number, spare: number): string {
+function vectorOf(
+  { axes }: NeighbourGrid,
+  type: 'f' | 'u',
+  value: (axis: GridAxis) => number,
+  spare: number,
+): string {
   const values = [0, 1, 2].map((axis) => (axis < axes.length ? value(axes[axis]) : spare));
   return `vec3${type}(${values.map((item) => (type === 'f' ? float(item) : `${item}u`)).join(', ')})`;
 }
 
-function cellConstants(grid: Grid): string {
+function cellConstants(grid: NeighbourGrid): string {
   return `const grid_PERIODIC = ${grid.periodic};
 const grid_FAR = ${float(2 ** 126 / Math.max(1, ...grid.axes.map((axis) => axis.scale)))};
 const grid_SCALE = ${vectorOf(grid, 'f', (axis) => axis.scale, 0)};
@@ -41,7 +46,7 @@ const grid_SHIFT = ${vectorOf(grid, 'u', (axis) => axis.shift, 0)};
 /** The pipelines of shaders/search/grid-clear.wgsl, grid-keys.wgsl and grid-fill.wgsl. */
 export function compileGrid(
   context: GpuContext,
-  grid: Grid,
+  grid: NeighbourGrid,
   { stride, offset }: Required<LayoutOptions>,
 ): Promise<GPUComputePipeline[]> {
   const bits = grid.axes.map((axis) => axis.bits);
@@ -61,7 +66,7 @@ export function compileGrid(
 }
 
 /** `pointsAt` is the byte of the grid's buffer at which the sorted points start. */
-export function userWgsl(grid: Grid, pointsAt: number): string {
+export function userWgsl(grid: NeighbourGrid, pointsAt: number): string {
   const { axes, radius } = grid;
   const dims = axes.length;
   return `${cellConstants(grid)}const grid_POINTS = ${pointsAt / 16}u;

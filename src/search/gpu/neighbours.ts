@@ -18,7 +18,7 @@ import {
 import { createRecorder, DISPOSE } from '../../gpu/resident/recording.js';
 import type { BufferRange, Recorder, RecordOptions } from '../../gpu/resident/types.js';
 import { checkLayout, type LayoutOptions } from '../../points/layout.js';
-import { compileGrid, type Grid, userWgsl } from './grid-code.js';
+import { compileGrid, type NeighbourGrid, userWgsl } from './grid-code.js';
 import { gridAxes } from './grid-shape.js';
 import {
   checkInto,
@@ -96,7 +96,7 @@ function checkSpace({ bounds, dims }: NeighboursOptions, periodic: boolean): Bou
   return { min, max };
 }
 
-function checkGrid(options: NeighboursOptions): Grid {
+function checkGrid(options: NeighboursOptions): NeighbourGrid {
   const { periodic = false } = options;
   if (typeof periodic !== 'boolean')
     throw new TypeError(`periodic must be true or false, got ${show(periodic)}`);
