@@ -2,8 +2,13 @@
 import { findBounds } from '../cpu/bounds.js';
 import type { Bounds } from '../curve/box.js';
 import { coordinate, type PointView } from '../points/layout.js';
-import { viewColumns } from './pick.js';
+import { ONE_THREAD, runSync, type Steps, type Threads } from '../threads/steps.js';
+import { pick, sampleIndices, viewColumns } from './pick.js';
+import { inBlocks, type PassTask, pass } from './steps.js';
 import { extentsOf, norm } from './vectors.js';
+
+/** Fewer points than this are not worth aligning, and as many tell their direction. */
+const SAMPLE = 256;
 
 function dot(a: number[], b: number[]): number {
   return a.reduce((sum, value, axis) => sum + value * b[axis], 0);
@@ -27,12 +32,23 @@ function mainDirection(points: number[][]): number[] {
   return direction;
 }
 
-/** The points, less `center` and times `scale`, mirrored in the plane whose `normal` has a length of √2. */
-function mirrored(view: PointView, center: number[], scale: number, normal: number[]): PointView {
+/** It takes points less `center`, times `scale`, and reflects them in the plane whose `normal` has a length of √2. */
+interface Mirror {
+  center: number[];
+  scale: number;
+  normal: number[];
+}
+
+interface MirrorArgs extends Mirror {
+  view: PointView;
+  values: Float32Array;
+}
+
+function mirrorPoints(args: MirrorArgs, start: number, end: number): void {
+  const { view, center, scale, normal, values } = args;
   const { dims, count } = view;
-  const values = new Float32Array(dims * count);
   const point = new Float64Array(dims);
-  for (let i = 0; i < count; i++) {
+  for (let i = start; i < end; i++) {
     let along = 0;
     for (let axis = 0; axis < dims; axis++) {
       point[axis] = (coordinate(view, i, axis) - center[axis]) * scale;
@@ -40,14 +56,26 @@ function mirrored(view: PointView, center: number[], scale: number, normal: numb
     }
     for (let axis = 0; axis < dims; axis++) values[axis * count + i] = point[axis] - along * normal[axis];
   }
-  return viewColumns(values, dims);
+}
+
+export const mirrorTask: PassTask<MirrorArgs> = {
+  name: 'mirror',
+  open: (job) => inBlocks(job, mirrorPoints),
+};
+
+function* mirrored(threads: Threads, view: PointView, mirror: Mirror): Steps<PointView> {
+  const values = threads.allocate(Float32Array, view.dims * view.count);
+  yield* pass(threads, mirrorTask, { ...mirror, view, values }, view.count);
+  return viewColumns(values, view.dims);
 }
 
 /** A copy of the points with their main direction along the first axis, if that makes their box much thinner. */
-export function aligned(view: PointView, bounds: Bounds, sample: PointView): PointView | undefined {
+export function* aligned(threads: Threads, view: PointView, bounds: Bounds): Steps<PointView | undefined> {
+  if (view.dims < 2 || view.count <= SAMPLE) return undefined;
+  const sample = pick(view, sampleIndices(view, SAMPLE));
   const scale = 1 / Math.max(...extentsOf(bounds));
   const rows = Array.from({ length: sample.count }, (_, i) => sample.arrays.map((column) => column[i]));
-  if (view.dims < 2 || rows.length < 2) return undefined;
+  if (rows.length < 2) return undefined;
   const center = sample.arrays.map((_, axis) => rows.reduce((sum, row) => sum + row[axis] / rows.length, 0));
   const direction = mainDirection(
     rows.map((row) => row.map((value, axis) => (value - center[axis]) * scale)),
@@ -56,8 +84,9 @@ export function aligned(view: PointView, bounds: Bounds, sample: PointView): Poi
   direction[0] += direction[0] < 0 ? -1 : 1;
   const normal = direction.map((value) => (Math.SQRT2 * value) / norm(direction));
   if (!normal.every(Number.isFinite)) return undefined;
-  const isThinner =
-    2 * secondExtent(findBounds(mirrored(sample, center, scale, normal))) <
-    scale * secondExtent(findBounds(sample));
-  return isThinner ? mirrored(view, center, scale, normal) : undefined;
+  const mirror = { center, scale, normal };
+  const width = secondExtent(findBounds(runSync(mirrored(ONE_THREAD, sample, mirror))));
+  return 2 * width < scale * secondExtent(findBounds(sample))
+    ? yield* mirrored(threads, view, mirror)
+    : undefined;
 }

@@ -1,126 +1,223 @@
-// The order without chunks: a sort along the continuous curve, and then of each crowded cell on its own bounds.
-import { findBounds } from '../cpu/bounds.js';
-import { sortRecords } from '../cpu/sort.js';
-import { sortSteps } from '../cpu/steps.js';
+// Sorts points along the continuous curve at every scale: far outliers and crowded cells get a grid of their own.
+import type { Records } from '../cpu/records.js';
 import type { Bounds } from '../curve/box.js';
-import type { SortJob, SortResult } from '../points/jobs.js';
+import { invalidPoint } from '../points/faults.js';
+import type { SortJob } from '../points/jobs.js';
 import { coordinate, type PointView } from '../points/layout.js';
-import { medianClasses, outlierClasses } from './classes.js';
-import { curveSort, FEW } from './keying.js';
-import { isValid, pick } from './pick.js';
-import { endOfTie, findTie, reverse, type SortedSpan } from './span.js';
-import { untangle } from './untangle.js';
+import { copySteps } from '../threads/memory.js';
+import { part, runSync, type Steps, type Threads } from '../threads/steps.js';
+import { bodyBox, halfBox, splitByBox } from './classes.js';
+import type { PositionJob } from './job.js';
+import { FEW } from './keying.js';
+import { isValid, pickSteps } from './pick.js';
+import { endOfTie, isTie, spanOf } from './span.js';
+import {
+  BLOCK,
+  boundsSteps,
+  inBlocks,
+  type OrderBackend,
+  type PassTask,
+  pass,
+  THIS_THREAD,
+} from './steps.js';
 
-/** The place in the order that the work has reached, or a sort for the backend to do. */
-export type Step = number | SortJob;
-
-/** Some points in order. */
-export interface Path {
+/** Some valid points of `view`, and their part of the order. */
+export interface Region {
+  view: PointView;
   order: Uint32Array;
+  /** For `detailOrder`, by place: how deep in the curve's tree a point parts from the one before. */
+  depths?: Uint16Array;
+}
+
+export interface CrowdArgs {
+  region: Region;
+  span: Records;
+  stalls: number;
+}
+
+/** Whether a block sorted any cell again, and the start of one that was too large for it. */
+export interface Crowds {
+  isSorted: boolean;
+  large?: number;
+}
+
+/** What `spatialOrder` and `detailOrder` do differently. */
+export interface Method {
+  sortOf(threads: Threads, points: PointView, bounds: Bounds): Steps<SortJob>;
+  /** Follows each sort, and leaves points with equal keys together and in input order. */
+  finish(threads: Threads, region: Region, span: Records, sort: SortJob, bounds: Bounds): Steps;
+  /** Hears that a region in `bounds` is in two parts, which meet at `place`. */
+  onSplit?(region: Region, place: number, bounds: Bounds): void;
+  onCoincident?(region: Region): void;
+  /** Calls `sortCrowds` with this method. */
+  crowdTask: PassTask<CrowdArgs, Crowds>;
+}
+
+export interface CurveSorter extends OrderBackend {
+  method: Method;
+}
+
+/** One array holds the body of the cloud, from place `body` on far outliers, and from `valid` on invalid points. */
+export interface CurveOrder {
+  order: Uint32Array;
+  body: number;
+  valid: number;
+  /** Of all the valid points, and of the body. */
+  whole: Bounds;
   bounds: Bounds;
-  /** The sort whose keys, in this order, tell where the points are nearly as well as their positions do; if there is one. */
+  /** The body's sort, if its keys, in this order, tell where the points are nearly as well as their positions do. */
   sort?: SortJob;
 }
 
-/** One array holds the body of the cloud, then far outliers, and from place `valid` on the invalid points. */
-export interface Paths {
-  order: Uint32Array;
-  body: Path;
-  valid: number;
-}
-
-/** More points than this in one cell are sorted again. */
+/** More points than this in one cell are sorted again. With fewer, the sort costs more than their order is worth. */
 const CROWD = 16;
-/** A cell of fewer points than this is not worth a trip to another backend. */
-const MANY = 1 << 17;
 /** After this many sorts in a row that leave most points in one cell, they are split at the median. */
 const MAX_STALLS = 3;
 
-function* sortClasses(keys: Uint32Array): Generator<Step, SortResult> {
-  const order = new Uint32Array(keys.length);
-  for (const _ of sortRecords({ keyWords: 1, keys, order }, 2)) yield 0;
-  return { keys, order };
+function partOf({ view, order, depths }: Region, start: number, end: number): Region {
+  return { view, order: order.subarray(start, end), depths: depths?.subarray(start, end) };
 }
 
-/** Takes points that were sorted as a copy back to their own indices. */
-function spanOf(order: Uint32Array, start: number, indices: Uint32Array, sorted: SortResult): SortedSpan {
-  const count = indices.length;
-  for (let i = 0; i < count; i++) order[start + i] = indices[sorted.order[i]];
-  return { order, start, end: start + count, keys: sorted.keys, keyWords: sorted.keys.length / count };
-}
-
-/** Sorts the points from `start` to `end`, which are valid and in input order, on their own bounds. */
-function* sortAgain(
-  view: PointView,
-  order: Uint32Array,
-  start: number,
-  end: number,
-  stalls: number,
-): Generator<Step, void> {
-  const indices = order.slice(start, end);
-  const part = pick(view, indices);
-  const bounds = findBounds(part);
-  let sorted: SortResult;
-  if (part.count >= FEW && stalls >= MAX_STALLS) {
-    sorted = yield* sortClasses(medianClasses(part, bounds));
-  } else {
-    const job = curveSort(part, bounds);
-    if (part.count >= MANY) yield job;
-    else Array.from(sortSteps(job));
-    sorted = job.out;
-  }
-  yield* settle(view, spanOf(order, start, indices, sorted), stalls);
-}
-
-function allCoincide(view: PointView, order: Uint32Array, start: number, end: number): boolean {
+function allCoincide({ view, order }: Region): boolean {
   return view.arrays.every((_, axis) => {
-    const value = coordinate(view, order[start], axis);
-    for (let i = start + 1; i < end; i++) if (coordinate(view, order[i], axis) !== value) return false;
+    const value = coordinate(view, order[0], axis);
+    for (let i = 1; i < order.length; i++) if (coordinate(view, order[i], axis) !== value) return false;
     return true;
   });
 }
 
-/** Untangles a span, and sorts its crowded cells again. Returns whether there were any. */
-function* settle(view: PointView, span: SortedSpan, stalls: number): Generator<Step, boolean> {
-  const { order } = span;
-  yield* untangle(view, span);
+type Permutation = Record<'order' | 'places', Uint32Array>;
+
+function renumber({ order, places }: Permutation, start: number, end: number): void {
+  for (let i = start; i < end; i++) places[i] = order[places[i]];
+}
+
+export const renumberTask: PassTask<Permutation> = {
+  name: 'renumber',
+  open: (job) => inBlocks(job, renumber),
+};
+
+/** Gives `order` the order that was found for a copy of its points. It uses up `places`. */
+function* permute(threads: Threads, order: Uint32Array, places: Uint32Array): Steps {
+  yield* pass(threads, renumberTask, { order, places }, order.length);
+  yield* copySteps(order, places);
+  threads.free(places);
+}
+
+/** Orders a region that is in input order, on its own bounds. Returns false if its points coincide. */
+function* sortRegion(sorter: CurveSorter, region: Region, stalls: number): Steps<boolean> {
+  const { method, threads } = sorter;
+  const { view, order } = region;
+  if (allCoincide(region)) {
+    method.onCoincident?.(region);
+    return false;
+  }
+  const points = yield* pickSteps(threads, view, order);
+  const bounds = yield* boundsSteps(points, threads);
+  if (points.count >= FEW && stalls >= MAX_STALLS) {
+    const halves = yield* splitByBox(threads, points, halfBox(points, bounds));
+    threads.free(points.arrays[0]);
+    yield* permute(threads, order, halves.order);
+    method.onSplit?.(region, halves.inside, bounds);
+    yield* sortRegion(sorter, partOf(region, 0, halves.inside), MAX_STALLS - 1);
+    yield* sortRegion(sorter, partOf(region, halves.inside, order.length), MAX_STALLS - 1);
+  } else {
+    const sort = yield* method.sortOf(threads, points, bounds);
+    yield* sorter.sort(sort);
+    threads.free(points.arrays[0]);
+    yield* permute(threads, order, sort.out.order);
+    yield* finishSort(sorter, region, sort, bounds, stalls);
+    threads.free(sort.out.keys);
+  }
+  return true;
+}
+
+function sortCrowd(sorter: CurveSorter, { region, span, stalls }: CrowdArgs, start: number): Steps<boolean> {
+  const end = endOfTie(span, start);
+  const isMost = 2 * (end - start) > span.order.length;
+  return sortRegion(sorter, partOf(region, start, end), isMost ? stalls + 1 : 0);
+}
+
+/** Sorts the crowded cells that start from place `first` to `last`. */
+export function sortCrowds(method: Method, args: CrowdArgs, first: number, last: number): Crowds {
+  const { span } = args;
+  const count = span.order.length;
+  // Among few points, a cell that holds most of them is crowded too.
+  const crowd = Math.min(CROWD, Math.max(1, count >> 1));
+  let isSorted = false;
+  for (let start = first; start < Math.min(last, count - crowd); start++) {
+    if (!isTie(span, start, start + crowd) || (start > 0 && isTie(span, start - 1, start))) continue;
+    if (start + BLOCK < count && isTie(span, start, start + BLOCK)) return { isSorted, large: start };
+    if (runSync(sortCrowd({ ...THIS_THREAD, method }, args, start))) isSorted = true;
+  }
+  return { isSorted };
+}
+
+/** Returns whether any cell was sorted again. */
+function* finishSort(
+  sorter: CurveSorter,
+  region: Region,
+  sort: SortJob,
+  bounds: Bounds,
+  stalls: number,
+): Steps<boolean> {
+  const { method, threads } = sorter;
+  const { order } = region;
+  const span = spanOf({ order, keys: sort.out.keys, keyWords: sort.curve.keyWords }, 0, order.length);
+  yield* part(0, 0.5, method.finish(threads, region, span, sort, bounds));
+  const args = { region, span, stalls };
   let isCrowded = false;
-  for (let start = findTie(span, span.start); start < span.end - 1; ) {
-    const end = endOfTie(span, start);
-    if (order[start] > order[start + 1]) reverse(span, start, end);
-    const isMost = 2 * (end - start) > span.end - span.start;
-    if ((end - start > CROWD || isMost) && !allCoincide(view, order, start, end)) {
-      isCrowded = true;
-      yield* sortAgain(view, order, start, end, isMost ? stalls + 1 : 0);
-    }
-    start = findTie(span, end);
+  for (const { isSorted, large } of yield* part(
+    0.5,
+    1,
+    pass(threads, method.crowdTask, args, order.length),
+  )) {
+    if (large !== undefined && (yield* sortCrowd(sorter, args, large))) isCrowded = true;
+    isCrowded ||= isSorted;
   }
   return isCrowded;
 }
 
-/** There must be a point. */
-export function* alongCurve(view: PointView): Generator<Step, Paths> {
-  let bounds = findBounds(view);
-  // Far outliers go last, so that the body gets the order that it would have without them.
-  const classes = outlierClasses(view, bounds);
-  const byClass = classes && (yield* sortClasses(classes)).order;
-  const indices = classes && byClass?.slice(0, classes.indexOf(1));
-  const points = indices ? pick(view, indices) : view;
-  if (indices) bounds = findBounds(points);
-  const sort = curveSort(points, bounds);
-  yield sort;
+/** The body's points and then the rest, if there are far outliers. */
+function* setOutliersApart(
+  threads: Threads,
+  view: PointView,
+  bounds: Bounds,
+): Steps<{ order: Uint32Array; inside: number } | undefined> {
+  const box = bodyBox(view, bounds);
+  if (!box) return undefined;
+  const { order, inside, valid } = yield* splitByBox(threads, view, box);
+  // In many dimensions, most points may be far out on some axis.
+  return valid > inside && valid - inside < inside / 3 ? { order, inside } : undefined;
+}
 
-  const order = byClass ?? sort.out.order;
-  if (indices) spanOf(order, 0, indices, sort.out);
+/** Far outliers go last, so that the body gets the order that it would have without them. There must be a point. */
+export function* alongCurve(
+  sorter: CurveSorter,
+  { view, invalid }: PositionJob,
+  depths?: Uint16Array,
+): Steps<CurveOrder> {
+  const { method, threads } = sorter;
+  const whole = yield* part(0, 0.05, boundsSteps(view, threads));
+  const apart = yield* part(0.05, 0.1, setOutliersApart(threads, view, whole));
+  const near = apart?.order.subarray(0, apart.inside);
+  const points = near ? yield* part(0.1, 0.1, pickSteps(threads, view, near)) : view;
+  const bounds = near ? yield* part(0.1, 0.1, boundsSteps(points, threads)) : whole;
+  const sort = yield* part(0.1, 0.1, method.sortOf(threads, points, bounds));
+  yield* part(0.1, 0.8, sorter.sort(sort));
+  if (near) yield* part(0.8, 0.8, permute(threads, near, sort.out.order));
+
+  const { order } = apart ?? sort.out;
   let valid = view.count;
   while (valid > 0 && !isValid(view, order[valid - 1])) valid--;
-  const end = indices?.length ?? valid;
-  const body: Path = { order: order.subarray(0, end), bounds };
-  const { keys } = sort.out;
+  if (valid < view.count && invalid === 'throw') throw invalidPoint({ view }, order[valid]);
+  const body = near?.length ?? valid;
+  const all = { view, order, depths };
   const isCrowded =
-    end > 0 &&
-    (yield* settle(view, { order: body.order, start: 0, end, keys, keyWords: sort.curve.keyWords }, 0));
-  if (!isCrowded && sort.view === points) body.sort = sort;
-  if (end < valid) yield* sortAgain(view, order.subarray(0, valid), end, valid, 0);
-  return { order, body, valid };
+    body > 0 && (yield* part(0.8, 1, finishSort(sorter, partOf(all, 0, body), sort, bounds, 0)));
+  if (body < valid) {
+    method.onSplit?.(all, body, whole);
+    yield* sortRegion(sorter, partOf(all, body, valid), 0);
+  }
+  return { order, body, valid, whole, bounds, sort: !isCrowded && sort.view === points ? sort : undefined };
 }

@@ -1,7 +1,10 @@
-// Keys of 2 bits that set points apart where a curve would do badly.
+// Boxes that set points apart where a curve would do badly.
 import type { Bounds } from '../curve/box.js';
-import { coordinate, type PointView } from '../points/layout.js';
-import { isValid, pick, sampleIndices } from './pick.js';
+import type { PointView } from '../points/layout.js';
+import type { Steps, Threads } from '../threads/steps.js';
+import { partition } from './partition.js';
+import { pick, sampleIndices } from './pick.js';
+import { inBlocks, type PassTask, pass } from './steps.js';
 import { extentsOf, indexOfLargest } from './vectors.js';
 
 const SAMPLE = 1024;
@@ -28,7 +31,7 @@ function innerBoxes(view: PointView): (share: number) => Bounds {
 }
 
 /** The box outside which points are outliers, if there are any. */
-function bodyBox(view: PointView, bounds: Bounds): Bounds | undefined {
+export function bodyBox(view: PointView, bounds: Bounds): Bounds | undefined {
   const innerBox = innerBoxes(view);
   const boxes = [...SHELLS.map(({ tail }) => innerBox(tail)), bounds];
   for (const [i, { far, margin }] of SHELLS.entries()) {
@@ -45,28 +48,47 @@ function bodyBox(view: PointView, bounds: Bounds): Bounds | undefined {
   return undefined;
 }
 
-/** If there are far outliers: 0 for the body of the cloud, 1 for those, and 2 for invalid points. */
-export function outlierClasses(view: PointView, bounds: Bounds): Uint32Array | undefined {
-  const body = bodyBox(view, bounds);
-  if (!body) return undefined;
-  const { min, max } = body;
-  const classes = new Uint32Array(view.count);
-  const counts = [0, 0, 0];
-  for (let i = 0; i < view.count; i++) {
-    for (let axis = 0; axis < view.dims; axis++) {
-      const value = coordinate(view, i, axis);
-      if (value < min[axis] || value > max[axis] || !Number.isFinite(value))
-        classes[i] = isValid(view, i) ? 1 : 2;
-    }
-    counts[classes[i]]++;
-  }
-  // In many dimensions, most points may be far out on some axis.
-  return counts[1] > 0 && counts[1] < counts[0] / 3 ? classes : undefined;
+interface ClassArgs extends Bounds {
+  view: PointView;
+  classes: Uint16Array;
 }
 
-/** 0, 1 or 2, as a point is below, at or above the median of the longest axis. */
-export function medianClasses(view: PointView, bounds: Bounds): Uint32Array {
+/** 0 for a point in the box, 1 for one outside it, and 2 for an invalid one. */
+function classify({ view, min, max, classes }: ClassArgs, start: number, end: number): void {
+  classes.fill(0, start, end);
+  for (let axis = 0; axis < view.dims; axis++) {
+    const [array, offset] = [view.arrays[axis], view.offsets[axis]];
+    const [low, high] = [min[axis], max[axis]];
+    for (let i = start; i < end; i++) {
+      const value = array[offset + i * view.stride];
+      if (!Number.isFinite(value)) classes[i] = 2;
+      else if (value < low || value > high) classes[i] ||= 1;
+    }
+  }
+}
+
+export const classifyTask: PassTask<ClassArgs> = { name: 'classify', open: (job) => inBlocks(job, classify) };
+
+/** The indices of the points in `box`, then from `inside` on of the other valid ones, and from `valid` on of the rest. */
+export function* splitByBox(
+  threads: Threads,
+  view: PointView,
+  box: Bounds,
+): Steps<{ order: Uint32Array; inside: number; valid: number }> {
+  const classes = threads.allocate(Uint16Array, view.count);
+  const order = threads.allocate(Uint32Array, view.count);
+  yield* pass(threads, classifyTask, { view, ...box, classes }, view.count);
+  const [inside, valid] = yield* partition(threads, { classes, classCount: 3, target: order });
+  threads.free(classes);
+  return { order, inside, valid };
+}
+
+/** The part of `bounds` on one side of the median of the longest axis. It holds some of the points, but not all. */
+export function halfBox(view: PointView, bounds: Bounds): Bounds {
   const axis = indexOfLargest(extentsOf(bounds));
   const median = innerBoxes(view)(0.5).min[axis];
-  return new Uint32Array(view.count).map((_, i) => 1 + Math.sign(coordinate(view, i, axis) - median));
+  const [min, max] = [[...bounds.min], [...bounds.max]];
+  if (median < max[axis]) max[axis] = median;
+  else min[axis] = median;
+  return { min, max };
 }

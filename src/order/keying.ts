@@ -1,21 +1,21 @@
 // Chooses the curve on which to sort some points.
-import { findBounds } from '../cpu/bounds.js';
-import { sortSteps } from '../cpu/steps.js';
 import { type Bounds, zoomedExtents } from '../curve/box.js';
 import type { CurveShape } from '../curve/shape.js';
+import type { CellSource } from '../points/cells.js';
 import { axes32, axes64 } from '../points/grid.js';
 import type { SortJob } from '../points/jobs.js';
 import { isFloat32, type PointView } from '../points/layout.js';
-import { aligned } from './align.js';
+import { ONE_THREAD, runSync, type Threads } from '../threads/steps.js';
 import { pick, sampleIndices } from './pick.js';
+import { THIS_THREAD } from './steps.js';
+
+/** A curve with keys of up to `keyBits`, and its grid over the points. */
+export type Keying = (keyBits: number) => Omit<CellSource, 'view'>;
 
 /** Fewer points than this are not worth a trial sort. */
 export const FEW: number = 1 << 12;
-/** Fewer points than this are not worth aligning, and as many tell their direction. */
-const SLANT_SAMPLE = 256;
-/** Keys have 32 bits, unless a point would then share its key with more others than this, on average. */
+/** Keys have 32 bits, which sort twice as fast as 64, unless a point would share its key with more others than this. */
 const MAX_CROWDING = 0.3;
-
 /** The most bits an axis, so that cells can be added and subtracted as 32-bit integers. */
 export const CELL_BITS = 30;
 
@@ -25,8 +25,16 @@ export function shapeOf(bits: number[]): CurveShape {
   return { dims: bits.length, bits, variant: 'continuous', keyBits, keyWords: Math.ceil(keyBits / 32) };
 }
 
+/** The finest curve of up to `keyBits` whose axes are shorter than the longest by these `halvings`. */
+export function finestCurve(halvings: number[], keyBits: number): CurveShape {
+  for (let levels = CELL_BITS; ; levels--) {
+    const curve = shapeOf(halvings.map((count) => Math.max(1, levels - count)));
+    if (curve.keyBits <= keyBits) return curve;
+  }
+}
+
 /** Each axis loses a bit for each halving of its extent, to the nearest, so that the points fill most of the grid. */
-function curveFor(bounds: Bounds, keyBits: number): CurveShape {
+export function filledGrid(view: PointView, bounds: Bounds): Keying {
   const { extents } = zoomedExtents(bounds);
   const longest = Math.max(...extents);
   const halvings = extents.map((extent) => {
@@ -34,34 +42,29 @@ function curveFor(bounds: Bounds, keyBits: number): CurveShape {
     while (count < CELL_BITS && extent * (1 << count) * Math.SQRT2 <= longest) count++;
     return count;
   });
-  for (let levels = CELL_BITS; ; levels--) {
-    const curve = shapeOf(halvings.map((count) => Math.max(1, levels - count)));
-    if (curve.keyBits <= keyBits) return curve;
-  }
-}
-
-function jobOn(view: PointView, bounds: Bounds, keyBits: number): SortJob {
-  const { count } = view;
-  const curve = curveFor(bounds, keyBits);
-  return {
-    curve,
-    view,
-    count,
-    kernel: 'auto',
-    invalid: 'last',
-    grid: isFloat32(view)
-      ? { kind: 'f32', axes: axes32(curve, bounds, 'uniform') }
-      : { kind: 'f64', axes: axes64(curve, bounds, 'uniform') },
-    out: { order: new Uint32Array(count), keys: new Uint32Array(count * curve.keyWords) },
+  return (keyBits) => {
+    const curve = finestCurve(halvings, keyBits);
+    return isFloat32(view)
+      ? { curve, grid: { kind: 'f32', axes: axes32(curve, bounds, 'uniform') } }
+      : { curve, grid: { kind: 'f64', axes: axes64(curve, bounds, 'uniform') } };
   };
 }
 
+export function sortOn(threads: Threads, source: CellSource): SortJob {
+  const { count } = source.view;
+  const out = {
+    order: threads.allocate(Uint32Array, count),
+    keys: threads.allocate(Uint32Array, count * source.curve.keyWords),
+  };
+  return { ...source, count, kernel: 'auto', invalid: 'last', out };
+}
+
 /** With how many others a point would share its 32-bit key. As with birthdays, a sample of some √n tells. */
-function crowding(view: PointView, bounds: Bounds): number {
+function crowding(view: PointView, keying: Keying): number {
   if (view.count < FEW || view.dims > 4) return Infinity;
   const indices = sampleIndices(view, Math.ceil(10 * Math.sqrt(view.count)));
-  const job = jobOn(pick(view, indices), bounds, 32);
-  Array.from(sortSteps(job));
+  const job = sortOn(ONE_THREAD, { ...keying(32), view: pick(view, indices) });
+  runSync(THIS_THREAD.sort(job));
   const { keys, order } = job.out;
   let pairs = 0;
   for (let i = 1; i < keys.length; i++) {
@@ -70,10 +73,7 @@ function crowding(view: PointView, bounds: Bounds): number {
   return (2 * pairs * view.count) / keys.length ** 2;
 }
 
-/** A sort of the points, whose valid ones lie in `bounds`, along the continuous curve. */
-export function curveSort(points: PointView, bounds: Bounds): SortJob {
-  const isMany = points.count > SLANT_SAMPLE;
-  const view = isMany && aligned(points, bounds, pick(points, sampleIndices(points, SLANT_SAMPLE)));
-  const [keyed, box] = view ? [view, findBounds(view)] : [points, bounds];
-  return jobOn(keyed, box, crowding(keyed, box) <= MAX_CROWDING ? 32 : 64);
+/** A sort of the points, with keys as short as they allow. */
+export function curveSort(threads: Threads, view: PointView, keying: Keying): SortJob {
+  return sortOn(threads, { ...keying(crowding(view, keying) <= MAX_CROWDING ? 32 : 64), view });
 }

@@ -1,5 +1,7 @@
 // Copies of some of a call's points.
 import { coordinate, isFloat32, type PointView, viewPoints } from '../points/layout.js';
+import { ONE_THREAD, runSync, type Steps, type Threads } from '../threads/steps.js';
+import { inBlocks, type PassTask, pass } from './steps.js';
 
 /** Points read together, so that the later axes find an interleaved point in the cache. */
 export const BATCH = 512;
@@ -13,19 +15,44 @@ export function viewColumns(values: Float32Array | Float64Array, dims: number): 
   return viewPoints({ columns }, dims);
 }
 
-export function pick(view: PointView, indices: Uint32Array): PointView {
-  const { dims, stride, arrays, offsets } = view;
-  const count = indices.length;
-  const values = new (isFloat32(view) ? Float32Array : Float64Array)(count * dims);
-  for (let start = 0; start < count; start += BATCH) {
-    const end = Math.min(start + BATCH, count);
+/** Copies the points of `indices` to `values`, whose columns are `length` apart. */
+export function gatherPoints(
+  { dims, stride, arrays, offsets }: PointView,
+  indices: Uint32Array,
+  values: Float32Array | Float64Array,
+  length: number,
+): void {
+  for (let start = 0; start < indices.length; start += BATCH) {
+    const end = Math.min(start + BATCH, indices.length);
     for (let axis = 0; axis < dims; axis++) {
       const array = arrays[axis];
       const offset = offsets[axis];
-      for (let i = start; i < end; i++) values[axis * count + i] = array[offset + indices[i] * stride];
+      for (let i = start; i < end; i++) values[axis * length + i] = array[offset + indices[i] * stride];
     }
   }
-  return viewColumns(values, dims);
+}
+
+interface PickArgs {
+  view: PointView;
+  indices: Uint32Array;
+  values: Float32Array | Float64Array;
+}
+
+function pickPoints({ view, indices, values }: PickArgs, start: number, end: number): void {
+  gatherPoints(view, indices.subarray(start, end), values.subarray(start), indices.length);
+}
+
+export const pickTask: PassTask<PickArgs> = { name: 'pick', open: (job) => inBlocks(job, pickPoints) };
+
+export function* pickSteps(threads: Threads, view: PointView, indices: Uint32Array): Steps<PointView> {
+  const Type = isFloat32(view) ? Float32Array : Float64Array;
+  const values = threads.allocate<PickArgs['values']>(Type, indices.length * view.dims);
+  yield* pass(threads, pickTask, { view, indices, values }, indices.length);
+  return viewColumns(values, view.dims);
+}
+
+export function pick(view: PointView, indices: Uint32Array): PointView {
+  return runSync(pickSteps(ONE_THREAD, view, indices));
 }
 
 export function isValid(view: PointView, index: number): boolean {

@@ -1,46 +1,35 @@
-/** Part of an order, with its keys from place `start` on. A key has one word or two, and equal ones are together. */
-export interface SortedSpan {
-  order: Uint32Array;
-  start: number;
-  end: number;
-  keys: Uint32Array;
-  keyWords: number;
+// Part of an order, with its keys. A key has one word or two, and equal ones are together.
+import type { Records } from '../cpu/records.js';
+
+export function spanOf({ order, keys, keyWords }: Records, start: number, end: number): Records {
+  return {
+    order: order.subarray(start, end),
+    keys: keys.subarray(start * keyWords, end * keyWords),
+    keyWords,
+  };
 }
 
-/** The first place from `from` on whose key is also the next one's; or else the span's last. */
-export function findTie({ start, end, keys, keyWords }: SortedSpan, from: number): number {
-  const last = (end - 1 - start) * keyWords;
-  let at = (from - start) * keyWords;
-  for (let low = keys[at] | 0; at < last; at += keyWords) {
-    const next = keys[at + keyWords] | 0;
-    if (next === low && keys[at + keyWords - 1] === keys[at + 2 * keyWords - 1]) break;
-    low = next;
-  }
-  return start + at / keyWords;
+export function isTie({ keys, keyWords }: Records, a: number, b: number): boolean {
+  return keys[a * keyWords] === keys[b * keyWords] && (keyWords < 2 || keys[2 * a + 1] === keys[2 * b + 1]);
 }
 
 /** The first place after `from` whose key is another; or else the span's end. */
-export function endOfTie({ start, end, keys, keyWords }: SortedSpan, from: number): number {
-  const top = keyWords - 1;
-  const first = (from - start) * keyWords;
-  let at = first;
-  while (at < (end - start) * keyWords && keys[at] === keys[first] && keys[at + top] === keys[first + top]) {
-    at += keyWords;
-  }
-  return start + at / keyWords;
+export function endOfTie(span: Records, from: number): number {
+  let end = from + 1;
+  while (end < span.order.length && isTie(span, from, end)) end++;
+  return end;
 }
 
 /** Where the highest bit in which the keys from `from` to `to` differ turns to 1, or `to` if they are equal. */
-export function middleOf({ start, keys, keyWords }: SortedSpan, from: number, to: number): number {
+export function middleOf({ keys, keyWords }: Records, from: number, to: number): number {
   for (let word = keyWords - 1; word >= 0; word--) {
-    const first = word - start * keyWords;
-    const differs = keys[first + from * keyWords] ^ keys[first + (to - 1) * keyWords];
+    const differs = keys[word + from * keyWords] ^ keys[word + (to - 1) * keyWords];
     if (!differs) continue;
     const shift = 31 - Math.clz32(differs);
     let low = from;
     for (let size = to - from; size > 1; size -= size >>> 1) {
       const half = size >>> 1;
-      low += half & (((keys[first + (low + half) * keyWords] >>> shift) & 1) - 1);
+      low += half & (((keys[word + (low + half) * keyWords] >>> shift) & 1) - 1);
     }
     return low + 1;
   }
@@ -65,7 +54,7 @@ function reverseWords(words: Uint32Array, from: number, to: number, width: numbe
   }
 }
 
-export function reverse({ order, start, keys, keyWords }: SortedSpan, from: number, to: number): void {
+export function reverse({ order, keys, keyWords }: Records, from: number, to: number): void {
   reverseWords(order, from, to, 1);
-  reverseWords(keys, from - start, to - start, keyWords);
+  reverseWords(keys, from, to, keyWords);
 }

@@ -1,14 +1,25 @@
 import { findBounds } from '../cpu/bounds.js';
-import { sortSteps } from '../cpu/steps.js';
-import { invalidPoint } from '../points/faults.js';
 import type { Points } from '../points/layout.js';
-import { alongCurve, type Step } from './along-curve.js';
+import { unshare } from '../threads/memory.js';
+import { part, type Steps } from '../threads/steps.js';
+import { aligned } from './align.js';
+import { alongCurve, type Method, sortCrowds } from './along-curve.js';
 import { tighten } from './chunks/chunks.js';
 import { type OrderJob, orderJob, type SpatialOrderOptions } from './job.js';
+import { curveSort, filledGrid } from './keying.js';
 import { pick } from './pick.js';
+import { boundsSteps, inBlocks, type OrderBackend, runCall, THIS_THREAD } from './steps.js';
+import { untangle } from './untangle.js';
 
-/** The share of the progress that a sort reports. */
-export const SORT_SHARE = 0.2;
+export const PATH: Method = {
+  *sortOf(threads, points, bounds) {
+    const turned = yield* aligned(threads, points, bounds);
+    const [view, box] = turned ? [turned, yield* boundsSteps(turned, threads)] : [points, bounds];
+    return curveSort(threads, view, filledGrid(view, box));
+  },
+  finish: (threads, { view }, span) => untangle(threads, view, span),
+  crowdTask: { name: 'pathCrowds', open: (job) => inBlocks(job, (...block) => sortCrowds(PATH, ...block)) },
+};
 
 /** Gives each run's points their input order. */
 function sortWithinRuns(order: Uint32Array, count: number, chunk: number): void {
@@ -18,43 +29,23 @@ function sortWithinRuns(order: Uint32Array, count: number, chunk: number): void 
   for (let index = 0; index < count; index++) if (runOf[index]) order[next[runOf[index] - 1]++] = index;
 }
 
-/** Passes the steps on, with places as progress: all `count` of them make the part from `from` to `to` of it. */
-function* staged<Result>(
-  steps: Generator<Step, Result>,
-  count: number,
-  from: number,
-  to: number,
-): Generator<Step, Result> {
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) return step.value;
-    yield typeof step.value === 'number' ? Math.floor(from * count + (to - from) * step.value) : step.value;
-  }
-}
-
-/**
- * The whole work, in slices of some milliseconds. It yields its progress in points, which may step back, and
- * sorts that the caller must do before it goes on. So any backend that sorts gives the same order.
- */
-export function* orderSteps({ view, chunk, within, invalid }: OrderJob): Generator<Step, Uint32Array> {
-  const { count } = view;
-  if (count === 0) return new Uint32Array();
-  const half = chunk ? 0.3 : 0.99;
-  const { order, body, valid } = yield* staged(alongCurve(view), count, SORT_SHARE, half);
-  if (valid < count && invalid === 'throw') throw invalidPoint({ view }, order[valid]);
-  if (chunk) {
-    const isWalked = within === 'path';
-    yield* staged(tighten(view, body, chunk, isWalked), count, half, 0.99);
-    // The first outliers fill up the body's last run.
-    const far = order.subarray(chunk * Math.ceil(body.order.length / chunk), valid);
-    yield* staged(
-      tighten(view, { order: far, bounds: findBounds(pick(view, far)) }, chunk, isWalked),
-      count,
-      0.99,
-      0.99,
-    );
-  }
-  if (chunk && within === 'input') sortWithinRuns(order.subarray(0, valid), count, chunk);
-  return order;
+export function* orderSteps(job: OrderJob, backend: OrderBackend): Steps<Uint32Array> {
+  const { view, chunk, within } = job;
+  if (view.count === 0) return new Uint32Array();
+  const half = chunk ? 0.25 : 1;
+  const { order, body, valid, bounds, sort } = yield* part(
+    0,
+    half,
+    alongCurve({ ...backend, method: PATH }, job),
+  );
+  if (!chunk) return yield* unshare(order);
+  const isWalked = within === 'path';
+  yield* part(half, 1, tighten(view, { order: order.subarray(0, body), bounds, sort }, chunk, isWalked));
+  // The first outliers fill up the body's last run.
+  const far = order.subarray(chunk * Math.ceil(body / chunk), valid);
+  yield* tighten(view, { order: far, bounds: findBounds(pick(view, far)) }, chunk, isWalked);
+  if (!isWalked) sortWithinRuns(order.subarray(0, valid), view.count, chunk);
+  return yield* unshare(order);
 }
 
 /**
@@ -63,19 +54,5 @@ export function* orderSteps({ view, chunk, within, invalid }: OrderJob): Generat
  */
 export function spatialOrder(points: Points, options: SpatialOrderOptions = {}): Uint32Array {
   const job = orderJob('spatialOrder', points, options);
-  const { count } = job.view;
-  let reported = 0;
-  const report = (done: number): void => {
-    if (done > reported) options.onProgress?.(done, count);
-    reported = Math.max(reported, done);
-    options.signal?.throwIfAborted();
-  };
-  const steps = orderSteps(job);
-  let step = steps.next();
-  for (; !step.done; step = steps.next()) {
-    if (typeof step.value === 'number') report(step.value);
-    else for (const done of sortSteps(step.value)) report(Math.floor(SORT_SHARE * done));
-  }
-  report(count);
-  return step.value;
+  return runCall(orderSteps(job, THIS_THREAD), job.view.count, options);
 }

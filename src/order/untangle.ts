@@ -1,7 +1,10 @@
 // A curve is continuous over its whole grid, but points that fill only part of it, such as a road at a slant,
 // are left and met again in the wrong direction. This turns blocks of the curve round where that is shorter.
+import type { Records } from '../cpu/records.js';
 import type { PointView } from '../points/layout.js';
-import { middleOf, reverse, type SortedSpan } from './span.js';
+import type { Steps, Task, Threads } from '../threads/steps.js';
+import { endOfTie, isTie, middleOf, reverse, spanOf } from './span.js';
+import { BLOCK, inBlocks, type PassTask, pass } from './steps.js';
 
 /** Inside a block of up to this many points, the work is done only while it pays. */
 const SMALL = 256;
@@ -13,7 +16,6 @@ const WORTHWHILE = 0.25;
 const MAX_PAUSE = 256;
 /** The step between two halves is final, while those at their outer ends may yet change. */
 const INNER_WEIGHT = 2;
-const SLICE = 1 << 15;
 
 function distance({ dims, stride, arrays, offsets }: PointView, a: number, b: number): number {
   let sum = 0;
@@ -40,7 +42,7 @@ function turnAtEnd(view: PointView, order: Uint32Array, start: number, end: numb
  * Turns either half round, or both, if that shortens the steps into, between and out of them. Ends that are far
  * apart count in favour, since a block that doubles back spoils the next join.
  */
-function join(view: PointView, span: SortedSpan, start: number, middle: number, end: number): void {
+function join(view: PointView, span: Records, start: number, middle: number, end: number): void {
   const { order } = span;
   const a0 = order[start];
   const a1 = order[middle - 1];
@@ -69,10 +71,9 @@ function pathLength(view: PointView, order: Uint32Array, start: number, end: num
   return length;
 }
 
-/** Works up the binary tree of the keys. Yields, now and then, the place that it has reached. */
-export function* untangle(view: PointView, span: SortedSpan): Generator<number, void> {
+/** Works up the binary tree of the keys. */
+function untangleTree(view: PointView, span: Records, small: number): void {
   const { order } = span;
-  const small = Math.max(SMALL, Math.floor(SMALL_SHARE * order.length));
   let pause = 0.25;
   let toPass = 0;
 
@@ -95,20 +96,46 @@ export function* untangle(view: PointView, span: SortedSpan): Generator<number, 
     join(view, span, start, middle, end);
   }
 
-  function* visitInSlices(start: number, end: number): Generator<number, void> {
-    const middle = end - start > SLICE ? middleOf(span, start, end) : end;
-    if (middle === end) {
-      visit(start, end, false);
-      yield end;
-      return;
-    }
-    yield* visitInSlices(start, middle);
-    yield* visitInSlices(middle, end);
-    join(view, span, start, middle, end);
-  }
+  visit(0, order.length, false);
+}
 
-  const { start, end } = span;
-  yield* visitInSlices(start, end);
-  if (turnAtStart(view, order, start, end) + turnAtEnd(view, order, start, end) < 0)
-    reverse(span, start, end);
+export const untangleTask: Task<{ view: PointView; span: Records; starts: number[] }> = {
+  name: 'untangle',
+  open({ view, span, starts }) {
+    const small = Math.max(SMALL, Math.floor(SMALL_SHARE * span.order.length));
+    return (block) => untangleTree(view, spanOf(span, starts[block], starts[block + 1]), small);
+  },
+};
+
+/** Puts points with equal keys back in input order. */
+function restoreTies(span: Records, first: number, last: number): void {
+  const { order } = span;
+  const stop = Math.min(last, order.length - 1);
+  let start = first;
+  while (start > 0 && start < stop && isTie(span, start - 1, start)) start++;
+  for (; start < stop; start++) {
+    if (!isTie(span, start, start + 1)) continue;
+    const end = endOfTie(span, start);
+    if (order[start] > order[start + 1]) order.subarray(start, end).reverse();
+    start = end - 1;
+  }
+}
+
+export const tiesTask: PassTask<Records> = { name: 'ties', open: (job) => inBlocks(job, restoreTies) };
+
+export function* untangle(threads: Threads, view: PointView, span: Records): Steps {
+  const count = span.order.length;
+  const starts = [0];
+  const joins: [number, number, number][] = [];
+  const split = (start: number, end: number): void => {
+    const middle = end - start > Math.max(BLOCK, count / 64) ? middleOf(span, start, end) : end;
+    if (middle === end) return void starts.push(end);
+    split(start, middle);
+    split(middle, end);
+    joins.push([start, middle, end]);
+  };
+  split(0, count);
+  yield* threads.run({ task: untangleTask, args: { view, span, starts }, blocks: starts.length - 1 });
+  for (const [start, middle, end] of joins) join(view, span, start, middle, end);
+  yield* pass(threads, tiesTask, span, count);
 }

@@ -1,7 +1,9 @@
 // From the order along the curve to one whose runs are tight boxes.
 import { findBounds } from '../../cpu/bounds.js';
+import type { Bounds } from '../../curve/box.js';
+import type { SortJob } from '../../points/jobs.js';
 import type { PointView } from '../../points/layout.js';
-import type { Path } from '../along-curve.js';
+import type { Steps } from '../../threads/steps.js';
 import { pick } from '../pick.js';
 import { norm } from '../vectors.js';
 import { type Box, extentsOf, Piece } from './piece.js';
@@ -36,13 +38,19 @@ function sum(values: Float64Array): number {
   return values.reduce((total, value) => total + value);
 }
 
-/** Reorders the path. Yields the places that are done. */
+interface Path {
+  order: Uint32Array;
+  bounds: Bounds;
+  sort?: SortJob;
+}
+
+/** Reorders the path. */
 export function* tighten(
   view: PointView,
   { order, bounds, sort }: Path,
   chunk: number,
   isWalked: boolean,
-): Generator<number, void> {
+): Steps<void> {
   const most =
     chunk * Math.min(Math.max(Math.floor(PIECE / chunk), RUNS_A_PIECE), Math.floor(MAX_PIECE / chunk));
   if (most === 0 || order.length === 0) return;
@@ -50,7 +58,7 @@ export function* tighten(
   const size = chunk * Math.ceil(order.length / chunk / pieces);
   const piece = new Piece(view, Math.min(size, order.length));
 
-  function* tightenSpan(start: number, end: number, retries: number): Generator<number, void> {
+  function tightenSpan(start: number, end: number, retries: number): void {
     const indices = order.subarray(start, end);
     const count = indices.length;
     // Keys are read in order, and positions at random, which costs ten times as much.
@@ -77,18 +85,18 @@ export function* tighten(
         piece.walk(first, last, split[run], last < count ? piece.cell(last) : to);
       }
       piece.store(indices);
-      yield end;
       return;
     }
     // Splits would cut clusters apart, which the curve visits one by one. So the runs that span gaps are set apart.
     for (let run = 1, first = 0; hasGaps && run <= costs.length; run++) {
       if (run < costs.length && costs[run] > GAP * median === costs[first] > GAP * median) continue;
-      yield* tightenSpan(start + first * chunk, Math.min(start + run * chunk, end), retries + 1);
+      tightenSpan(start + first * chunk, Math.min(start + run * chunk, end), retries + 1);
       first = run;
     }
   }
 
   for (let start = 0; start < order.length; start += size) {
-    yield* tightenSpan(start, Math.min(start + size, order.length), 0);
+    tightenSpan(start, Math.min(start + size, order.length), 0);
+    yield start / order.length;
   }
 }
