@@ -1,7 +1,7 @@
 import { openEngine } from './engine/open.js';
 import type { Engine, EngineOptions } from './engine/types.js';
 import { searchNavigator } from './gpu/adapter.js';
-import { webThreads } from './threads/work.js';
+import { webThreads } from './threads/script.js';
 
 export type { NumberArray } from './base/arrays.js';
 export { cellCenters } from './cpu/centers.js';

@@ -3,12 +3,12 @@
 import { checkInteger, show } from './base/checks.js';
 import { warnOfSlips, warnOnce } from './base/options.js';
 import { findBounds } from './cpu/bounds.js';
-import { decodeSteps, encodeSteps, sortSteps } from './cpu/steps.js';
+import { mapSteps } from './cpu/map.js';
+import { sortSteps } from './cpu/steps.js';
 import type { Bounds } from './curve/box.js';
 import type { Curve } from './curve/curve.js';
 import { MAX_DIMS } from './curve/shape.js';
 import {
-  type BatchOptions,
   type DecodeOptions,
   type EncodeOptions,
   encodeJob,
@@ -24,14 +24,8 @@ import {
   type Points,
   viewPoints,
 } from './points/layout.js';
+import { finishSteps } from './points/progress.js';
 import { MEANT, warnOfKeySlips, warnOfPointSlips } from './points/slips.js';
-
-function finish(steps: Iterable<number>, total: number, { signal, onProgress }: BatchOptions): void {
-  for (const done of steps) {
-    onProgress?.(done, total);
-    signal?.throwIfAborted();
-  }
-}
 
 /**
  * The key of each point, in input order: `curve.keyWords` words each, least significant first. An integer
@@ -40,7 +34,7 @@ function finish(steps: Iterable<number>, total: number, { signal, onProgress }: 
 export function encodeSync(curve: Curve, points: Points, options: EncodeOptions = {}): Uint32Array {
   warnOfPointSlips('encodeSync', options);
   const job = encodeJob(curve, points, options, findBounds);
-  finish(encodeSteps(job), job.count, options);
+  finishSteps(mapSteps(job), job.count, options);
   return job.out;
 }
 
@@ -48,7 +42,7 @@ export function encodeSync(curve: Curve, points: Points, options: EncodeOptions 
 export function decodeSync(curve: Curve, keys: Uint32Array, options: DecodeOptions = {}): Uint32Array {
   warnOfKeySlips('decodeSync', options);
   const job = keyJob(curve, 'decode', keys, options);
-  finish(decodeSteps(job), job.count, options);
+  finishSteps(mapSteps(job), job.count, options);
   return job.out;
 }
 
@@ -59,7 +53,7 @@ export function decodeSync(curve: Curve, keys: Uint32Array, options: DecodeOptio
 export function sortSync(curve: Curve, points: Points, options: SortOptions = {}): SortResult {
   warnOfPointSlips('sortSync', options);
   const job = sortJob(curve, points, options, findBounds);
-  finish(sortSteps(job), job.count, options);
+  finishSteps(sortSteps(job), job.count, options);
   return job.out;
 }
 

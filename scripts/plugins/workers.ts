@@ -1,46 +1,63 @@
-// Builds the workers that the library starts. Each becomes an entry that shares the library's chunks, and the
-// words that start it stay as they are, for a user's bundler to find. See `Script` in src/threads/work.ts.
-import { basename, dirname, join, posix } from 'node:path';
+// Builds each worker as one file with no imports, so that any bundler can copy it and any server can serve it. The
+// words that start it stay as they are, for a user's bundler to find.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { posix } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build, normalizePath, type Plugin } from 'vite';
 
-const SOURCE = normalizePath(fileURLToPath(new URL('../../src/', import.meta.url)));
-const PATH = "'./worker.ts'";
-/** Stands for the path while Vite, which would bundle the worker apart, looks at the code. */
-const MARK = /\bWORKER_OF_(\w+)/g;
+const ROOT = normalizePath(fileURLToPath(new URL('../../', import.meta.url)));
+/** The library's has a name that no file of a user's has: a bundle that lacks it would start that file instead. */
+const FILES: Record<string, string> = {
+  'src/worker.ts': 'hilbert-gpu-worker.js',
+  'src/cli/worker.ts': 'cli-worker.js',
+};
+const URL_OF_WORKER = /(?<=new URL\()'([./]+worker\.ts)'(?=, import\.meta\.url\))/;
+/** Stands for the path while Vite, which would bundle the worker its own way, looks at the code. */
+const MARK = /\bWORKER_FILE_(\d)\b/g;
 
-/** Tests import the source, which Node cannot start as a thread, so they get a bundle of it. */
-async function bundled(entry: string, name: string): Promise<string> {
-  const outDir = join(SOURCE, '../.cache/workers');
+async function bundle(entry: string): Promise<string> {
   const result = await build({
     configFile: false,
     logLevel: 'warn',
     build: {
-      ssr: entry,
-      outDir,
-      emptyOutDir: false,
-      rolldownOptions: { output: { entryFileNames: `${name}-[hash].js` } },
+      ssr: ROOT + entry,
+      target: 'es2022',
+      write: false,
+      rolldownOptions: { experimental: { attachDebugInfo: 'none' }, output: { comments: false } },
     },
   });
   if (!('output' in result)) throw new Error(`${entry} gave no bundle`);
-  return pathToFileURL(join(outDir, result.output[0].fileName)).href;
+  return result.output[0].code;
+}
+
+/** Tests import the source, which Node cannot start as a thread. Several processes may write the file at once. */
+function cached(code: string): string {
+  const file = `${ROOT}.cache/workers/${createHash('sha1').update(code).digest('hex')}.js`;
+  if (!existsSync(file)) {
+    mkdirSync(posix.dirname(file), { recursive: true });
+    writeFileSync(`${file}.${process.pid}`, code);
+    renameSync(`${file}.${process.pid}`, file);
+  }
+  return pathToFileURL(file).href;
 }
 
 export const workers: Plugin = {
   name: 'workers',
   enforce: 'pre',
   async transform(code, id) {
-    if (!id.startsWith(SOURCE) || !code.includes(`?.(${PATH}`)) return null;
-    const entry = join(dirname(id), 'worker.ts');
-    const name = basename(dirname(id));
+    const path = id.startsWith(`${ROOT}src/`) && URL_OF_WORKER.exec(code)?.[1];
+    if (!path) return null;
+    const entry = posix.join(id.slice(ROOT.length), '..', path);
+    const source = await bundle(entry);
     if (this.environment.mode !== 'build')
-      return code.replaceAll(PATH, `String(${JSON.stringify(await bundled(entry, name))})`);
-    this.emitFile({ type: 'chunk', id: entry, fileName: `workers/${name}.js` });
-    return code.replaceAll(PATH, `WORKER_OF_${name}`);
+      return code.replace(URL_OF_WORKER, `String(${JSON.stringify(cached(source))})`);
+    this.emitFile({ type: 'asset', fileName: FILES[entry], source });
+    return code.replace(URL_OF_WORKER, `WORKER_FILE_${Object.keys(FILES).indexOf(entry)}`);
   },
   renderChunk(code, { fileName }) {
-    return code.replace(MARK, (_, name) => {
-      const path = posix.relative(posix.dirname(fileName), `workers/${name}.js`);
+    return code.replace(MARK, (_, index) => {
+      const path = posix.relative(posix.dirname(fileName), Object.values(FILES)[index]);
       return JSON.stringify(path.startsWith('.') ? path : `./${path}`);
     });
   },

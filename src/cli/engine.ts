@@ -8,7 +8,8 @@ export async function withEngine<T>(
   use: (engine: Engine) => Promise<T>,
   limits: Partial<Flags> = {},
 ): Promise<T> {
-  const engine = await createEngine({ backend, threads: sharesOf(limits).threads });
+  const workerUrl = new URL('./worker.ts', import.meta.url);
+  const engine = await createEngine({ backend, threads: sharesOf(limits).threads, workerUrl });
   try {
     return await use(engine);
   } finally {

@@ -1,5 +1,6 @@
 import { topWordMask } from '../curve/shape.js';
 import type { SortJob } from '../points/jobs.js';
+import type { Steps } from '../threads/steps.js';
 import { copyRecords, createRecords, isBelow, type Records } from './records.js';
 
 /** Sorted entries of a job's output, of which the last `invalid` are invalid points. */
@@ -40,7 +41,7 @@ function mergeSlice(source: Records, target: Records, pair: Pair, limit: number)
 }
 
 /** Merges the consecutive sorted runs of `job.out`, which are in input order, two at a time. */
-export function* mergeSteps({ curve, count, out }: SortJob, runs: readonly Run[]): Generator<number, void> {
+export function* mergeSteps({ curve, count, out }: SortJob, runs: readonly Run[]): Steps {
   if (count === 0) return;
   if (runs.length > 1) {
     const { keyWords } = curve;
@@ -74,7 +75,7 @@ export function* mergeSteps({ curve, count, out }: SortJob, runs: readonly Run[]
         const pair: Pair = { left: ends[run], middle, right: middle, end };
         while (pair.left < middle && pair.right < end) {
           mergeSlice(source, target, pair, slice);
-          yield Math.floor((pass * valid + pair.left + pair.right - middle) / passes);
+          yield (pass * valid + pair.left + pair.right - middle) / (passes * count);
         }
         copyRecords(source, pair.left, middle, target, pair.left + pair.right - middle);
         copyRecords(source, pair.right, end, target, pair.right);
@@ -83,5 +84,5 @@ export function* mergeSteps({ curve, count, out }: SortJob, runs: readonly Run[]
       [source, target] = [target, source];
     }
   }
-  yield count;
+  yield 1;
 }

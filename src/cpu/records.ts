@@ -1,3 +1,5 @@
+import { copyArray } from '../threads/memory.js';
+
 /** Keys, each with its point's index. */
 export interface Records {
   keyWords: number;
@@ -28,8 +30,8 @@ export function moveRecords(
 
 export function copyRecords(source: Records, start: number, end: number, target: Records, to: number): void {
   const { keyWords } = source;
-  target.keys.set(source.keys.subarray(start * keyWords, end * keyWords), to * keyWords);
-  target.order.set(source.order.subarray(start, end), to);
+  copyArray(target.keys, source.keys.subarray(start * keyWords, end * keyWords), to * keyWords);
+  copyArray(target.order, source.order.subarray(start, end), to);
 }
 
 /** Whether key `a` of `keys` is less than key `b`. */

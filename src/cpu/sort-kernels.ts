@@ -1,3 +1,4 @@
+import { copyArray } from '../threads/memory.js';
 import type { Records } from './records.js';
 
 /**
@@ -31,8 +32,8 @@ export function loadLeaf(
   first: number | undefined,
 ): void {
   const { keyWords, keys, order } = records;
-  kernels.leaf.set(keys.subarray(start * keyWords, end * keyWords));
-  if (first === undefined) kernels.leaf.set(order.subarray(start, end), (end - start) * keyWords);
+  copyArray(kernels.leaf, keys.subarray(start * keyWords, end * keyWords));
+  if (first === undefined) copyArray(kernels.leaf, order.subarray(start, end), (end - start) * keyWords);
   else kernels.numberRecords(keyWords, end - start, first);
 }
 
@@ -47,6 +48,6 @@ export function unload(
 ): void {
   const { keyWords, keys, order } = target;
   const indices = from + capacity * keyWords;
-  keys.set(words.subarray(from, from + count * keyWords), to * keyWords);
-  order.set(words.subarray(indices, indices + count), to);
+  copyArray(keys, words.subarray(from, from + count * keyWords), to * keyWords);
+  copyArray(order, words.subarray(indices, indices + count), to);
 }

@@ -1,5 +1,5 @@
-// A stable radix sort from the top bits down, in place. It splits the records into spans that fit the cache,
-// most often in one round, and sorts each such leaf there.
+// A stable radix sort from the top bits down, in place, on one thread. It splits the records into spans that fit
+// the cache, most often in one round, and sorts each such leaf there.
 import { differingBits, type Records, type Span } from './records.js';
 import { scalarSortKernels } from './scalar-sort.js';
 import { loadLeaf, type SortKernels, unload } from './sort-kernels.js';
@@ -14,11 +14,29 @@ export function sortKernels(): SortKernels {
 }
 
 /**
- * Sorts `records.keys`, which are in input order, and fills `records.order`. Yields the number of records that
+ * Sorts `records.keys`, which are in input order, and fills `records.order`. Yields the share of the records that
  * are in their final place.
  */
 export function sortRecords(records: Records, keyBits: number): Generator<number, void> {
   return sortSpans(records, [{ start: 0, end: records.order.length, high: keyBits }], 0);
+}
+
+/** `splitSpan` in slices. Another sort may use the kernels while this one waits, so their bins are put aside. */
+export function* splitInSlices(records: Records, span: Span, first?: number): Generator<number, Span[]> {
+  const kernels = sortKernels();
+  const bins = [kernels.partOf, kernels.fills, kernels.bins];
+  let saved: typeof bins | undefined;
+  const split = splitSpan(kernels, records, span, first);
+  for (let step = split.next(), work = 0; ; step = split.next()) {
+    if (step.done) return step.value;
+    work += step.value * (records.keyWords + 1);
+    if (work < SLICE_WORDS) continue;
+    work = 0;
+    if (saved) for (const [i, array] of saved.entries()) array.set(bins[i]);
+    else saved = bins.map((array) => array.slice());
+    yield span.start / records.order.length;
+    for (const [i, array] of saved.entries()) bins[i].set(array);
+  }
 }
 
 /** Sorts each span by itself. `first` is 0 for one span of all the records, which have no indices yet. */
@@ -30,23 +48,7 @@ export function* sortSpans(
   const kernels = sortKernels();
   const { keyWords, order } = records;
   const leafSize = Math.floor(kernels.leaf.length / (keyWords + 1));
-  const shared = [kernels.partOf, kernels.fills, kernels.bins];
-  let saved: typeof shared | undefined;
   let work = 0;
-  const isDue = (moved: number): boolean => {
-    work += moved * (keyWords + 1);
-    if (work < SLICE_WORDS) return false;
-    work = 0;
-    return true;
-  };
-
-  /** Another sort may use the kernels while this one waits. */
-  function* pauseSplit(done: number): Generator<number, void> {
-    if (saved) for (const [i, array] of saved.entries()) array.set(shared[i]);
-    else saved = shared.map((array) => array.slice());
-    yield done;
-    for (const [i, array] of saved.entries()) shared[i].set(array);
-  }
 
   function* sortSpan(span: Span, first?: number): Generator<number, void> {
     const { start, end } = span;
@@ -55,18 +57,17 @@ export function* sortSpans(
       loadLeaf(kernels, records, start, end, first);
       kernels.sortLeaf(keyWords, count, span.high);
       unload(kernels.leaf, 0, count, count, records, start);
-      if (isDue(2 * count)) yield end;
-      return;
+      work += 2 * count * (keyWords + 1);
+    } else {
+      const high = differingBits(records, span);
+      if (high > 0) {
+        for (const part of yield* splitInSlices(records, { start, end, high }, first)) yield* sortSpan(part);
+      } else if (first === 0) numberAll(order);
+      work += count * (keyWords + 1);
     }
-    const high = differingBits(records, span);
-    if (high === 0) {
-      if (first === 0) numberAll(order);
-      return;
-    }
-    const split = splitSpan(kernels, records, { start, end, high }, first);
-    let step = split.next();
-    for (; !step.done; step = split.next()) if (isDue(step.value)) yield* pauseSplit(start);
-    for (const part of step.value) yield* sortSpan(part);
+    if (work < SLICE_WORDS) return;
+    work = 0;
+    yield end / order.length;
   }
 
   for (const span of spans) yield* sortSpan(span, first);

@@ -70,6 +70,7 @@ export function* distribute(
   const { keyWords } = records;
   const step = Math.floor(STEP_WORDS / (keyWords + 1));
   kernels.partOf.set(partOf);
+  kernels.fills.fill(0);
   for (let at = start; at < end; at += step) {
     const count = Math.min(step, end - at);
     loadLeaf(kernels, records, at, at + count, first === undefined ? first : first + at - start);
@@ -81,65 +82,53 @@ export function* distribute(
   }
 }
 
-/** What has been read of a span: each part's records are in its bin, and in blocks at the front of the span. */
-export interface Blocks extends Pick<SortKernels, 'bins' | 'fills'> {
-  /** The records in a bin or a block. */
-  capacity: number;
-  /** By block, in the order in which they were begun. */
-  parts: number[];
-  /** By part: the records in its blocks. Only its last block may be short. */
-  sizes: number[];
-  /** Whether a bin holds its part's first records, not its last. */
-  binsLead?: boolean;
+/** The records that each bin holds, when the kernels' bins are shared out among the parts of a plan. */
+export function binCapacity({ bins }: SortKernels, { highs }: Plan, keyWords: number): number {
+  return Math.floor(Math.min(MAX_BIN_WORDS, bins.length / highs.length) / (keyWords + 1));
 }
 
-/** No blocks yet, and `bins` shared out among the parts of `plan`. */
-export function blocksFor(
-  { highs }: Plan,
-  keyWords: number,
-  { bins, fills }: Pick<Blocks, 'bins' | 'fills'>,
-  binWords: number = Math.min(MAX_BIN_WORDS, bins.length / highs.length),
-): Blocks {
-  const capacity = Math.floor(binWords / (keyWords + 1));
-  return { bins, fills: fills.fill(0), capacity, parts: [], sizes: highs.map(() => 0) };
-}
-
-/** Where the parts will be, empty ones included. */
-export function partsOf({ start }: Span, { highs }: Plan, { sizes, fills }: Blocks): Span[] {
+/** Where parts of these sizes will be, empty ones included. */
+export function partsOf({ start }: Span, { highs }: Plan, sizeOf: (part: number) => number): Span[] {
   let end = start;
   return highs.map((high, part) => {
     const from = end;
-    end += sizes[part] + fills[part];
+    end += sizeOf(part);
     return { start: from, end, high };
   });
+}
+
+/** What has been read of a span: each part's last records are in its bin, and the rest in blocks at the span's front. */
+interface Blocks extends Pick<SortKernels, 'bins' | 'fills'> {
+  /** The records in a bin or a block. */
+  capacity: number;
+  /** By block, in the order in which they were written. */
+  parts: number[];
+  /** By part: the records in its blocks. */
+  sizes: number[];
 }
 
 /**
  * Moves the records to their parts, from the back. Blocks yet to be placed stay packed at the front, since the
  * last of them fills the hole that each leaves. Yields the record from which all are in place.
  */
-export function* placeBlocks(
-  records: Records,
-  spans: readonly Span[],
-  blocks: Blocks,
-): Generator<number, void> {
-  const { bins, fills, capacity, parts, sizes, binsLead } = blocks;
+function* placeBlocks(records: Records, spans: readonly Span[], blocks: Blocks): Generator<number, void> {
+  const { bins, fills, capacity, parts, sizes } = blocks;
   const startOf = (block: number): number => spans[0].start + block * capacity;
   const held = createRecords(records.keyWords, capacity);
   // A block's rank is its place among the blocks once they are in order.
   const nextRanks = [0];
-  for (const [part, size] of sizes.entries()) nextRanks.push(nextRanks[part] + Math.ceil(size / capacity));
+  for (const [part, size] of sizes.entries()) nextRanks.push(nextRanks[part] + size / capacity);
   let left = parts.length;
   const rankOf = parts.map((part) => nextRanks[part]++);
   const blockOf = new Uint32Array(left);
   for (let block = 0; block < left; block++) blockOf[rankOf[block]] = block;
 
-  const place = (count: number, to: number): void => {
+  const place = (to: number): void => {
     const hole = blockOf[--left];
     const last = startOf(left);
     const isInTheWay = to < last + capacity;
     if (isInTheWay) copyRecords(records, last, last + capacity, held, 0);
-    moveRecords(records, startOf(hole), count, to);
+    moveRecords(records, startOf(hole), capacity, to);
     if (hole === left) return;
     if (isInTheWay) copyRecords(held, 0, capacity, records, startOf(hole));
     else moveRecords(records, last, capacity, startOf(hole));
@@ -149,19 +138,17 @@ export function* placeBlocks(
 
   for (let part = spans.length - 1; part >= 0; part--) {
     const { start } = spans[part];
-    const [size, fill] = [sizes[part], fills[part]];
-    const first = binsLead ? start + fill : start;
-    for (let at = capacity * (Math.ceil(size / capacity) - 1); at >= 0; at -= capacity) {
-      place(Math.min(capacity, size - at), first + at);
+    for (let at = sizes[part] - capacity; at >= 0; at -= capacity) {
+      place(start + at);
       if (left % STEP_BLOCKS === 0) yield spans[part].end;
     }
     unload(
       bins,
       part * capacity * (records.keyWords + 1),
       capacity,
-      fill,
+      fills[part],
       records,
-      binsLead ? start : start + size,
+      start + sizes[part],
     );
     yield start;
   }
@@ -178,8 +165,10 @@ export function* splitSpan(
   first: number | undefined,
 ): Generator<number, Span[]> {
   const plan = planParts(kernels, records, span);
-  const blocks = blocksFor(plan, records.keyWords, kernels);
-  const { bins, fills, capacity, parts, sizes } = blocks;
+  const { bins, fills } = kernels;
+  const capacity = binCapacity(kernels, plan, records.keyWords);
+  const parts: number[] = [];
+  const sizes = plan.highs.map(() => 0);
   yield* distribute(kernels, plan, capacity, records, span, first, (part) => {
     const to = span.start + parts.length * capacity;
     unload(bins, part * capacity * (records.keyWords + 1), capacity, capacity, records, to);
@@ -187,9 +176,9 @@ export function* splitSpan(
     sizes[part] += capacity;
     parts.push(part);
   });
-  const spans = partsOf(span, plan, blocks);
+  const spans = partsOf(span, plan, (part) => sizes[part] + fills[part]);
   let placed = span.end;
-  for (const from of placeBlocks(records, spans, blocks)) {
+  for (const from of placeBlocks(records, spans, { bins, fills, capacity, parts, sizes })) {
     yield 2 * (placed - from);
     placed = from;
   }

@@ -1,43 +1,36 @@
-// Whole jobs in slices of some milliseconds. Each generator yields the points done so far, and keeps nothing
-// in shared scratch while it waits, so several may run in turns.
-import { levelsOf, topWordMask } from '../curve/shape.js';
-import type { EncodeJob, KeyJob, SortJob } from '../points/jobs.js';
-import { decodeRange } from './decode.js';
-import { encodeRange } from './encode.js';
-import { simdTakes } from './simd.js';
-import { sortRecords } from './sort.js';
-import { loadWasm } from './wasm.js';
+// Whole calls on points, from the bounds on.
+import { topWordMask } from '../curve/shape.js';
+import {
+  needsBounds,
+  type PointJob,
+  type PointRequest,
+  type SortJob,
+  type SortResult,
+  withGrid,
+} from '../points/jobs.js';
+import { isShared } from '../threads/memory.js';
+import { ONE_THREAD, part, type Steps, type Threads } from '../threads/steps.js';
+import { boundsSteps, findBounds } from './bounds.js';
+import { mapSteps, threadsFor } from './map.js';
+import { copyRecords, type Records } from './records.js';
+import { sortRecordSteps } from './threaded-sort.js';
+import { shareView } from './views.js';
 
-/** Time follows the bits of the full index, and a little for each axis. */
-export function sliceSize(job: EncodeJob | KeyJob): number {
-  const isSimd = loadWasm() && !('grid' in job && !simdTakes(job.grid));
-  return 128 * Math.ceil((isSimd ? 2 ** 20 : 2 ** 17) / (job.curve.dims * (levelsOf(job.curve) + 8)));
+/** The share of a sort's time that its encoding takes. */
+const ENCODE_SHARE = 0.25;
+
+function* gridSteps<Out>(request: PointRequest<Out>, threads: Threads): Steps<PointJob & { out: Out }> {
+  if (!needsBounds(request)) return withGrid(request, findBounds);
+  const bounds = yield* part(0, 0, boundsSteps(request.view, threads));
+  return withGrid(request, () => bounds);
 }
 
-function* slices(
-  job: EncodeJob | KeyJob,
-  from: number,
-  run: (start: number, end: number) => void,
-): Generator<number, void> {
-  const { count } = job;
-  const size = sliceSize(job);
-  for (let start = from; start < count; start += size) {
-    const end = Math.min(start + size, count);
-    run(start, end);
-    yield end;
-  }
-}
-
-export function encodeSteps(job: EncodeJob, from: number = 0): Generator<number, void> {
-  return slices(job, from, (start, end) => encodeRange(job, start, end));
-}
-
-export function decodeSteps(job: KeyJob, from: number = 0): Generator<number, void> {
-  return slices(job, from, (start, end) => decodeRange(job, start, end));
+export function* encodeSteps(request: PointRequest<Uint32Array>, threads: Threads = ONE_THREAD): Steps {
+  yield* mapSteps(yield* gridSteps(request, threadsFor(request, threads)), threads);
 }
 
 /** Invalid points share the largest key with any valid points in the last cell, and must follow those. */
-export function putInvalidLast({ curve, count, out: { keys, order } }: SortJob, invalid: Uint8Array): void {
+function putInvalidLast({ curve, count, out: { keys, order } }: SortJob, invalid: Uint8Array): void {
   const { keyWords } = curve;
   const topWord = topWordMask(curve);
   let word = keys.length - 1;
@@ -47,23 +40,39 @@ export function putInvalidLast({ curve, count, out: { keys, order } }: SortJob, 
   for (let i = 0; i < count; i++) if (invalid[i]) order[place++] = i;
 }
 
-export function* sortSteps(job: SortJob): Generator<number, void> {
-  const { curve, count, out } = job;
+/** `out`, if all threads can write to it. */
+function recordsFor(threads: Threads, out: Records): Records {
+  if (!threads.sharesMemory || (isShared(out.keys) && isShared(out.order))) return out;
+  const [keys, order] = [out.keys, out.order].map(({ length }) => threads.allocate(Uint32Array, length));
+  return { ...out, keys, order };
+}
+
+export function sortSteps(request: SortJob): Generator<number, void>;
+export function sortSteps(request: SortJob | PointRequest<SortResult>, given: Threads): Steps;
+export function* sortSteps(request: SortJob | PointRequest<SortResult>, given: Threads = ONE_THREAD): Steps {
+  const { curve, count } = request;
   if (count === 0) return;
-  const { keyWords } = curve;
-  const encoding: EncodeJob = { ...job, out: out.keys };
+  const out: Records = { keyWords: curve.keyWords, ...request.out };
+  const threads = threadsFor({ ...request, out: out.keys }, given);
+  const view = yield* part(0, 0, shareView(threads, request.view));
+  const job = 'grid' in request ? request : yield* gridSteps({ ...request, view }, threads);
+  const records = recordsFor(threads, out);
   let invalid: Uint8Array | undefined;
   const markInvalid = (index: number): void => {
     invalid ??= new Uint8Array(count);
     invalid[index] = 1;
   };
-  // Encoding counts for the first quarter of the progress.
-  for (const done of slices(encoding, 0, (start, end) => encodeRange(encoding, start, end, markInvalid))) {
-    yield Math.floor(done / 4);
+  yield* part(0, ENCODE_SHARE, mapSteps({ ...job, view, out: records.keys }, threads, markInvalid));
+  for (const [axis, array] of view.arrays.entries()) {
+    if (array.buffer !== request.view.arrays[axis].buffer) threads.free(array);
   }
-  for (const done of sortRecords({ keyWords, keys: out.keys, order: out.order }, curve.keyBits)) {
-    if (done < count) yield Math.floor((count + 3 * done) / 4);
-  }
+  const copyOut = (start: number, end: number): void => copyRecords(records, start, end, out, start);
+  yield* part(
+    ENCODE_SHARE,
+    1,
+    sortRecordSteps(records, curve.keyBits, threads, records === out ? undefined : copyOut),
+  );
+  if (records !== out) for (const array of [records.keys, records.order]) threads.free(array);
   if (invalid) putInvalidLast(job, invalid);
-  yield count;
+  yield 1;
 }

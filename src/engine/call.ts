@@ -3,20 +3,25 @@ import { show } from '../base/checks.js';
 import type { CurveShape } from '../curve/shape.js';
 import type { GpuContext } from '../gpu/context.js';
 import type { CallOptions } from '../points/jobs.js';
-import type { Work } from '../threads/work.js';
+import { nextTask } from '../threads/next-task.js';
+import type { Pool } from '../threads/pool.js';
+import type { Steps, Threads } from '../threads/steps.js';
 import type { Engine, Tuning } from './types.js';
 
-/** A call in progress. Its promises reject once the signal aborts or the engine is destroyed. */
+/** Milliseconds of work between two turns of the event loop. */
+const SLICE_MS = 5;
+
+/** A call in progress. */
 export interface Call {
   signal?: AbortSignal;
-  /** How many threads `share` uses, the calling one included. */
-  threads: number;
-  /** Tells `onProgress`, unless as much has been reported. */
+  threads: Threads;
+  /** Tells `onProgress` of `done` points, unless as many have been reported. */
   report(done: number): void;
-  /** Runs slices of work with the event loop in between, and reports the number that each yields. */
-  run(steps: Iterable<number>): Promise<void>;
-  /** Deals the pieces out among the threads. With one thread, all are done `here`. */
-  share<Shared, Input, Output>(work: Work<Shared, Input, Output>): Promise<void>;
+  /**
+   * Runs `steps` with the event loop in between, and reports their progress as that of the whole call. It rejects
+   * once the signal aborts or the engine is destroyed.
+   */
+  run<Result>(steps: Steps<Result> | number[]): Promise<Result>;
 }
 
 /** One call, and the two ways to do it. */
@@ -25,10 +30,9 @@ export interface Route<Result> {
   count: number;
   /** The least `count` for which an `'auto'` engine takes the GPU. */
   crossover: number;
-  /** After a `GpuFailure`, an `'auto'` engine goes on with `onCpu`. */
+  /** After a `GpuFailure`, an `'auto'` engine starts again with `onCpu`. */
   onGpu(call: Call, context: GpuContext): Promise<Result>;
-  /** `done` is what the GPU reported before it failed. */
-  onCpu(call: Call, done: number): Promise<Result>;
+  onCpu(call: Call): Promise<Result>;
 }
 
 export interface EngineCore {
@@ -36,6 +40,7 @@ export interface EngineCore {
   /** For data that stays on the GPU. It throws if the engine is destroyed or runs on the CPU. */
   context(): GpuContext;
   tuning(curve: CurveShape): Tuning;
+  pool: Pool;
 }
 
 export const cores: WeakMap<Engine, EngineCore> = new WeakMap();
@@ -44,4 +49,36 @@ export function coreOf(engine: Engine): EngineCore {
   const core = cores.get(engine);
   if (core) return core;
   throw new TypeError(`engine must come from await createEngine(), got ${show(engine)}`);
+}
+
+/** A call on `count` points. `check` throws to end it. */
+export function openCall(
+  { signal, onProgress }: CallOptions,
+  count: number,
+  threads: Threads,
+  check: () => void,
+): Call {
+  let reported = 0;
+  const report = (done: number): void => {
+    if (done <= reported) return;
+    reported = done;
+    onProgress?.(done, count);
+  };
+  async function run<Result>(steps: Steps<Result> | number[]): Promise<Result> {
+    if (Array.isArray(steps))
+      return nextTask()
+        .then(() => report(steps[0]))
+        .then(check) as Promise<Result>;
+    for (let due = performance.now() + SLICE_MS; ; ) {
+      check();
+      const { done, value } = steps.next();
+      if (done) return value;
+      // The whole count is reported once the call has succeeded.
+      if (typeof value === 'number') report(Math.min(Math.floor(value * count), count - 1));
+      if (typeof value === 'number' && performance.now() < due) continue;
+      await (typeof value === 'number' ? nextTask() : value);
+      due = performance.now() + SLICE_MS;
+    }
+  }
+  return { signal, threads, report, run };
 }

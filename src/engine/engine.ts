@@ -4,7 +4,9 @@ import { Cache } from '../base/cache.js';
 import { checkObject } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
 import { findBounds } from '../cpu/bounds.js';
+import { mapSteps } from '../cpu/map.js';
 import { mergeSteps } from '../cpu/merge.js';
+import { encodeSteps, sortSteps } from '../cpu/steps.js';
 import { type Curve, checkCurve, mortonOf } from '../curve/curve.js';
 import { checkKernel, type Direction, type Kernel } from '../curve/kernels.js';
 import { type CurveShape, curveId } from '../curve/shape.js';
@@ -26,21 +28,21 @@ import {
   checkCall,
   type DecodeOptions,
   type EncodeOptions,
-  encodeJob,
+  encodeRequest,
   keyJob,
+  type PointRequest,
   type SortJob,
   type SortOptions,
   type SortResult,
-  sortJob,
+  sortRequest,
+  withGrid,
 } from '../points/jobs.js';
 import type { Points } from '../points/layout.js';
 import { MEANT, warnOfKeySlips, warnOfPointSlips } from '../points/slips.js';
-import { nextTask } from '../threads/next-task.js';
 import type { Pool } from '../threads/pool.js';
-import { type Call, cores, type Route } from './call.js';
+import { PoolThreads } from '../threads/pool-threads.js';
+import { type Call, cores, openCall, type Route } from './call.js';
 import { orderInCall } from './order.js';
-import { mapOnCpu } from './threaded.js';
-import { sortOnCpu } from './threaded-sort.js';
 import { defaultTuning, measureTuning } from './tune.js';
 import type { Engine, EngineInfo, Tuning } from './types.js';
 
@@ -51,7 +53,7 @@ export interface GpuChoice {
 }
 
 /** A call on a curve, which the curve's tuning routes. */
-interface Batch {
+interface CurveCall {
   curve: CurveShape;
   work: keyof Tuning['crossover'];
   direction: Direction;
@@ -67,6 +69,9 @@ function watchForLoss(device: GPUDevice, listener: WeakRef<(failure: GpuFailure)
     listener.deref()?.(new GpuFailure(`the GPU device was lost: ${message || reason}`)),
   );
 }
+
+/** Workers would outlive an engine that a program drops without `destroy`. */
+const abandonedPools = /* @__PURE__ */ new FinalizationRegistry<Pool>((pool) => pool.close());
 
 export class RoutingEngine implements Engine {
   readonly #gpu?: GpuChoice & { context: GpuContext };
@@ -89,7 +94,9 @@ export class RoutingEngine implements Engine {
       run: (options, route) => this.#run(options, route),
       context: () => this.#context(),
       tuning: (curve) => this.#tuning(curve),
+      pool,
     });
+    if (pool.size > 1) abandonedPools.register(this, pool);
     if (typeof choice === 'string') {
       this.#cpuReason = choice;
       return;
@@ -116,13 +123,13 @@ export class RoutingEngine implements Engine {
 
   async encode(curve: Curve, points: Points, options: EncodeOptions = {}): Promise<Uint32Array> {
     warnOfPointSlips('engine.encode', options);
-    const job = encodeJob(curve, points, options, findBounds);
+    const job = encodeRequest(curve, points, options);
     await this.#runBatch(options, {
       ...job,
       work: 'encode',
       direction: 'encode',
-      onGpu: (request) => encodeOnGpu(request, job),
-      onCpu: (call, done) => mapOnCpu(call, job, done),
+      onGpu: (request) => encodeOnGpu(request, withGrid(job, findBounds)),
+      onCpu: (call) => call.run(encodeSteps(job, call.threads)),
     });
     return job.out;
   }
@@ -141,8 +148,8 @@ export class RoutingEngine implements Engine {
 
   async sort(curve: Curve, points: Points, options: SortOptions = {}): Promise<SortResult> {
     warnOfPointSlips('engine.sort', options);
-    const job = sortJob(curve, points, options, findBounds);
-    await this.#sort(job, options, !options.out);
+    const job = sortRequest(curve, points, options);
+    await this.#sort(job, options);
     return job.out;
   }
 
@@ -245,26 +252,27 @@ export class RoutingEngine implements Engine {
       work: direction,
       direction,
       onGpu: (request) => decodeOnGpu(request, job),
-      onCpu: (call, done) => mapOnCpu(call, job, done),
+      onCpu: (call) => call.run(mapSteps(job, call.threads)),
     });
     return job.out;
   }
 
-  #sort(job: SortJob, options: CallOptions, isOrderFresh?: boolean): Promise<void> {
+  #sort(given: SortJob | PointRequest<SortResult>, options: CallOptions): Promise<void> {
     return this.#runBatch(options, {
-      ...job,
+      ...given,
       work: 'sort',
       direction: 'encode',
       // Encoding counts as the first half of the progress.
       async onGpu(request, call) {
+        const job = 'grid' in given ? given : withGrid(given, findBounds);
         const runs = await sortRunsOnGpu({ ...request, report: (done) => request.report(done >>> 1) }, job);
         if (runs.length > 1) await call.run(mergeSteps(job, runs));
       },
-      onCpu: (call) => sortOnCpu(call, job, isOrderFresh),
+      onCpu: (call) => call.run(sortSteps(given, call.threads)),
     });
   }
 
-  #runBatch(options: BatchOptions, batch: Batch): Promise<void> {
+  #runBatch(options: BatchOptions, batch: CurveCall): Promise<void> {
     const { kernels, crossover } = this.#tuning(batch.curve);
     const kernel = batch.kernel === 'auto' ? kernels[batch.direction] : batch.kernel;
     return this.#run(options, {
@@ -276,52 +284,34 @@ export class RoutingEngine implements Engine {
 
   async #run<Result>(options: CallOptions, route: Route<Result>): Promise<Result> {
     checkCall(options);
-    const { signal, onProgress } = options;
     const { count } = route;
-    let thrown: { error: unknown } | undefined;
     const check = (): void => {
-      if (thrown) throw thrown.error;
       this.#throwIfDestroyed();
-      signal?.throwIfAborted();
-    };
-    let reported = 0;
-    const call: Call = {
-      signal,
-      threads: this.#pool.size,
-      report(done) {
-        if (done <= reported) return;
-        reported = done;
-        try {
-          onProgress?.(done, count);
-        } catch (error) {
-          // Or the threads would take it for one piece's fault, and finish the pieces before that one.
-          thrown = { error };
-          throw error;
-        }
-      },
-      async run(steps) {
-        check();
-        for (const done of steps) {
-          call.report(done);
-          if (done < count) await nextTask();
-          check();
-        }
-      },
-      share: (work) => this.#pool.share(work, check),
-    };
-    const attempt = async (): Promise<Result> => {
-      if (this.backend === 'gpu' && count > 0 && !(this.#isAuto && count < route.crossover)) {
-        try {
-          return await route.onGpu(call, this.#context());
-        } catch (error) {
-          if (!this.#leaveGpu(error)) throw error;
-        }
-      }
-      return route.onCpu(call, reported);
+      options.signal?.throwIfAborted();
     };
     check();
-    const result = await attempt();
-    await call.run([count]);
-    return result;
+    const threads = new PoolThreads(this.#pool);
+    const call = openCall(options, count, threads, check);
+    try {
+      const result = await this.#onBackend(call, route);
+      await threads.confirm();
+      check();
+      call.report(count);
+      check();
+      return result;
+    } finally {
+      await threads.close();
+    }
+  }
+
+  async #onBackend<Result>(call: Call, route: Route<Result>): Promise<Result> {
+    if (this.backend === 'gpu' && route.count > 0 && !(this.#isAuto && route.count < route.crossover)) {
+      try {
+        return await route.onGpu(call, this.#context());
+      } catch (error) {
+        if (!this.#leaveGpu(error)) throw error;
+      }
+    }
+    return route.onCpu(call);
   }
 }

@@ -2,8 +2,8 @@
 import { checkChoice, checkInteger, checkObject, show } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
 import { type AdapterSearch, adapterInfoOf, isSoftware, requestDevice } from '../gpu/adapter.js';
+import type { Thread, ThreadHost } from '../threads/host.js';
 import { Pool } from '../threads/pool.js';
-import type { ThreadHost } from '../threads/work.js';
 import { type GpuChoice, RoutingEngine } from './engine.js';
 import type { Engine, EngineOptions } from './types.js';
 
@@ -24,11 +24,15 @@ const MAX_THREADS = 1024;
 /** The last is a method of an adapter, passed in place of the options. */
 const MEANT = { adapter: 'device', numThreads: 'threads', workers: 'threads', requestDevice: 'device' };
 
-function poolOf(host: ThreadHost, threads: EngineOptions['threads'] = 1): Pool {
-  if (threads === 'auto') return new Pool(host.cores() || 1, host.startFile);
+function poolOf(host: ThreadHost, { threads = 1, workerUrl }: EngineOptions): Pool {
+  if (workerUrl !== undefined && show(workerUrl) !== 'URL' && !(typeof workerUrl === 'string' && workerUrl)) {
+    throw new TypeError(`workerUrl must be a URL or a path, got ${show(workerUrl)}`);
+  }
+  const start = (): Thread => host.start(workerUrl);
+  if (threads === 'auto') return new Pool(host.cores() || 1, start, true);
   checkInteger("threads, if not 'auto',", threads, 1, MAX_THREADS);
   if (threads > 1 && !host.cores()) throw new Error(`threads is ${threads}, but there are no workers here`);
-  return new Pool(threads, host.startFile);
+  return new Pool(threads, start, false);
 }
 
 function isDevice(value: unknown): value is GPUDevice {
@@ -42,9 +46,9 @@ export async function openEngine(
 ): Promise<Engine> {
   const options = isDevice(given) ? { device: given } : given;
   checkObject(options, "createEngine takes options such as { backend: 'gpu' }");
-  warnOfSlips('createEngine', options, ['backend', 'device', 'threads'], MEANT);
+  warnOfSlips('createEngine', options, ['backend', 'device', 'threads', 'workerUrl'], MEANT);
   const backend = checkChoice('backend', options.backend, ['auto', 'gpu', 'cpu'] as const);
-  const pool = poolOf(host, options.threads);
+  const pool = poolOf(host, options);
   const { device } = options;
   if (backend === 'cpu') return new RoutingEngine("backend 'cpu' was asked for", false, pool);
   if (device !== undefined && !isDevice(device)) {

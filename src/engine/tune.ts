@@ -1,6 +1,7 @@
 // Which kernel, and which backend, is the faster for a curve: a guess, or measured on the user's adapter.
 import { findBounds } from '../cpu/bounds.js';
-import { decodeSteps, encodeSteps, sortSteps } from '../cpu/steps.js';
+import { mapSteps } from '../cpu/map.js';
+import { sortSteps } from '../cpu/steps.js';
 import type { Curve } from '../curve/curve.js';
 import { type Direction, hasTable, type Kernel, kernelsOf } from '../curve/kernels.js';
 import type { CurveShape } from '../curve/shape.js';
@@ -12,6 +13,7 @@ import { computePass } from '../gpu/passes/dispatch.js';
 import { compileMap, MapPass, recordBytes } from '../gpu/passes/map.js';
 import { packParams } from '../gpu/passes/params.js';
 import { encodeJob, keyJob, sortJob } from '../points/jobs.js';
+import { runSync, type Steps } from '../threads/steps.js';
 import type { Tuning } from './types.js';
 
 /** A timing grows until it takes this many milliseconds, which bounds the whole on any adapter. */
@@ -102,11 +104,11 @@ async function fastestKernel(
 /** Where the two backends' times cross, each taken as a line through a small call and a large one. The GPU must win clearly. */
 async function crossoverOf(
   maxCount: number,
-  prepare: (count: number) => [onGpu: () => Promise<unknown>, onCpu: () => Iterable<number>],
+  prepare: (count: number) => [onGpu: () => Promise<unknown>, onCpu: () => Steps],
 ): Promise<number> {
   const timesAt = async (count: number): Promise<[gpu: number, cpu: number]> => {
     const [onGpu, onCpu] = prepare(count);
-    return [CLEAR_GAIN * (await timeOf(onGpu)), await timeOf(() => Array.from(onCpu()))];
+    return [CLEAR_GAIN * (await timeOf(onGpu)), await timeOf(() => runSync(onCpu()))];
   };
   const smallCount = Math.min(SMALLEST_CALL, maxCount);
   const small = await timesAt(smallCount);
@@ -150,11 +152,11 @@ export async function measureTuning(
   const crossover: Tuning['crossover'] = {
     encode: await crossoverOf(maxCount, (count) => {
       const job = encodeJob(curve, positions.subarray(0, count * dims), {}, findBounds);
-      return [() => encodeOnGpu(request('encode'), job), () => encodeSteps(job)];
+      return [() => encodeOnGpu(request('encode'), job), () => mapSteps(job)];
     }),
     decode: await crossoverOf(maxCount, (count) => {
       const job = keyJob(curve, 'decode', keys.subarray(0, count * keyWords), {});
-      return [() => decodeOnGpu(request('decode'), job), () => decodeSteps(job)];
+      return [() => decodeOnGpu(request('decode'), job), () => mapSteps(job)];
     }),
     sort: await crossoverOf(maxCount, (count) => {
       const job = sortJob(curve, positions.subarray(0, count * dims), {}, findBounds);

@@ -26,9 +26,15 @@ export interface EngineOptions {
   device?: GPUDevice;
   /**
    * The threads that a large call on the CPU runs on, the calling one included. `'auto'` is one a core.
-   * Default 1, which starts no worker.
+   * Default 1, which starts no worker. If a worker cannot start, a number rejects the call, while `'auto'` warns
+   * once and goes on without it.
    */
   threads?: number | 'auto';
+  /**
+   * Where the file `hilbert-gpu/worker` is, for a bundler that does not bring it along, or a page that loads the
+   * library from another origin. Under Node it may be a path.
+   */
+  workerUrl?: string | URL;
 }
 
 export interface EngineInfo {

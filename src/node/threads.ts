@@ -1,7 +1,8 @@
 // Node's threads, in the shape of web workers.
 import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import type { Thread, ThreadHost } from '../threads/work.js';
+import type { Thread, ThreadHost } from '../threads/host.js';
 
 /** Hands the worker's module its port, so that the module imports nothing of Node's and serves browsers too. */
 const START = `import('node:worker_threads').then(({ parentPort, workerData }) => {
@@ -9,9 +10,11 @@ const START = `import('node:worker_threads').then(({ parentPort, workerData }) =
   return import(workerData);
 })`;
 
-function startFile(path: string, base: string): Thread {
+function start(url: string | URL = new URL('../worker.ts', import.meta.url)): Thread {
+  // Two letters at least, or a Windows path would pass for a URL.
+  const file = /^\w{2,}:/.test(String(url)) ? url : pathToFileURL(url as string);
   // No flags: a program's preloaded modules have no business in these threads.
-  const worker = new Worker(START, { eval: true, workerData: new URL(path, base).href, execArgv: [] });
+  const worker = new Worker(START, { eval: true, workerData: String(file), execArgv: [] });
   const thread: Thread = {
     postMessage: (message, transfer) => worker.postMessage(message, transfer as ArrayBuffer[]),
     terminate: () => void worker.terminate(),
@@ -24,4 +27,4 @@ function startFile(path: string, base: string): Thread {
   return thread;
 }
 
-export const nodeThreads: ThreadHost = { cores: availableParallelism, startFile };
+export const nodeThreads: ThreadHost = { cores: availableParallelism, start };

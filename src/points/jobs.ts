@@ -67,6 +67,13 @@ export interface PointJob extends CellSource {
   invalid: 'throw' | 'last';
 }
 
+/** A job before its grid is known, since finding the bounds is work that threads can share. */
+export interface PointRequest<Out> extends Omit<PointJob, 'grid'> {
+  fit: Fit;
+  bounds?: Bounds;
+  out: Out;
+}
+
 export interface EncodeJob extends PointJob {
   out: Uint32Array;
 }
@@ -110,40 +117,46 @@ export function checkBatch(curve: Curve, direction: Direction, options: BatchOpt
   return checkKernel(curve, direction, options.kernel);
 }
 
-export function gridOf(
-  curve: CurveShape,
-  view: PointView,
-  options: PointOptions,
-  findBounds: FindBounds,
-): Grid {
-  const fit = checkChoice('fit', options.fit, FITS);
-  if (options.bounds === undefined && !hasFloats(view)) return { kind: 'cells' };
-  const bounds = options.bounds === undefined ? findBounds(view) : checkBounds(options.bounds, curve.dims);
-  return isFloat32(view) && fit !== 'gis'
-    ? { kind: 'f32', axes: axes32(curve, bounds, fit) }
-    : { kind: 'f64', axes: axes64(curve, bounds, fit) };
+/** Whether the grid depends on the points' own bounds. */
+export function needsBounds({ view, bounds }: PointRequest<unknown>): boolean {
+  return bounds === undefined && hasFloats(view);
 }
 
-function pointJob<Out>(
+/** `findBounds` is called only if the request needs them. */
+export function withGrid<Out>(request: PointRequest<Out>, findBounds: FindBounds): PointJob & { out: Out } {
+  const { curve, view, fit } = request;
+  const bounds = needsBounds(request) ? findBounds(view) : request.bounds;
+  if (!bounds) return { ...request, grid: { kind: 'cells' } };
+  const grid: Grid =
+    isFloat32(view) && fit !== 'gis'
+      ? { kind: 'f32', axes: axes32(curve, bounds, fit) }
+      : { kind: 'f64', axes: axes64(curve, bounds, fit) };
+  return { ...request, grid };
+}
+
+function pointRequest<Out>(
   curve: Curve,
   points: Points,
   options: PointOptions,
-  findBounds: FindBounds,
   outputFor: (view: PointView) => Out,
-): PointJob & { out: Out } {
+): PointRequest<Out> {
   const kernel = checkBatch(curve, 'encode', options);
   const invalid = checkChoice('invalid', options.invalid, ['throw', 'last'] as const);
   const view = viewPoints(points, curve.dims, options);
   const out = outputFor(view);
-  return {
-    curve,
-    view,
-    count: view.count,
-    kernel,
-    invalid,
-    out,
-    grid: gridOf(curve, view, options, findBounds),
-  };
+  const fit = checkChoice('fit', options.fit, FITS);
+  const bounds = options.bounds === undefined ? undefined : checkBounds(options.bounds, curve.dims);
+  return { curve, view, count: view.count, kernel, invalid, out, fit, bounds };
+}
+
+export function encodeRequest(
+  curve: Curve,
+  points: Points,
+  options: EncodeOptions,
+): PointRequest<Uint32Array> {
+  return pointRequest(curve, points, options, (view) =>
+    outputArray<Uint32Array>(Uint32Array, view.count * curve.keyWords, options.out, view.arrays),
+  );
 }
 
 export function encodeJob(
@@ -152,13 +165,15 @@ export function encodeJob(
   options: EncodeOptions,
   findBounds: FindBounds,
 ): EncodeJob {
-  return pointJob(curve, points, options, findBounds, (view) =>
-    outputArray<Uint32Array>(Uint32Array, view.count * curve.keyWords, options.out, view.arrays),
-  );
+  return withGrid(encodeRequest(curve, points, options), findBounds);
 }
 
 export function sortJob(curve: Curve, points: Points, options: SortOptions, findBounds: FindBounds): SortJob {
-  return pointJob(curve, points, options, findBounds, ({ count, arrays }) => {
+  return withGrid(sortRequest(curve, points, options), findBounds);
+}
+
+export function sortRequest(curve: Curve, points: Points, options: SortOptions): PointRequest<SortResult> {
+  return pointRequest(curve, points, options, ({ count, arrays }) => {
     if (count > MAX_SORT_COUNT)
       throw new RangeError(`a sort takes at most ${MAX_SORT_COUNT} points, got ${count}`);
     const given = options.out;

@@ -1,10 +1,8 @@
 // Cuts the queries of `findNearest` into pieces, for an engine's threads.
 import type { Call } from '../engine/call.js';
-import { type Batch, openBatch, type Search } from './batch.js';
+import { openBatch, type Search } from './batch.js';
 import type { NearestJob } from './job.js';
 import type { Rows } from './nearest.js';
-import { script } from './script.js';
-import type { Coordinates } from './sorted.js';
 
 /** Some milliseconds of queries. Each dimension past 3 makes one slower, until it reads every point. */
 function pieceSizeOf({ tree, k }: NearestJob): number {
@@ -53,34 +51,18 @@ export function nearestOnCpu(call: Call, job: NearestJob): Promise<void> {
     const order = queries.order.subarray(piece * pieceSize, (piece + 1) * pieceSize);
     scatter(rows, order, k, out);
     done += order.length;
-    call.report(done);
   };
   const pieces = Math.ceil(queries.count / pieceSize);
   const here = (piece: number): void => {
     search ??= openBatch(batch);
     receive(piece, search(queriesOf(piece)));
   };
-  // A few queries are answered sooner than a worker could be sent a large tree.
-  if (queries.count < tree.count / 64) {
-    return call.run(
-      (function* () {
-        for (let piece = 0; piece < pieces; piece++) {
-          here(piece);
-          yield done;
-        }
-      })(),
-    );
-  }
-  return call.share<Batch, Coordinates, Rows>({
-    script,
-    task: 'nearest',
-    shared: batch,
-    pieces,
-    here,
-    send(piece) {
-      const copy = queriesOf(piece).slice();
-      return [copy, [copy.buffer]];
-    },
-    receive,
-  });
+  return call.run(
+    (function* () {
+      for (let piece = 0; piece < pieces; piece++) {
+        here(piece);
+        yield done / queries.count;
+      }
+    })(),
+  );
 }

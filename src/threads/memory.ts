@@ -7,7 +7,7 @@ const STEP_BYTES = 2 ** 23;
 /** Stays in the first-level cache. */
 const RELAY_BYTES = 2 ** 14;
 /** A copy this short is not worth the views that a relay needs. */
-const FEW_BYTES = 2 ** 9;
+const FEW_BYTES = 2 ** 10;
 
 let relay: Uint8Array | undefined;
 

@@ -1,146 +1,131 @@
-// An engine's workers. They start when first needed, and are dealt pieces of work beside the calling thread.
-import { nextTask } from './next-task.js';
-import type { Reply } from './serve.js';
-import type { Script, StartFile, Thread, Work } from './work.js';
+// An engine's workers and their scratch memory. Workers start when a call first needs them.
 
-/** Pieces that a worker holds at most: enough that it does not run dry while the caller does one itself. */
-const DEPTH = 3;
-/** How often a call that only waits looks at its signal. The timer also keeps Node alive, as no worker does. */
-const PATIENCE_MS = 20;
+import { warnOnce } from '../base/options.js';
+import { VERSION } from '../base/version.js';
+import type { Greeting, Reply, Thread } from './host.js';
+import { Scratch } from './scratch.js';
 
-interface Member {
+/** A file that is not our worker may load and never answer. */
+const START_MS = 30_000;
+/** More scratch than `KEPT_BYTES` is freed after this long without a call. */
+const IDLE_MS = 10_000;
+const KEPT_BYTES = 2 ** 26;
+
+const CURE =
+  "Serve hilbert-gpu/worker from the program's own origin or folder, and give createEngine its place as workerUrl";
+
+export interface PoolWorker {
   thread: Thread;
-  /** A worker answers in order. */
-  listeners: ((reply: Reply) => void)[];
-  /** Why no more answers will come. */
-  death?: Error;
+  /** Whether it has loaded. */
+  isReady: boolean;
+  /** Settles when it is ready or gone. */
+  started: Promise<void>;
+  /** By the id of a request. */
+  listeners: Map<number, (reply: Reply) => void>;
+  /** Why calls that use it must fail. */
+  failure?: Error;
 }
 
 export class Pool {
+  readonly scratch: Scratch = new Scratch();
+  readonly #start: () => Thread;
+  readonly #isOptional: boolean;
+  /** Each with the function that ends its wait to start. */
+  readonly #workers = new Map<PoolWorker, () => void>();
+  #size: number;
+  #hasWarned = false;
+  #calls = 0;
+  #idleTimer?: ReturnType<typeof setTimeout>;
+
+  /** If the workers are optional, one that cannot start makes the pool smaller, and is no error. */
+  constructor(size: number, start: () => Thread, isOptional: boolean) {
+    this.#size = size;
+    this.#start = start;
+    this.#isOptional = isOptional;
+  }
+
   /** The calling thread counts as one. */
-  readonly size: number;
-  readonly #startFile?: StartFile;
-  readonly #crews = new Map<Script, (Member | undefined)[]>();
-  #lastId = 0;
-
-  constructor(size: number, startFile?: StartFile) {
-    this.size = size;
-    this.#startFile = startFile;
+  get size(): number {
+    return this.#size;
   }
 
-  /** Ends the workers, and rejects the calls that wait for them. */
-  close(reason: Error): void {
-    for (const crew of this.#crews.values()) for (const seat of crew.keys()) dismiss(crew, seat, reason);
-  }
-
-  /**
-   * Does every piece, or throws the error of the first that fails, as one thread would. `check` throws to end
-   * the work at once. The first pieces are sent before this returns.
-   */
-  async share<Shared, Input, Output>(work: Work<Shared, Input, Output>, check: () => void): Promise<void> {
-    const id = ++this.#lastId;
-    const { task, shared, pieces, lead = pieces } = work;
-    const hands: { member: Member; held: number }[] = [];
-    const replies: [piece: number, reply: Reply][] = [];
-    /** The pieces that workers hold, in ascending order. */
-    const away = new Set<number>();
-    let [next, end] = [0, pieces];
-    let fault: { error: unknown } | undefined;
-    let wake = (): void => {};
-
-    const mayStart = (): boolean => {
-      const [oldest = next] = away;
-      return next < Math.min(end, oldest + lead);
-    };
-    const attempt = (piece: number, action: () => void): void => {
+  /** All workers. It starts those that are missing, and does not wait for them. */
+  workers(): PoolWorker[] {
+    while (this.#workers.size < this.#size - 1) {
       try {
-        if (piece < end) action();
+        this.#add(this.#start());
       } catch (error) {
-        [end, fault] = [piece, { error }];
+        const failure = this.#failToStart((error as Error).message);
+        if (failure) throw failure;
       }
-    };
-    const deal = (): void => {
-      for (let depth = 1; depth <= DEPTH; depth++) {
-        // Towards the end the hands get smaller, so that all threads finish together.
-        for (let seat = 0; seat < this.size - 1 && end - next > (depth - 1) * this.size + 1; seat++) {
-          if (!hands[seat]) {
-            hands[seat] = { member: this.#member(work.script, seat), held: 0 };
-            hands[seat].member.thread.postMessage({ id, task, shared }, []);
-          }
-          const hand = hands[seat];
-          if (hand.held >= depth || !mayStart()) continue;
-          const piece = next++;
-          const [input, transfer = []] = work.send(piece);
-          hand.member.thread.postMessage({ id, input }, transfer);
-          hand.held++;
-          away.add(piece);
-          hand.member.listeners.push((reply) => {
-            hand.held--;
-            away.delete(piece);
-            replies.push([piece, reply]);
-            wake();
-          });
-        }
-      }
-    };
-
-    try {
-      for (;;) {
-        check();
-        for (const { member } of hands) if (member.death) throw member.death;
-        const arrived = replies.splice(0);
-        for (const [piece, reply] of arrived) {
-          attempt(piece, () => {
-            if ('output' in reply) return work.receive(piece, reply.output as Output);
-            // A worker knows only its own piece. Here, bad input gets the error that names its place in the whole.
-            work.here(piece);
-            throw reply.error;
-          });
-          // A callback may have destroyed the engine, and then no worker must start.
-          check();
-          deal();
-        }
-        deal();
-        // Feeding the workers comes first: more replies may be waiting behind these.
-        if (arrived.length === 0 && mayStart()) attempt(next, () => work.here(next++));
-        if (mayStart()) await nextTask();
-        else if (away.size === 0) break;
-        else {
-          await new Promise<void>((resolve) => {
-            const timer = setTimeout(resolve, PATIENCE_MS);
-            wake = () => resolve(clearTimeout(timer));
-          });
-        }
-      }
-    } finally {
-      for (const { member } of hands) member.thread.postMessage({ id }, []);
     }
-    check();
-    if (fault) throw fault.error;
+    return [...this.#workers.keys()];
   }
 
-  #member(script: Script, seat: number): Member {
-    const crew = this.#crews.get(script) ?? [];
-    this.#crews.set(script, crew);
-    if (crew[seat]) return crew[seat];
-    const member: Member = { thread: script(this.#startFile), listeners: [] };
-    member.thread.onmessage = ({ data }) => member.listeners.shift()?.(data);
-    member.thread.onerror = (event) => {
+  /** Keeps the workers and the scratch until the function that it returns is called. */
+  hold(): () => void {
+    this.#calls++;
+    clearTimeout(this.#idleTimer);
+    return () => {
+      if (--this.#calls > 0 || this.scratch.idleBytes <= KEPT_BYTES) return;
+      // The workers go too: an idle one never collects its garbage, and so would hold on to the memory.
+      this.#idleTimer = setTimeout(() => this.close(), IDLE_MS);
+      this.#idleTimer.unref?.();
+    };
+  }
+
+  /** Ends the workers and frees the scratch. Calls that use them fail with `reason`. */
+  close(reason?: Error): void {
+    clearTimeout(this.#idleTimer);
+    for (const worker of this.#workers.keys()) this.#remove(worker, reason);
+    this.scratch.clear();
+  }
+
+  #add(thread: Thread): void {
+    let settle = (): void => {};
+    const started = new Promise<void>((resolve) => {
+      const timer = setTimeout(() => fail('it did not answer'), START_MS);
+      settle = () => resolve(clearTimeout(timer));
+    });
+    const worker: PoolWorker = { thread, isReady: false, started, listeners: new Map() };
+    const fail = (why: string): void => {
+      if (!this.#workers.has(worker)) return;
+      this.#remove(
+        worker,
+        worker.isReady ? new Error(`a worker thread failed: ${why}`) : this.#failToStart(why),
+      );
+    };
+    thread.onmessage = ({ data }) => {
+      if (worker.isReady) worker.listeners.get((data as Reply).id)?.(data as Reply);
+      else if ((data as Greeting)?.version !== VERSION) fail(`its file is not that of version ${VERSION}`);
+      else {
+        worker.isReady = true;
+        settle();
+      }
+    };
+    thread.onerror = (event) => {
       // Or a browser reports it as uncaught too.
       event.preventDefault?.();
-      const why = event.message || 'its file did not load; the page must serve it from its own origin';
-      if (crew[seat] === member) dismiss(crew, seat, new Error(`a worker thread failed: ${why}`));
+      fail(event.message || 'its file did not load');
     };
-    crew[seat] = member;
-    return member;
+    this.#workers.set(worker, settle);
   }
-}
 
-/** The next call that needs the seat starts a new worker. */
-function dismiss(crew: (Member | undefined)[], seat: number, reason: Error): void {
-  const member = crew[seat];
-  if (!member) return;
-  crew[seat] = undefined;
-  member.death = reason;
-  member.thread.terminate();
+  /** The error for the calls that need the worker, if there is to be one. */
+  #failToStart(why: string): Error | undefined {
+    const cause = why.replace(/\.$/, '');
+    if (!this.#isOptional) return new Error(`a worker thread failed: ${cause}. ${CURE}`);
+    if (!this.#hasWarned) warnOnce(`a worker could not start, so calls run without it: ${cause}. ${CURE}`);
+    this.#hasWarned = true;
+    this.#size--;
+    return undefined;
+  }
+
+  /** The next call that needs it starts another. */
+  #remove(worker: PoolWorker, failure?: Error): void {
+    this.#workers.get(worker)?.();
+    this.#workers.delete(worker);
+    worker.failure = failure;
+    worker.thread.terminate();
+  }
 }

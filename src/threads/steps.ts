@@ -7,7 +7,7 @@ import type { NumberArray } from '../base/arrays.js';
  */
 export type Steps<Result = void> = Generator<number | Promise<unknown>, Result, void>;
 
-/** Work that any thread can do. A worker finds it by its name, among those that src/worker.ts lists. */
+/** Work that any thread can do. A worker finds it by its name, among those that src/tasks.ts lists. */
 export interface Task<Args, Result = void, Input = number> {
   name: string;
   /**
@@ -16,6 +16,8 @@ export interface Task<Args, Result = void, Input = number> {
    */
   open(args: Args): (block: Input) => Result;
 }
+
+export type AnyTask = Task<never, unknown, never>;
 
 /** Blocks that can be done in any order, each once, and in some milliseconds. */
 export interface Stage<Args, Result = void, Input = never, Output = never> {

@@ -17,6 +17,7 @@ export function describeCpuPaths(declare) {
         await import('../../src/sync.js'),
         await import('../../src/cpu/decode.js'),
         await import('../../src/cpu/encode.js'),
+        await import('../../src/cpu/map.js'),
         await import('../../src/cpu/steps.js'),
         await import('../../src/cpu/wasm.js'),
       );

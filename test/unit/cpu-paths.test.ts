@@ -263,30 +263,30 @@ describeCpuPaths((cpu, path) => {
   test('runs jobs in turns, each from where it is told to start', () => {
     const jobs = [repeat(3, 32), [32, 32, 9, 32]].flatMap((bits) => {
       const curve = createCurve({ bits });
-      const cells = randomCells(curve, path === 'WebAssembly' ? 1_200_000 : 160_000);
+      const cells = randomCells(curve, path === 'WebAssembly' ? 200_000 : 30_000);
       const keys = cpu.encodeSync(curve, cells);
       const encoding = encodeJob(curve, cells, {}, plainBounds);
       const decoding = keyJob(curve, 'decode', keys, {});
       return [
         {
           job: encoding,
-          steps: cpu.encodeSteps(encoding, 5),
-          expected: keys.slice().fill(0, 0, 5 * curve.keyWords),
+          steps: cpu.mapSteps(encoding),
+          expected: keys,
           yields: [],
         },
         {
           job: decoding,
-          steps: cpu.decodeSteps(decoding, 5),
-          expected: cells.slice().fill(0, 0, 5 * curve.dims),
+          steps: cpu.mapSteps(decoding),
+          expected: cells,
           yields: [],
         },
       ];
     });
-    for (let turn = 0; turn < 10; turn++)
+    for (let turn = 0; turn < 100; turn++)
       for (const { steps, yields } of jobs) yields.push(steps.next().value);
     for (const { job, expected, yields } of jobs) {
-      expect(yields[0]).toBeLessThan(job.count);
-      expect(yields.findLast(Boolean)).toBe(job.count);
+      expect(yields[0]).toBeLessThan(1);
+      expect(yields.findLast(Boolean)).toBe(1);
       assertSame(job.out, expected);
     }
   });

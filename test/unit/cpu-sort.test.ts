@@ -40,7 +40,7 @@ function crowdedEnd(curve, count, seed) {
 
 function checkProgress(yields, count) {
   expect(yields).toEqual(yields.toSorted((a, b) => a - b));
-  expect(yields.at(-1)).toBe(count || undefined);
+  expect(yields.at(-1)).toBe(count ? 1 : undefined);
 }
 
 describeCpuPaths((cpu) => {
@@ -119,11 +119,11 @@ describeCpuPaths((cpu) => {
       const job = sortJob(curve, cells, {}, findBounds);
       return { curve, cells, job, steps: cpu.sortSteps(job), yields: [] };
     });
-    for (let turn = 0; turn < 100; turn++)
+    for (let turn = 0; turn < 400; turn++)
       for (const { steps, yields } of sorts) yields.push(steps.next().value);
     for (const { curve, cells, job, yields } of sorts) {
-      checkProgress(yields.filter(Number.isInteger), job.count);
-      expect(yields[2]).toBeLessThan(job.count);
+      checkProgress(yields.filter(Number.isFinite), job.count);
+      expect(yields[2]).toBeLessThan(1);
       checkSorted(curve, cells, job.out);
     }
   });

@@ -1,8 +1,8 @@
 import { tmpdir } from 'node:os';
 import { expect, onTestFinished, test } from 'vitest';
-import { Crew } from '../../src/cli/sort/crew.js';
 import { recordCodec } from '../../src/cli/sort/entries.js';
 import { mergeRuns } from '../../src/cli/sort/merge.js';
+import { SortQueue } from '../../src/cli/sort/queue.js';
 import { Runs } from '../../src/cli/sort/runs.js';
 import { Store } from '../../src/cli/store.js';
 import { SCALARS } from '../../src/formats/scalars.js';
@@ -36,9 +36,9 @@ test.each([
   const runs = new Runs(undefined, store, codec, runBytes);
   await runs.add({ stored: { bytes: new Uint8Array(records.buffer) } });
   await runs.cut();
-  const crew = new Crew(await createEngine({ backend: 'cpu' }), 0, codec, { curve, options });
+  const queue = new SortQueue(await createEngine({ backend: 'cpu' }), false, codec, { curve, options });
   const blocks = [];
-  for await (const bytes of await mergeRuns(await runs.sort(crew), crew, store, memory))
+  for await (const bytes of await mergeRuns(await runs.sort(queue), queue, store, memory))
     blocks.push(Buffer.from(bytes));
 
   const sorted = new Float32Array(new Uint8Array(Buffer.concat(blocks)).buffer);

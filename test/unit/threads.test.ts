@@ -1,9 +1,19 @@
-import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
-import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import fc from 'fast-check';
+import { afterAll, afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
+import { openEngine } from '../../src/engine/open.js';
+import { nodeThreads } from '../../src/node/threads.js';
 import { createCurve, createEngine, decodeSync, encodeSync, sortSync } from '../../src/node.js';
+import { copyArray } from '../../src/threads/memory.js';
 import { columnsOf, strided } from '../support/layouts.js';
 import { randomCells, randomPositions } from '../support/random.js';
+import { watchWorkers } from '../support/workers.js';
 
 /** Enough for several pieces, and no multiple of one. */
 const COUNT = 720_001;
@@ -14,13 +24,14 @@ const bytesOf = (words) => Buffer.from(words.buffer, words.byteOffset, words.byt
 const expectSame = (actual, expected) => expect(bytesOf(actual).equals(bytesOf(expected))).toBe(true);
 
 const engine = await createEngine({ backend: 'cpu', threads: 3 });
-const posts = vi.spyOn(Worker.prototype, 'postMessage');
-/** The workers that were sent a piece of `task` in this test. */
-const workersOn = (task) =>
-  new Set(posts.mock.contexts.filter((_, i) => posts.mock.calls[i][0].task === task));
+const work = watchWorkers();
+const { posts } = work;
+// Workers that still load leave all blocks to the calling thread.
+await engine.encode(XYZ, positions);
 
 afterAll(() => engine.destroy());
-afterEach(() => void posts.mockClear());
+beforeEach(() => work.clear());
+afterEach(() => void vi.unstubAllGlobals());
 
 describe('the option', () => {
   test('is 1 by default, which starts no worker', async () => {
@@ -40,6 +51,10 @@ describe('the option', () => {
     expect(createEngine({ threads })).rejects.toThrow(/^threads, if not 'auto', must be an integer from 1/),
   );
 
+  test.each([7, '', {}])('refuses %s as workerUrl', (workerUrl) =>
+    expect(createEngine({ workerUrl })).rejects.toThrow(/^workerUrl must be a URL or a path/),
+  );
+
   test('needs workers, unless it is auto', async () => {
     const web = await import('../../src/index.js');
     await expect(web.createEngine({ threads: 2 })).rejects.toThrow('there are no workers here');
@@ -52,7 +67,12 @@ describe('the option', () => {
   });
 });
 
-describe('the results are those of one thread', () => {
+describe.each([
+  ['on shared memory', true],
+  ['by copy', false],
+])('the results are those of one thread, %s', (_, isShared) => {
+  beforeEach(() => void vi.stubGlobal('crossOriginIsolated', isShared));
+
   const cells = randomCells(createCurve({ dims: 3, bits: 8 }), COUNT);
   const [xs, ys, zs] = columnsOf(positions, 3).columns;
   const onShared = new Float32Array(new SharedArrayBuffer(positions.byteLength + 8), 8);
@@ -84,7 +104,7 @@ describe('the results are those of one thread', () => {
     expectSame(sorted.order, expected.order);
     expectSame(sorted.keys, expected.keys);
     expect(sorted.order.buffer).toBeInstanceOf(ArrayBuffer);
-    expect(workersOn('map').size).toBe(2);
+    expect(work.blocks()).toBeGreaterThan(0);
   });
 
   test('from keys', async () => {
@@ -93,7 +113,7 @@ describe('the results are those of one thread', () => {
     expectSame(await engine.decode(XYZ, keys), decodeSync(XYZ, keys));
     expectSame(await engine.hilbertToMorton(XYZ, keys), codes);
     expectSame(await engine.mortonToHilbert(XYZ, codes), keys);
-    expect(workersOn('map').size).toBe(2);
+    expect(work.blocks('copied map')).toBeGreaterThan(0);
   });
 
   test("in the caller's arrays", async () => {
@@ -102,9 +122,15 @@ describe('the results are those of one thread', () => {
     const [sorted, expected] = [await engine.sort(XYZ, positions, { out }), sortSync(XYZ, positions)];
     expect([sorted.order === out.order, sorted.keys === out.keys]).toEqual([true, true]);
     expectSame(whole, Uint32Array.from([7, ...expected.order, ...expected.keys, 7]));
-    expect(workersOn('sort').size).toBe(2);
+    expect(work.blocks()).toBeGreaterThan(0);
     expect((await engine.encode(XYZ, positions, { out: out.keys })) === out.keys).toBe(true);
     expectSame(out.keys, encodeSync(XYZ, positions));
+  });
+
+  test('with workers in each stage of a sort', async () => {
+    const tasks = isShared ? ['bounds', 'map', 'count', 'scatter', 'parts'] : ['copied map', 'copied parts'];
+    await work.until(tasks, () => engine.sort(XYZ, positions));
+    expect(work.tasks()).toEqual(tasks.toSorted());
   });
 
   test('for calls that run at once, beside sorts on the calling thread', async () => {
@@ -133,6 +159,118 @@ describe('the results are those of one thread', () => {
       await expect(engine.decode(XYZ, keys)).rejects.toThrow(new RegExp(`^key ${first}: `));
     },
   );
+});
+
+describe('memory', () => {
+  const onShared = (Type, length) => new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT));
+  const lastArgs = (task) => posts.mock.calls.findLast(([message]) => message.task === task)[0].args;
+
+  test("that is the caller's and shared is not copied", async () => {
+    const points = onShared(Float32Array, positions.length);
+    points.set(positions);
+    const out = { keys: onShared(Uint32Array, 2 * COUNT), order: onShared(Uint32Array, COUNT) };
+    await engine.sort(XYZ, points, { out });
+    expectSame(out.order, sortSync(XYZ, positions).order);
+    expect(lastArgs('map').job.view.arrays[0].buffer === points.buffer).toBe(true);
+    expect(lastArgs('parts').records.order === out.order).toBe(true);
+  });
+
+  test('for scratch is used again', async () => {
+    await engine.sort(XYZ, positions);
+    const made = vi.fn();
+    vi.stubGlobal(
+      'SharedArrayBuffer',
+      new Proxy(SharedArrayBuffer, {
+        construct: (Type, [bytes]) => made(bytes) ?? new Type(bytes),
+      }),
+    );
+    await engine.sort(XYZ, positions);
+    expect(Math.max(...made.mock.calls.flat())).toBe(4);
+  });
+
+  test('that cannot be had leaves the result right', async () => {
+    const own = await createEngine({ backend: 'cpu', threads: 2 });
+    vi.stubGlobal(
+      'SharedArrayBuffer',
+      new Proxy(SharedArrayBuffer, {
+        construct: (Type, [bytes]) => new Type(bytes > 2 ** 22 ? -1 : bytes),
+      }),
+    );
+    expectSame((await own.sort(XYZ, positions)).order, sortSync(XYZ, positions).order);
+    own.destroy();
+  });
+
+  test('is copied rightly at any alignment', () => {
+    const place = fc.record({ isShared: fc.boolean(), at: fc.nat(9) });
+    const property = fc.property(place, place, fc.nat(40_000), (from, to, length) => {
+      const [source, target] = [from, to].map(({ isShared }) =>
+        isShared ? onShared(Uint8Array, length + 10) : new Uint8Array(length + 10),
+      );
+      source.set(bytesOf(positions).subarray(0, source.length));
+      const expected = target.slice();
+      expected.set(source.subarray(from.at, from.at + length), to.at);
+      copyArray(target, source.subarray(from.at, from.at + length), to.at);
+      expectSame(target, expected);
+    });
+    fc.assert(property);
+  });
+});
+
+describe('a worker that cannot start', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'hilbert-gpu-'));
+  const stale = join(folder, 'stale.js');
+  writeFileSync(stale, "parentPort.postMessage({ version: '0.0.1' });");
+  afterAll(() => rmSync(folder, { recursive: true }));
+
+  describe.each([
+    ['is missing', join(folder, 'missing.js'), /Cannot find module .*missing/],
+    ['is of another version', pathToFileURL(stale), `its file is not that of version ${manifest.version}.`],
+  ])('since its file %s', (_, workerUrl, cause) => {
+    test('rejects a call on a number of threads', async () => {
+      const own = await createEngine({ backend: 'cpu', threads: 2, workerUrl });
+      await expect(own.sort(XYZ, positions)).rejects.toThrow(cause);
+    });
+
+    test("is one warning with 'auto'", async () => {
+      const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+      onTestFinished(() => warn.mockRestore());
+      const own = await openEngine(
+        undefined,
+        { ...nodeThreads, cores: () => 3 },
+        { backend: 'cpu', threads: 'auto', workerUrl },
+      );
+      for (let i = 0; i < 2; i++) {
+        expectSame((await own.sort(XYZ, positions)).order, sortSync(XYZ, positions).order);
+        expect(own.info).toMatchObject({ description: 'CPU', threads: 1 });
+      }
+      expect(warn.mock.calls).toEqual([[expect.stringContaining('workerUrl')]]);
+      expect(warn.mock.calls[0][0]).toMatch(cause);
+    });
+  });
+
+  test("since the host refuses at once is no error with 'auto'", async () => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const start = () => {
+      throw new Error('it is of another origin');
+    };
+    const own = await openEngine(undefined, { cores: () => 4, start }, { backend: 'cpu', threads: 'auto' });
+    expectSame((await own.sort(XYZ, positions)).order, sortSync(XYZ, positions).order);
+    expect([own.info.threads, warn.mock.calls.length]).toEqual([1, 1]);
+  });
+});
+
+test('an engine that is collected without destroy ends its workers', async () => {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc');
+  await (async () =>
+    void (await (await createEngine({ backend: 'cpu', threads: 2 })).sort(XYZ, positions)))();
+  const [worker] = posts.mock.contexts;
+  expect(worker.threadId).toBeGreaterThan(0);
+  await vi.waitFor(() => {
+    collect();
+    expect(worker.threadId).toBe(-1);
+  }, 10_000);
 });
 
 describe.each(['encode', 'sort'])('%s', (method) => {
@@ -172,16 +310,21 @@ describe.each(['encode', 'sort'])('%s', (method) => {
 
   test('is rejected when a worker dies, and the next call has a new one', async () => {
     const own = await createEngine({ backend: 'cpu', threads: 2 });
-    const call = own[method](XYZ, positions);
-    posts.mock.contexts[0].terminate();
-    await expect(call).rejects.toThrow(/^a worker thread failed: it exited/);
-    expectSame(keysOf(await own[method](XYZ, positions)), expected);
+    await own.sort(XYZ, positions);
+    const [worker] = posts.mock.contexts;
+    // It never gets the block that it is sent, as if it had died over it.
+    vi.stubGlobal('crossOriginIsolated', false);
+    posts.mockImplementationOnce(() => void worker.terminate());
+    await expect(own[method](XYZ, positions)).rejects.toThrow(/^a worker thread failed: it exited/);
+    vi.unstubAllGlobals();
+    expectSame((await own.sort(XYZ, positions)).keys, sortSync(XYZ, positions).keys);
     expect(new Set(posts.mock.contexts).size).toBe(2);
     own.destroy();
   });
 
   test('is rejected by destroy, which ends the workers', async () => {
     const own = await createEngine({ backend: 'cpu', threads: 2 });
+    await own.sort(XYZ, positions);
     const call = own[method](XYZ, positions, { onProgress: () => own.destroy() });
     await expect(call).rejects.toThrow('the engine was destroyed');
     await expect(own[method](XYZ, positions)).rejects.toThrow('the engine was destroyed');

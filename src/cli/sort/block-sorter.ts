@@ -11,7 +11,7 @@ import { copyInto } from '../shared-bytes.js';
 import type { Codec, Entries } from './entries.js';
 
 /** Entries in shared memory, with their keys if those are known. */
-export interface Piece {
+export interface Unsorted {
   bytes: Uint8Array;
   keys?: Uint32Array;
 }
@@ -84,7 +84,7 @@ export class BlockSorter {
   ) {}
 
   /** Only a piece that came without keys has an ending. */
-  sort({ bytes, keys }: Piece): Ending | undefined {
+  sort({ bytes, keys }: Unsorted): Ending | undefined {
     const { curve } = this.keying;
     const entries = this.split(bytes);
     if (!keys) {

@@ -8,9 +8,9 @@ import { collectGarbage } from '../memory.js';
 import { showProgress } from '../progress.js';
 import { copyInto, sharedBytes } from '../shared-bytes.js';
 import type { Store } from '../store.js';
-import type { Piece } from './block-sorter.js';
-import type { Crew } from './crew.js';
+import type { Unsorted } from './block-sorter.js';
 import type { Codec } from './entries.js';
+import type { SortQueue } from './queue.js';
 import type { Run } from './runs.js';
 
 /** The entries of all runs that are keyed at one time, with their keys: few enough to stay in the cache. */
@@ -59,7 +59,7 @@ class Stage {
     this.words += keys.length;
   }
 
-  take(): Piece {
+  take(): Unsorted {
     const piece = {
       bytes: this.bytes.subarray(0, this.length),
       keys: new Uint32Array(this.keys.buffer, 0, this.words),
@@ -176,7 +176,12 @@ function bytesIn(runs: Run[]): number {
 }
 
 /** Pieces that follow each other in the order, though each is still to be sorted. Reading takes half of the memory. */
-function* piecesOf(runs: Run[], { codec, keying }: Crew, memory: number, stages: Stage[]): Generator<Piece> {
+function* piecesOf(
+  runs: Run[],
+  { codec, keying }: SortQueue,
+  memory: number,
+  stages: Stage[],
+): Generator<Unsorted> {
   const { keyWords } = keying.curve;
   const frontBytes = Math.max(MIN_FRONT, Math.floor(FRONT_BYTES / runs.length));
   const frontCount = Math.ceil(frontBytes / (codec.least + 4 * keyWords + 4));
@@ -205,7 +210,7 @@ function* piecesOf(runs: Run[], { codec, keying }: Crew, memory: number, stages:
  */
 export async function mergeRuns(
   all: Run[],
-  crew: Crew,
+  queue: SortQueue,
   store: Store,
   memory: number,
 ): Promise<AsyncIterable<Uint8Array>> {
@@ -215,7 +220,7 @@ export async function mergeRuns(
     if (store.spilled > 0) collectGarbage();
     const total = bytesIn(runs);
     let done = 0;
-    for await (const [{ bytes }] of crew.sort(piecesOf(runs, crew, memory, stages), DEPTH)) {
+    for await (const [{ bytes }] of queue.sort(piecesOf(runs, queue, memory, stages), DEPTH)) {
       yield bytes;
       done += bytes.length;
       showProgress(label, done, total);

@@ -4,9 +4,9 @@ import type { Input } from '../input.js';
 import { showProgress } from '../progress.js';
 import { sharedBytes } from '../shared-bytes.js';
 import type { Extent, Store } from '../store.js';
-import type { Ending, Piece } from './block-sorter.js';
-import type { Crew } from './crew.js';
+import type { Ending, Unsorted } from './block-sorter.js';
 import type { Codec } from './entries.js';
+import type { SortQueue } from './queue.js';
 
 /** Entries in the order of their keys. */
 export interface Run {
@@ -111,7 +111,7 @@ export class Runs {
   }
 
   /** A segment that is not in memory is read into one of `depth` buffers, which take turns. */
-  private async *load(depth: number): AsyncGenerator<Piece & { extent: Extent }> {
+  private async *load(depth: number): AsyncGenerator<Unsorted & { extent: Extent }> {
     const buffers: Uint8Array[] = [];
     for (const [i, { extent, origin, loading }] of this.segments.entries()) {
       showProgress('sorting', i, this.segments.length);
@@ -134,12 +134,12 @@ export class Runs {
    * Where keys are equal, the earlier of the runs holds the earlier points. So invalid points, which have the
    * largest key, get runs of their own at the end.
    */
-  async sort(crew: Crew): Promise<Run[]> {
+  async sort(queue: SortQueue): Promise<Run[]> {
     const [valid, invalid]: Run[][] = [[], []];
     let highest = 0n;
     let writing: Promise<void> | undefined;
     // One more buffer is being written.
-    for await (const [{ extent, bytes }, ending] of crew.sort(this.load(crew.depth + 1), crew.depth)) {
+    for await (const [{ extent, bytes }, ending] of queue.sort(this.load(queue.depth + 1), queue.depth)) {
       const { validBytes, rank, last } = ending as Ending;
       if (validBytes > 0) valid.push({ extent, start: 0, end: validBytes });
       if (validBytes < extent.length) invalid.push({ extent, start: validBytes, end: extent.length });

@@ -11,10 +11,10 @@ import { Steps } from '../steps.js';
 import type { Store } from '../store.js';
 import { type Block, joinRows, Outline, readParts } from './assemble.js';
 import { scratchOf } from './block-sorter.js';
-import { Crew } from './crew.js';
 import { recordCodec, rowCodec } from './entries.js';
 import type { SortedFile, SortJob } from './job.js';
 import { mergeRuns } from './merge.js';
+import { SortQueue } from './queue.js';
 import { Runs, runBytesWithin } from './runs.js';
 
 const MANY_RUNS = 8;
@@ -51,7 +51,7 @@ export async function sortStreamed(
   if (storage.kind === 'rows') storage.style(keysOf(new Float64Array(0)));
   // A worker has no way to screen cells, and is not worth starting for a few runs.
   const isShared = engine.backend === 'cpu' && !flags.cells && runs.count >= MANY_RUNS;
-  const crew = new Crew(engine, isShared ? shares.threads - 1 : 0, codec, keying);
+  const queue = new SortQueue(engine, isShared, codec, keying);
   const steps = new Steps(pass.dims, pass.units);
 
   async function* measured(merged: AsyncIterable<Uint8Array>): AsyncGenerator<Block> {
@@ -83,11 +83,7 @@ export async function sortStreamed(
     await input.finish();
   }
 
-  try {
-    const merged = await mergeRuns(await runs.sort(crew), crew, store, shares.merge);
-    await writeOutput(flags.output, pieces(measured(merged)));
-  } finally {
-    crew.close();
-  }
+  const merged = await mergeRuns(await runs.sort(queue), queue, store, shares.merge);
+  await writeOutput(flags.output, pieces(measured(merged)));
   return { keying, steps };
 }

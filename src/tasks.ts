@@ -1,0 +1,5 @@
+// All that the library's worker can do.
+import { CPU_TASKS } from './cpu/tasks.js';
+import type { AnyTask } from './threads/steps.js';
+
+export const TASKS: AnyTask[] = [...CPU_TASKS];
