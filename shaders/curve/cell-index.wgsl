@@ -5,5 +5,5 @@ fn coarseIndex(key: Key, level: u32) -> u32 {
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
     width += BITS[axis] - min(BITS[axis], LEVELS - level);
   }
-  return select(topField(alignToTop(key), width), 0u, width == 0u);
+  return select(topField(alignToTop(key), max(width, 1u)), 0u, width == 0u);
 }

@@ -19,7 +19,7 @@ fn pushField(key: Key, field: u32, width: u32) -> Key {
   var pushed: Key;
   var carry = field;
   for (var word = 0u; word < KEY_WORDS; word++) { // unroll
-    // Two shifts, since one by 32 would be one by 0.
+    // Two shifts, since none may count to 32.
     pushed[word] = ((key[word] << (width - 1u)) << 1u) | carry;
     carry = key[word] >> (32u - width);
   }
@@ -35,6 +35,7 @@ fn alignToTop(key: Key) -> Key {
   return pushField(key, 0u, spare);
 }
 
+// For widths of 1 to 32.
 fn topField(key: Key, width: u32) -> u32 {
   return key[KEY_WORDS - 1u] >> (32u - width);
 }

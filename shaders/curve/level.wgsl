@@ -1,12 +1,13 @@
 // One level of Hamilton's curve on `width` axes. Its state in a cube is `entry`, the corner where it comes in,
 // and `rotation`, how far the axes are turned: 0 to `width`.
 
+// On 32 axes, a turn by 0 or 32 shifts both halves by 0.
 fn rotateLeft(corner: u32, by: u32, width: u32) -> u32 {
-  return ((corner << by) | (corner >> (width - by))) & lowBits(width);
+  return ((corner << (by % 32u)) | (corner >> ((width - by) % 32u))) & lowBits(width);
 }
 
 fn rotateRight(corner: u32, by: u32, width: u32) -> u32 {
-  return ((corner >> by) | (corner << (width - by))) & lowBits(width);
+  return ((corner >> (by % 32u)) | (corner << ((width - by) % 32u))) & lowBits(width);
 }
 
 fn inverseGray(code: u32) -> u32 {

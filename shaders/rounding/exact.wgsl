@@ -3,7 +3,7 @@
 
 // The float nearest to digits / 2^31 * 2^(field - 127), ties to even. The lowest digit stands for all below it.
 fn nearest(signBit: u32, field: i32, digits: u32) -> f32 {
-  let shift = countLeadingZeros(digits);
+  let shift = countLeadingZeros(digits | 1u);
   let aligned = digits << shift;
   let kept = aligned >> 8u;
   let rounded = kept + u32((aligned & 255u) + (kept & 1u) > 128u);
