@@ -1,5 +1,6 @@
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 import { workers } from './scripts/plugins/workers.js';
+import { locateWgsl } from './test/kernels/locate-wgsl.js';
 
 function project(
   name: string,
@@ -10,21 +11,25 @@ function project(
   return { extends: true, test: { name, include: [`test/${folder}/**/*.test.ts`], exclude, env } };
 }
 
-const NOT_ON_SWIFTSHADER = [
-  // These put faults into the host's calls, its clock or the shaders' text, so the quicker driver is enough.
-  'test/gpu/{failure,out-of-bounds,rounding,tune-choice}.test.ts',
-  // Chromium runs the same cases on Dawn and SwiftShader.
-  'test/gpu/conformance.test.ts',
-];
+/** These put faults into the host's calls, its clock or the shaders' text, so the quicker driver is enough. */
+const ON_ONE_DRIVER = 'test/gpu/{failure,rounding,tune-choice}.test.ts';
+/** On SwiftShader it is slow, and runs among the tests of other hosts. */
+const CONFORMANCE = 'test/gpu/conformance.test.ts';
 
 // The software drivers exist on Linux only; elsewhere the GPU tests take the machine's own adapter.
-const gpuProjects =
-  process.platform === 'linux'
-    ? [
-        project('swiftshader', 'gpu', { HILBERT_GPU_DRIVER: 'swiftshader' }, NOT_ON_SWIFTSHADER),
-        project('llvmpipe', 'gpu', { HILBERT_GPU_DRIVER: 'llvmpipe' }),
-      ]
-    : [project('gpu', 'gpu')];
+const isLinux = process.platform === 'linux';
+const LLVMPIPE: Record<string, string> = isLinux ? { HILBERT_GPU_DRIVER: 'llvmpipe' } : {};
+const gpuProjects = isLinux
+  ? [
+      project('swiftshader', 'gpu', { HILBERT_GPU_DRIVER: 'swiftshader' }, [ON_ONE_DRIVER, CONFORMANCE]),
+      project('llvmpipe', 'gpu', LLVMPIPE),
+    ]
+  : [project('gpu', 'gpu')];
+// With the checks in them, kernels are slow to compile unless llvmpipe leaves them unoptimised.
+const kernels = {
+  ...project('kernels', 'kernels', { ...LLVMPIPE, GALLIVM_PERF: 'nopt' }),
+  plugins: [locateWgsl],
+};
 
 export default defineConfig({
   plugins: [workers],
@@ -36,6 +41,6 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     setupFiles: ['test/support/seed.ts'],
-    projects: [project('unit', 'unit'), ...gpuProjects, project('e2e', 'e2e')],
+    projects: [project('unit', 'unit'), ...gpuProjects, kernels, project('e2e', 'e2e')],
   },
 });

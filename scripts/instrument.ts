@@ -1,5 +1,5 @@
-// Watches shaders as they run, by rewriting their WGSL. The tests look for indices out of bounds with it, and the
-// hardware report counts bytes. It reads WGSL as this project writes it: each declaration starts a line.
+// Watches shaders as they run, by rewriting their WGSL. The checks in test/kernels build on it, and the
+// hardware report counts bytes with it. It reads WGSL as this project writes it: each declaration starts a line.
 
 /** WebGPU's last bind group, which is left to the watcher. */
 export const GROUP = 3;
@@ -25,11 +25,35 @@ export interface Access extends Declared {
 }
 
 /** The place of the bracket that closes the one at `start`. */
-function closing(code: string, start: number): number {
-  const [open, close] = code[start] === '<' ? '<>' : '[]';
-  let at = start;
-  for (let depth = 1; depth > 0; ) depth += Number(code[++at] === open) - Number(code[at] === close);
-  return at;
+export function closing(code: string, start: number): number {
+  const [open, close] = [code[start], '>])'['<[('.indexOf(code[start])]];
+  for (let at = start, depth = 0; at < code.length; at++) {
+    depth += Number(code[at] === open) - Number(code[at] === close);
+    if (depth === 0) return at;
+  }
+  throw new Error(`nothing closes ${code.slice(start, start + 60)}`);
+}
+
+/** Puts `rewrite(text)` in place of each function, and drops comments. `line` counts from 0. */
+export function rewriteFunctions(
+  source: string,
+  rewrite: (text: string, place: { line: number; isEntry: boolean }) => string,
+): string {
+  const code = source.replace(/\/\/.*/g, '');
+  return code.replace(/^fn [\s\S]*?(?=^[\w@]|(?![\s\S]))/gm, (text, at: number) => {
+    const before = code.slice(0, at);
+    const isEntry = /@(compute|workgroup_size).*\n$/.test(before.slice(-200));
+    return rewrite(text, { line: before.split('\n').length - 1, isEntry });
+  });
+}
+
+/** Whether the compiler works out `expression`, which stands in the function `body` of the module `code`. */
+export function isConstant(expression: string, body: string, code: string): boolean {
+  return Array.from(expression.matchAll(/(?<![\w.])([a-zA-Z]\w*)(\(?)/g)).every(([, name, call]) =>
+    call
+      ? !code.includes(`fn ${name}(`)
+      : new RegExp(`^const ${name}\\b`, 'm').test(code) || body.includes(`const ${name} `),
+  );
 }
 
 export function aliasOf(code: string, name: string): string | undefined {
@@ -59,8 +83,6 @@ export function instrument(source: string, wrap: (access: Access, index: string)
     (pattern) => new Map(arraysIn(code, (code.match(pattern) ?? []).join('\n'))),
   );
   const rewrite = (text: string, arrays: Map<string, Declared>, body: string): string => {
-    const isConstant = (word: string): boolean =>
-      new RegExp(`^const ${word}\\b`, 'm').test(code) || body.includes(`const ${word} `);
     const start = /([\w.]*\.)?\b(\w+)\[/g;
     let result = '';
     let done = 0;
@@ -74,7 +96,7 @@ export function instrument(source: string, wrap: (access: Access, index: string)
         ...array,
         name: path + name,
         index,
-        isConstant: array.length !== '' && (index.match(/\b[a-zA-Z]\w*\b(?!\()/g) ?? []).every(isConstant),
+        isConstant: array.length !== '' && isConstant(index, body, code),
         isStore:
           /^\](\.\w+|\[\w+\])* *([-+|&^]?=[^=]|\+\+)/.test(text.slice(end, end + 60)) ||
           /atomic(?!Load)\w+\(&$/.test(text.slice(Math.max(0, match.index - 40), match.index)),
@@ -85,9 +107,8 @@ export function instrument(source: string, wrap: (access: Access, index: string)
     }
     return result + text.slice(done);
   };
-  const watched = code.replace(/^fn [\s\S]*?(?=^[\w@]|(?![\s\S]))/gm, (text, at: number) => {
+  const watched = rewriteFunctions(code, (text, { isEntry }) => {
     const body = rewrite(text, new Map([...globals, ...arraysIn(code, text)]), text);
-    const isEntry = /@(compute|workgroup_size).*\n$/.test(code.slice(Math.max(0, at - 200), at));
     return isEntry ? body.replace(/\breturn;|\}\s*$/g, 'finishThread(); $&') : body;
   });
   if (!watched.includes('finishThread')) throw new Error("no entry point's `fn` starts a line");
@@ -105,10 +126,10 @@ export function override<T extends object>(target: T, members: Partial<T>): T {
 }
 
 export interface Watcher {
-  /** The code to compile in place of a shader's own. It must use binding 0 of `GROUP`. */
+  /** The code to compile in place of a shader's own. It must use the bindings of `GROUP`, from 0 up. */
   rewrite(code: string, label: string): string;
   /** What to bind there for one dispatch of the pipeline with this label. */
-  reportFor(label: string): GPUBufferBinding;
+  reportFor(label: string): GPUBufferBinding | GPUBufferBinding[];
 }
 
 /** For compute pipelines with `layout: 'auto'`. */
@@ -116,7 +137,9 @@ export function watchedDevice(device: GPUDevice, watcher: Watcher): GPUDevice {
   const watchedPass = (pass: GPUComputePassEncoder): GPUComputePassEncoder => {
     let pipeline: GPUComputePipeline;
     const reported = (): GPUComputePassEncoder => {
-      const entries = [{ binding: 0, resource: watcher.reportFor(pipeline.label) }];
+      const entries = [watcher.reportFor(pipeline.label)]
+        .flat()
+        .map((resource, binding) => ({ binding, resource }));
       pass.setBindGroup(
         GROUP,
         device.createBindGroup({ layout: pipeline.getBindGroupLayout(GROUP), entries }),

@@ -9,13 +9,14 @@ import { neighbourCases } from './neighbours.js';
 import { positionCases } from './positions.js';
 import { sortCases } from './sorting.js';
 
+/** Each kernel but the curves' runs in one of these. They also feed the checks of test/kernels and the compilers. */
+export const passCases = [...sortCases, ...neighbourCases, ...bufferCases];
+
 export const cases = [
   ...kernelCases,
   ...positionCases,
   ...layoutCases,
-  ...sortCases,
-  ...neighbourCases,
-  ...bufferCases,
+  ...passCases,
   ...exportedCases,
   ...callCases,
 ];

@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { SPAN, TILE_SIZE } from '../../src/gpu/passes/radix-sort.js';
 import { createCurve, createEngine, sortSync } from '../../src/node.js';
-import { boundsCheckedEngine } from '../support/bounds-checked.js';
 import { assertSame } from '../support/expected.js';
 import { download, submit, upload } from '../support/gpu-buffers.js';
 import { driver, gpuEngine } from '../support/gpu-engine.js';
@@ -152,24 +151,6 @@ test.each([8, 10, 21])("a sorter on 3 × %i fills the caller's outputs, and leav
   for (const own of [sorter.keys, sorter.order])
     expect((await download(device, own)).some(Boolean)).toBe(false);
 });
-
-// The check is on the shaders' text, so one driver is enough.
-if (isQuick)
-  test('no kernel indexes out of bounds', async () => {
-    const { engine: checked } = await boundsCheckedEngine(device);
-    for (const keyBits of [30, 63]) {
-      for (const lengths of [[1], [SPAN], [2 * SPAN], [1, 2 * SPAN - 1, 63], [7, TILE_SIZE + 1, 33]]) {
-        const keys = keysInRuns(keyBits, lengths);
-        using sorter = await checked.createKeySorter({ maxCount: keys.length, keyBits });
-        const words = packWords(keyBits, keys);
-        const buffers = { keys: upload(device, words), sortedKeys: upload(device, words.length) };
-        const order = upload(device, keys.length);
-        for (const count of [upload(device, 1), keys.length])
-          await submit(checked.device, (commands) => sorter.record(commands, { ...buffers, order, count }));
-        assertSame(await download(device, order), expectedKeySort(keyBits, keys).order);
-      }
-    }
-  });
 
 test('bad options and buffers are refused by name', async () => {
   for (const [options, message] of [
