@@ -1,4 +1,4 @@
-import type { Stats } from 'node:fs';
+import { readSync, type Stats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { FormatError } from '../formats/error.js';
 import { Source, WINDOW_BYTES } from '../formats/source.js';
@@ -15,7 +15,7 @@ const READERS = 4;
 export class Input {
   /** What a pipe gave, once it is held. */
   private held?: Tape;
-  private cached = { at: 0, bytes: new Uint8Array(0) };
+  private cached: { at: number; bytes: Uint8Array } = { at: 0, bytes: new Uint8Array(0) };
 
   /** Without a handle it is stdin. `stats` are given for a regular file. */
   constructor(
@@ -40,6 +40,16 @@ export class Input {
     try {
       const { bytesRead } = await (this.handle as FileHandle).read(target, 0, target.length, position);
       return target.subarray(0, bytesRead);
+    } catch (error) {
+      throw fileError('read', this.name, error);
+    }
+  }
+
+  /** As `read`, of a regular file or a held pipe, for the rewriter, which does not wait. */
+  private readNow(target: Uint8Array, at: number): Uint8Array {
+    if (this.held) return this.held.read(target, at);
+    try {
+      return target.subarray(0, readSync((this.handle as FileHandle).fd, target, 0, target.length, at));
     } catch (error) {
       throw fileError('read', this.name, error);
     }
@@ -108,11 +118,11 @@ export class Input {
   }
 
   /** Some bytes from `at` on, up to `end` at most. It reads ahead for the next call, until which they are valid. */
-  async window(at: number, end: number): Promise<Uint8Array> {
+  window(at: number, end: number): Uint8Array {
     if (at < this.cached.at || at >= this.cached.at + this.cached.bytes.length) {
       const { buffer } = this.cached.bytes.length > 0 ? this.cached.bytes : new Uint8Array(WINDOW_BYTES);
-      this.cached = { at, bytes: new Uint8Array(buffer, 0, Math.min(WINDOW_BYTES, this.size - at)) };
-      await this.fill(this.cached.bytes, at);
+      this.cached = { at, bytes: this.readNow(new Uint8Array(buffer), at) };
+      if (this.cached.bytes.length === 0) throw this.changed();
     }
     return this.cached.bytes.subarray(at - this.cached.at, end - this.cached.at);
   }

@@ -2,7 +2,7 @@
 import type { Curve } from '../curve/curve.js';
 import { ACCEPT_INVALID } from '../formats/error.js';
 import { openScan } from '../formats/open.js';
-import type { Batch, Scan } from '../formats/scan.js';
+import type { PointBatch, Scan } from '../formats/scan.js';
 import type { Source } from '../formats/source.js';
 import { UsageError } from './errors.js';
 import type { Flags } from './flags.js';
@@ -24,7 +24,7 @@ function checkCells(
   flags: Flags,
   curve: Curve,
   axes: string[],
-  { positions, place }: Batch,
+  { positions, place }: Pick<PointBatch, 'positions' | 'place'>,
 ): void {
   const tops = curve.bits.map((bits) => 2 ** bits - 1);
   for (let i = 0; i < positions.length; i++) {
@@ -43,11 +43,13 @@ export async function startPass(
   input: Input,
   flags: Flags,
   stage: string,
-  rewrite: boolean = false,
+  held: boolean = false,
 ): Promise<Pass> {
   const source = input.source(stage);
-  const scan = await openScan(source, { ...flags, rewrite });
-  if (flags.keyColumn !== undefined && scan.format !== 'text') {
+  // With `--rows` the key is not appended to the file's own text, so the file need not be text.
+  const newColumn = flags.rows ? undefined : flags.keyColumn;
+  const scan = await openScan(source, { ...flags, held, newColumn, withAttributes: flags.rows });
+  if (newColumn !== undefined && scan.format !== 'text') {
     throw new UsageError(`--key-column is for text files, and ${input.name} is ${scan.format.toUpperCase()}`);
   }
   const dims = scan.axes.length;
@@ -57,7 +59,7 @@ export async function startPass(
   const isFitted = !flags.bits && !flags.bounds && !flags.cells;
   const { curve } = keyingOf(isFitted ? { ...flags, kernel: undefined } : flags, dims, survey.bounds);
 
-  async function* batches(): AsyncGenerator<Batch> {
+  async function* batches(): AsyncGenerator<PointBatch> {
     for await (const batch of scan.batches) {
       if (flags.cells) checkCells(source, flags, curve, scan.axes, batch);
       survey.add(batch);

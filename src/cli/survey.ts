@@ -1,5 +1,5 @@
 import type { Bounds } from '../curve/box.js';
-import type { Batch } from '../formats/scan.js';
+import type { PointBatch } from '../formats/scan.js';
 import type { Units } from '../formats/units.js';
 import { Sample } from './sample.js';
 import { Steps } from './steps.js';
@@ -39,7 +39,7 @@ export class Survey {
     this.sample = new Sample(dims);
   }
 
-  add({ positions, place }: Batch): void {
+  add({ positions, place }: PointBatch): void {
     const { dims, box } = this;
     this.movers.fill(-1);
     if (dims === 3) this.widen3(positions);

@@ -47,6 +47,19 @@ function usualColumns(plainNames: string[]): number[][] | undefined {
   return undefined;
 }
 
+/** The index in `names` of the attribute that a caller asks for. */
+export function pickAttribute(source: Source, names: readonly string[], wanted: string): number {
+  const [first, second] = candidates(names, wanted);
+  if (first === undefined) {
+    throw source.fault(undefined, `no attribute ${quote(wanted)}; it has ${names.map(quote).join(', ')}`);
+  }
+  if (second === undefined) return first;
+  throw source.fault(
+    undefined,
+    `columns ${first + 1} and ${second + 1} are both named ${quote(names[first])}`,
+  );
+}
+
 /** The index in `names` of each axis. `place` is where the names stand in the file. */
 export function pickColumns(
   source: Source,

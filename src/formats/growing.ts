@@ -1,7 +1,7 @@
-type Items = Uint8Array | Uint32Array | Float64Array;
+import type { NumberArray } from '../base/arrays.js';
 
 /** A typed array that grows at its end. */
-export class Growing<T extends Items> {
+export class Growing<T extends NumberArray> {
   length = 0;
   private items: T;
 
@@ -25,10 +25,14 @@ export class Growing<T extends Items> {
     this.items[this.length++] = value;
   }
 
-  append(values: T): void {
+  append(values: ArrayLike<number>): void {
     if (this.length + values.length > this.items.length) this.reserve(this.length + values.length);
     this.items.set(values, this.length);
     this.length += values.length;
+  }
+
+  get last(): number {
+    return this.items[this.length - 1];
   }
 
   view(): T {

@@ -3,8 +3,16 @@ import { MAX_DIMS } from '../curve/shape.js';
 import { ACCEPT_INVALID } from './error.js';
 import { openLas } from './las/las.js';
 import { openPly } from './ply/ply.js';
-import { type Batch, MAX_BYTES, pastLimit, type ReadOptions, type Scan, type ScanOptions } from './scan.js';
+import {
+  MAX_BYTES,
+  type PointBatch,
+  pastLimit,
+  type ReadOptions,
+  type Scan,
+  type ScanOptions,
+} from './scan.js';
 import type { Source } from './source.js';
+import { openText } from './text/text.js';
 
 /** Files that are often taken for ones that can be read, by their first bytes. */
 const OTHER_FILES = [
@@ -14,7 +22,16 @@ const OTHER_FILES = [
   ['# .PCD', 'a PCD file; convert it to PLY'],
 ];
 
-export function checkReadOptions({ columns, invalid, delimiter, decimal }: ReadOptions): void {
+export function checkReadOptions({
+  columns,
+  invalid,
+  delimiter,
+  decimal,
+  attributes = [],
+}: ReadOptions): void {
+  if (!Array.isArray(attributes) || attributes.some((name) => typeof name !== 'string')) {
+    throw new TypeError(`attributes must be an array of names, got ${show(attributes)}`);
+  }
   checkChoice('invalid', invalid, ['throw', 'last']);
   checkChoice('decimal', decimal, ['.', ',']);
   if (delimiter !== undefined && !/^[\t !#-*,/:-@[-`{-~]$/.test(delimiter)) {
@@ -40,8 +57,7 @@ async function openFormat(source: Source, options: ScanOptions): Promise<Scan> {
   const other = OTHER_FILES.find(([magic]) => start.startsWith(magic));
   if (other) throw source.fault(undefined, `this is ${other[1]}`);
   const claimed = /\.(las|laz|ply)$/i.exec(source.name)?.[1].toUpperCase();
-  // On demand, so that binary files do not pay for loading the CSV parser.
-  if (!claimed) return (await import('./text/text.js')).openText(source, options);
+  if (!claimed) return openText(source, options);
   const problem = start ? `it does not start with '${claimed === 'PLY' ? 'ply' : 'LASF'}'` : 'it is empty';
   throw source.fault('byte 0', `not a ${claimed} file: ${problem}`);
 }
@@ -51,7 +67,7 @@ function firstNotFinite(positions: Float64Array): number {
   return -1;
 }
 
-async function* onlyFinite(source: Source, { axes, batches }: Scan): AsyncGenerator<Batch> {
+async function* onlyFinite(source: Source, { axes, batches }: Scan): AsyncGenerator<PointBatch> {
   for await (const batch of batches) {
     const at = firstNotFinite(batch.positions);
     if (at >= 0) {
@@ -65,7 +81,7 @@ async function* onlyFinite(source: Source, { axes, batches }: Scan): AsyncGenera
 /** Tells the format from the first bytes, and reads and checks the header. */
 export async function openScan(source: Source, options: ScanOptions): Promise<Scan> {
   checkReadOptions(options);
-  if (options.rewrite && (source.size ?? 0) > MAX_BYTES) {
+  if (options.held && (source.size ?? 0) > MAX_BYTES) {
     throw source.fault(undefined, pastLimit(`it has ${source.size} bytes`));
   }
   const scan = await openFormat(source, options);

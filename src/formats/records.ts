@@ -1,24 +1,59 @@
 // Records of one length, as LAS and most binary PLY files have.
-import { SCALARS, type Scalar } from './scalars.js';
-import { BATCH_POINTS, type Batch } from './scan.js';
+import { SCALARS, type ScalarName } from './scalars.js';
+import { type AttributeValue, BATCH_POINTS, type PointBatch } from './scan.js';
 import { type Source, viewOf, WINDOW_BYTES } from './source.js';
+import type { StoredPoints } from './storage.js';
 
-/** A coordinate in a record: `stored * scale + shift`. */
+/** A number at byte `at` of a record. Its value is `stored * scale + shift`. */
 export interface Field {
-  type: Scalar;
+  type: ScalarName;
   at: number;
-  scale: number;
-  shift: number;
+  scale?: number;
+  shift?: number;
+  /** The number takes only these bits. */
+  bits?: { low: number; width: number };
+  /** The field is no number, but this many bytes. */
+  length?: number;
 }
 
+/** Plain data, so that it can be sent to a worker. */
 export interface RecordLayout {
   length: number;
   little: boolean;
+  /** The coordinates. */
   fields: Field[];
 }
 
 export function recordsPerBatch(length: number): number {
   return Math.min(BATCH_POINTS, Math.ceil(WINDOW_BYTES / length));
+}
+
+/** The type that holds a field's values. */
+export function valueType({ type, scale }: Field): ScalarName {
+  return scale === undefined ? type : 'float64';
+}
+
+/** A function from a record's index to one of its numbers. */
+export function fieldReader(
+  records: Uint8Array,
+  { length, little }: RecordLayout,
+  { type, at, scale = 1, shift = 0, bits }: Field,
+): (index: number) => number {
+  const view = viewOf(records);
+  const { get } = SCALARS[type];
+  if (!bits) return (index) => get(view, index * length + at, little) * scale + shift;
+  const { low, width } = bits;
+  return (index) => (records[index * length + at] >> low) & ((1 << width) - 1);
+}
+
+function attributeReader(
+  records: Uint8Array,
+  layout: RecordLayout,
+  field: Field,
+): (index: number) => AttributeValue {
+  const { at, length } = field;
+  if (length === undefined) return fieldReader(records, layout, field);
+  return (index) => records.subarray(index * layout.length + at, index * layout.length + at + length);
 }
 
 /** The x, y and z of LAS, in one sweep. */
@@ -27,9 +62,9 @@ function readIntegers(
   { length, fields: [x, y, z] }: RecordLayout,
   positions: Float64Array,
 ): void {
-  const { scale: xScale, shift: xShift } = x;
-  const { scale: yScale, shift: yShift } = y;
-  const { scale: zScale, shift: zShift } = z;
+  const { scale: xScale = 1, shift: xShift = 0 } = x;
+  const { scale: yScale = 1, shift: yShift = 0 } = y;
+  const { scale: zScale = 1, shift: zShift = 0 } = z;
   for (let i = 0, at = 0, end = positions.length; i < end; i += 3, at += length) {
     positions[i] = view.getInt32(at, true) * xScale + xShift;
     positions[i + 1] = view.getInt32(at + 4, true) * yScale + yShift;
@@ -43,8 +78,8 @@ function readAxis(
   axis: number,
   positions: Float64Array,
 ): void {
-  const { type, scale, shift } = fields[axis];
-  const { get } = type;
+  const { type, scale = 1, shift = 0 } = fields[axis];
+  const { get } = SCALARS[type];
   const dims = fields.length;
   for (let i = axis, { at } = fields[axis], end = positions.length; i < end; i += dims, at += length) {
     positions[i] = get(view, at, little) * scale + shift;
@@ -57,31 +92,41 @@ export function readFields(records: Uint8Array, layout: RecordLayout, room: Floa
   const view = viewOf(records);
   const positions = room.subarray(0, (records.length / length) * fields.length);
   const isLas =
-    little &&
-    fields.length === 3 &&
-    fields.every(({ type, at }, i) => type === SCALARS.int32 && at === 4 * i);
+    little && fields.length === 3 && fields.every(({ type, at }, i) => type === 'int32' && at === 4 * i);
   if (isLas) readIntegers(view, layout, positions);
   else for (const axis of fields.keys()) readAxis(view, layout, axis, positions);
   return positions;
+}
+
+/** `attributes` are all fields of a record. The positions take the front of `room`. */
+export function batchOfRecords(
+  stored: StoredPoints,
+  layout: RecordLayout,
+  attributes: Field[],
+  room: Float64Array,
+): PointBatch {
+  const { bytes, offset = 0 } = stored;
+  return {
+    positions: readFields(bytes, layout, room),
+    stored,
+    place: (index) => `byte ${offset + index * layout.length}`,
+    reader: (attribute) => attributeReader(bytes, layout, attributes[attribute]),
+  };
 }
 
 /** Reads the `count` records that stand next in the file. */
 export async function* recordBatches(
   source: Source,
   layout: RecordLayout,
+  attributes: Field[],
   count: number,
   what: string,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<PointBatch> {
   const step = recordsPerBatch(layout.length);
   const positions = new Float64Array(Math.min(step, count) * layout.fields.length);
   for (let done = 0; done < count; done += step) {
     const records = await source.peek(Math.min(step, count - done) * layout.length, what);
-    const start = source.offset;
-    yield {
-      positions: readFields(records, layout, positions),
-      stored: { bytes: records, offset: start },
-      place: (index) => `byte ${start + index * layout.length}`,
-    };
+    yield batchOfRecords({ bytes: records, offset: source.offset }, layout, attributes, positions);
     source.pass(records.length);
   }
 }
@@ -127,13 +172,15 @@ function gather(from: DataView, length: number, order: Uint32Array, block: Uint8
   return block.subarray(0, order.length * length);
 }
 
-export function* reorderRecords(
+/** The records at `order`, in batches whose memory is reused. */
+export function* gatherRecords(
   records: Uint8Array,
   length: number,
   order: Uint32Array,
-): Generator<Uint8Array> {
+): Generator<StoredPoints> {
   const from = viewOf(records);
   const step = recordsPerBatch(length);
   const block = new Uint8Array(Math.min(step, order.length) * length);
-  for (let i = 0; i < order.length; i += step) yield gather(from, length, order.subarray(i, i + step), block);
+  for (let i = 0; i < order.length; i += step)
+    yield { bytes: gather(from, length, order.subarray(i, i + step), block) };
 }

@@ -1,10 +1,8 @@
-// How a file stores its points, for a caller that rewrites it piece by piece and never holds all of it.
+// How a file stores its points: all that the rewriter needs to know of a format.
 import type { RecordLayout } from './records.js';
-import type { RowStyle } from './rows.js';
-import type { NewColumn } from './scan.js';
 
-/** The points of a batch, as the file has them. */
-export interface Stored {
+/** Points as the file has them. */
+export interface StoredPoints {
   bytes: Uint8Array;
   /** Where `bytes` stands in the file. Records that were unpacked stand nowhere. */
   offset?: number;
@@ -12,35 +10,54 @@ export interface Stored {
   spans?: Uint32Array;
 }
 
-/** New bytes, or a range of the file. */
-export type Part = Uint8Array | { start: number; end: number };
-
-/** Records of one length, side by side. */
-export interface RecordStorage {
-  kind: 'records';
-  layout: RecordLayout;
-  /** After the last batch: what precedes and what follows the records, if that is not as in the file. */
-  frame?(): [Part[], Part[]];
+/** How the rows of a text file end. */
+export interface LineStyle {
+  /** The character that ends a line, encoded. */
+  lineEnd: Uint8Array;
+  /** Where the row from `start` to `end` stops, short of its line end. */
+  contentEnd(bytes: Uint8Array, start: number, end: number): number;
+  /** Whether the row that stops at `end` lacks a whole line end, as the last of a file may. */
+  isOpen(bytes: Uint8Array, end: number): boolean;
 }
 
-/** Rows of any length. What lies between them keeps its place. */
-export interface RowStorage {
-  kind: 'rows';
-  /** After the last batch. */
-  style(column?: NewColumn): RowStyle;
-  /** Text: the first `length` bytes of the file, and what they become with one more column. */
-  head?: { length: number; widened(column: NewColumn): Iterable<Uint8Array> };
+/** Replaces the file's bytes from `start` up to `end` by `pieces`, or by nothing. */
+export interface Edit {
+  start: number;
+  end: number;
+  pieces?: Iterable<Uint8Array>;
 }
 
-/** More than the points changes with their order, so only `rewrite` can do it. */
-export interface WholeStorage {
-  kind: 'whole';
-  /** Why, as a clause: "its faces refer to its vertices". */
+/** The points to write, of a file that is held in memory. */
+export interface Picked {
+  /** The whole file. */
+  bytes: Uint8Array;
+  /** All its records, unpacked, if they have one length. */
+  records: Uint8Array;
+  indices: Uint32Array;
+  /** Points may be left out or repeated, so counts and bounds change. Otherwise `indices` is a permutation. */
+  isSubset: boolean;
+}
+
+/** A file whose other records refer to its points by number, so that it must be held in memory to be reordered. */
+export interface MeshStorage {
+  /** As a clause: "it is a mesh, whose ...". */
   reason: string;
-  /** The number of spans that `rewrite` remembers. */
+  /** The number of spans that are remembered to rewrite it. */
   spans: number;
-  /** Throws now what `rewrite` would refuse on the header alone. */
+  /** Throws now what a reordering would refuse on the header alone. */
   check(): void;
 }
 
-export type Storage = RecordStorage | RowStorage | WholeStorage;
+export interface PointStorage {
+  /** For records of one length. Without it, points are rows of any length. */
+  layout?: RecordLayout;
+  /** For rows of text. */
+  lines?: LineStyle;
+  /** Where the compressed points start. An edit removes them. */
+  packedStart?: number;
+  mesh?: MeshStorage;
+  /** With the option `newColumn`: what to add to a row, before its line end. */
+  suffix?(value: string): Uint8Array;
+  /** After the last batch: what changes around the points, in the file's order. A streamed sort gives no `picked`. */
+  edits(picked?: Picked): Edit[];
+}

@@ -5,7 +5,6 @@ import { mergeRuns } from '../../src/cli/sort/merge.js';
 import { SortQueue } from '../../src/cli/sort/queue.js';
 import { Runs } from '../../src/cli/sort/runs.js';
 import { Store } from '../../src/cli/store.js';
-import { SCALARS } from '../../src/formats/scalars.js';
 import { createCurve, createEngine, sortSync } from '../../src/index.js';
 import { assertSame } from '../support/expected.js';
 import { randomWords } from '../support/random.js';
@@ -26,7 +25,7 @@ test.each([
   const records = new Float32Array(3 * count).map((_, i) =>
     i % 3 === 2 ? (i - 2) / 3 : i % 100 === 0 ? Number.NaN : next() % values,
   );
-  const fields = [0, 4].map((at) => ({ type: SCALARS.float32, at, scale: 1, shift: 0 }));
+  const fields = [0, 4].map((at) => ({ type: 'float32', at, scale: 1, shift: 0 }));
   const codec = recordCodec({ length: 12, little: true, fields });
   const curve = createCurve({ bits: [20, 20], variant: 'morton' });
   const options = { bounds: { min: [0, 0], max: [values - 1, values - 1] }, invalid: 'last' };

@@ -1,8 +1,7 @@
 import { quote } from '../../formats/error.js';
-import type { Table } from '../../formats/scan.js';
+import type { AttributeValue } from '../../formats/scan.js';
 import type { Engine } from '../../node.js';
 import { withEngine } from '../engine.js';
-import { UsageError } from '../errors.js';
 import { checkExtension } from '../extensions.js';
 import { type Flags, requireFile } from '../flags.js';
 import { type Input, withInput } from '../input.js';
@@ -25,25 +24,21 @@ function* lines(count: number, line: (index: number) => string): Generator<Uint8
   }
 }
 
-function csvLine(fields: (string | number)[]): string {
-  const quoted = (field: string | number): string | number =>
-    typeof field === 'string' && /[",\r\n]/.test(field) ? `"${field.replaceAll('"', '""')}"` : field;
-  return fields.map(quoted).join();
+function csvField(value: AttributeValue): string | number {
+  if (typeof value === 'number') return value;
+  if (typeof value !== 'string') return Buffer.from(value).toString('hex');
+  return /[",\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
 }
 
-/** What `--rows` prints, with the key's column. */
-function keyedTable(input: Input, { table, format }: Pass, key: string = 'key'): Table {
-  if (!table) {
-    throw new UsageError(
-      `--rows is for LAS, LAZ and text files, and ${input.name} is ${format.toUpperCase()}`,
-    );
-  }
-  if (table.names.some((name) => name.toLowerCase() === key.toLowerCase())) {
+/** The header that `--rows` prints. */
+function keyedHeader(input: Input, { attributes }: Pass, key: string = 'key'): string {
+  const names = attributes.map(({ name }) => name);
+  if (names.some((name) => name.toLowerCase() === key.toLowerCase())) {
     throw new Error(
       `${input.name}: it already has a column named ${quote(key)}; give another with --key-column`,
     );
   }
-  return { ...table, names: [...table.names, key] };
+  return [...names, key].map(csvField).join();
 }
 
 async function* encodeBatches(
@@ -53,26 +48,24 @@ async function* encodeBatches(
   { curve, options }: Keying,
   { keyColumn, keyFormat, rows }: Flags,
 ): AsyncGenerator<Uint8Array> {
-  const table = rows ? keyedTable(input, pass, keyColumn) : undefined;
-  if (table) yield* lines(1, () => csvLine(table.names));
-  for await (const { positions, stored, append } of pass.batches) {
+  if (rows) yield* lines(1, () => keyedHeader(input, pass, keyColumn));
+  for await (const { positions, reader, append } of pass.batches) {
     const count = positions.length / curve.dims;
     const value = keyPrinter(curve, await engine.encode(curve, positions, options), keyFormat);
-    const fieldsOf = stored && table?.rowsOf(stored, positions);
-    if (fieldsOf) yield* lines(count, (i) => `${csvLine(fieldsOf(i))},${value(i)}`);
-    else if (append && !table && keyColumn !== undefined) yield* append({ name: keyColumn, value });
+    if (rows) {
+      const readers = pass.attributes.map((_, attribute) => reader(attribute));
+      yield* lines(count, (i) => `${readers.map((read) => csvField(read(i))).join()},${value(i)}`);
+    } else if (append && keyColumn !== undefined) yield* append(value);
     else yield* lines(count, value);
   }
   await input.finish();
 }
 
 async function encodeInput(input: Input, flags: Flags, store: Store, engine: Engine): Promise<void> {
-  // With `--rows` the key is not appended to the file's own text, so the file need not be text.
-  const reading = flags.rows ? { ...flags, keyColumn: undefined } : flags;
   const needsBounds = !flags.bounds && !flags.cells;
   if (needsBounds) await input.hold(store);
-  const surveyed = needsBounds ? await surveyPoints(input, reading) : undefined;
-  const pass = await startPass(input, reading, 'encoding');
+  const surveyed = needsBounds ? await surveyPoints(input, flags) : undefined;
+  const pass = await startPass(input, flags, 'encoding');
   const keying = keyingFor(flags, surveyed ?? pass);
   await writeOutput(flags.output, encodeBatches(input, engine, pass, keying, flags));
   const verdict = judge(flags, pass, keying);

@@ -25,13 +25,13 @@ async function sortInput(input: Input, output: string, flags: Flags, store: Stor
   const header = await startPass(input, flags, 'reading');
   const { format, storage } = header;
   checkExtension(output, format === 'laz' ? 'las' : format);
-  const streamed = storage.kind === 'whole' || flags.adaptive ? undefined : storage;
-  if (storage.kind === 'whole') storage.check();
+  const streamed = !storage.mesh && !flags.adaptive;
+  storage.mesh?.check();
   if (!streamed) checkRoom(input, flags, header, header.claimed ?? 0);
   const pass = streamed ? header : await startPass(input, flags, 'reading', true);
   const run = async (engine: Engine): Promise<void> => {
     const job = { input, flags, engine, pass };
-    const { keying, steps } = await (streamed ? sortStreamed(job, streamed, store) : sortWhole(job));
+    const { keying, steps } = await (streamed ? sortStreamed(job, store) : sortWhole(job));
     const target = `${isStdout(output) ? 'stdout' : output}${format === 'laz' ? ' as LAS' : ''}`;
     const verdict = judge(flags, pass, keying);
     summarize(

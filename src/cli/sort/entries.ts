@@ -1,8 +1,8 @@
 // A point as a run holds it: an entry, from which its position, and so its key, can be had again.
 import { copyBytes, type RecordLayout, readFields } from '../../formats/records.js';
-import type { Batch } from '../../formats/scan.js';
+import type { PointBatch } from '../../formats/scan.js';
 import { viewOf } from '../../formats/source.js';
-import type { Stored } from '../../formats/storage.js';
+import type { StoredPoints } from '../../formats/storage.js';
 
 /** Entries side by side. */
 export interface Entries {
@@ -20,7 +20,7 @@ export interface Codec {
   /** The length of the entry that starts `bytes`, of which there are `least` or more. */
   lengthOf(bytes: Uint8Array): number;
   /** A batch's points as entries. Valid until the next call. */
-  encode(batch: Batch, stored: Stored): Entries;
+  encode(batch: PointBatch, stored: StoredPoints): Entries;
   /** The whole entries at the front of `bytes`, as many as `room` could hold the starts of. */
   split(bytes: Uint8Array, room: Uint32Array): Entries;
   /** Fills the front of `room`, and returns that part. */

@@ -3,8 +3,7 @@
 import { createCurve } from '../../curve/curve.js';
 import type { CurveShape } from '../../curve/shape.js';
 import { coreOf } from '../../engine/call.js';
-import type { Field, RecordLayout } from '../../formats/records.js';
-import { SCALARS } from '../../formats/scalars.js';
+import type { RecordLayout } from '../../formats/records.js';
 import type { Engine } from '../../node.js';
 import { Channel } from '../../threads/channel.js';
 import { nextTask } from '../../threads/next-task.js';
@@ -13,11 +12,11 @@ import type { Keying } from '../keying.js';
 import { BlockSorter, type Ending, type Unsorted } from './block-sorter.js';
 import { type Codec, recordCodec, rowCodec } from './entries.js';
 
-/** What a worker needs, as plain data. A field's type is its place in `SCALARS`. */
+/** What a worker needs, as plain data. */
 interface SorterArgs {
   curve: CurveShape;
   options: Keying['options'];
-  layout?: Omit<RecordLayout, 'fields'> & { fields: (Omit<Field, 'type'> & { type: number })[] };
+  layout?: RecordLayout;
 }
 
 /** Blocks that a worker holds at most: one to work on, and the next. */
@@ -26,21 +25,11 @@ const WORKER_DEPTH = 2;
 export const sortEntriesTask: Task<SorterArgs, Ending | undefined, Unsorted> = {
   name: 'sort entries',
   open({ curve: { bits, variant, dims }, options, layout }) {
-    const fields = layout?.fields.map((field) => ({ ...field, type: Object.values(SCALARS)[field.type] }));
-    const codec = layout && fields ? recordCodec({ ...layout, fields }) : rowCodec(dims);
+    const codec = layout ? recordCodec(layout) : rowCodec(dims);
     const sorter = new BlockSorter(codec, { curve: createCurve({ bits, variant }), options });
     return (block) => sorter.sort(block);
   },
 };
-
-function argsOf({ layout }: Codec, { curve, options }: Keying): SorterArgs {
-  if (!layout) return { curve, options };
-  const fields = layout.fields.map((field) => ({
-    ...field,
-    type: Object.values(SCALARS).indexOf(field.type),
-  }));
-  return { curve, options, layout: { length: layout.length, little: layout.little, fields } };
-}
 
 export class SortQueue {
   /** How many blocks keep all threads at work. */
@@ -58,7 +47,11 @@ export class SortQueue {
     const workers = usesWorkers ? coreOf(engine).pool.workers() : [];
     this.depth = WORKER_DEPTH * workers.length + 2;
     this.sorter = new BlockSorter(codec, keying);
-    this.channel = new Channel(workers, sortEntriesTask, argsOf(codec, keying));
+    this.channel = new Channel(workers, sortEntriesTask, {
+      curve: keying.curve,
+      options: keying.options,
+      layout: codec.layout,
+    });
   }
 
   /**

@@ -1,5 +1,5 @@
 // Cuts a file's points into runs that are small enough to sort, and sorts each.
-import type { Batch } from '../../formats/scan.js';
+import type { PointBatch } from '../../formats/scan.js';
 import type { Input } from '../input.js';
 import { showProgress } from '../progress.js';
 import { sharedBytes } from '../shared-bytes.js';
@@ -65,7 +65,7 @@ export class Runs {
   }
 
   /** Takes the next points of the file. Records that stand in the input as they are stay there for now. */
-  async add(batch: Batch): Promise<void> {
+  async add(batch: PointBatch): Promise<void> {
     const { stored } = batch;
     if (!stored) return;
     const { bytes, starts } = this.codec.encode(batch, stored);

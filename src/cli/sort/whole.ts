@@ -1,7 +1,8 @@
 // A sort with all points in memory, for a mesh and for `--adaptive`. The file is read twice: streamed for its
 // positions, then whole for its records. So the two are never in memory together.
+import { HeldFile } from '../../formats/held.js';
 import { collectPositions } from '../../formats/read.js';
-import { type Batch, MAX_BYTES } from '../../formats/scan.js';
+import { MAX_BYTES } from '../../formats/scan.js';
 import { scalePositions } from '../../formats/units.js';
 import type { Flags } from '../flags.js';
 import type { Input } from '../input.js';
@@ -25,11 +26,11 @@ const SPAN_BYTES = 8;
 function memoryFor(
   { size, isHeld }: Input,
   flags: Flags,
-  { format, dims, storage, count: known }: Pass,
+  { format, dims, storage: { layout, mesh }, count: known }: Pass,
   count: number,
 ): number {
-  const unpacked = format === 'laz' && storage.kind === 'records' ? count * storage.layout.length : 0;
-  const spans = storage.kind === 'whole' ? storage.spans : storage.kind === 'rows' ? count : 0;
+  const unpacked = format === 'laz' && layout ? count * layout.length : 0;
+  const spans = mesh?.spans ?? (layout ? 0 : count);
   const positions = 8 * dims * (known === undefined ? GROWTH : 1);
   const sorting = count * (positions + (flags.adaptive ? 12 + 8 * dims : 4 + 4 * dims));
   const writing = size + 8 * count;
@@ -38,21 +39,19 @@ function memoryFor(
 
 /** Refuses a file that does not fit. Without `--memory`, all that the machine has may be tried. */
 export function checkRoom(input: Input, flags: Flags, pass: Pass, count: number): void {
-  const { storage, format } = pass;
-  const size = format === 'laz' && storage.kind === 'records' ? count * storage.layout.length : input.size;
+  const { layout, mesh } = pass.storage;
+  const size = pass.format === 'laz' && layout ? count * layout.length : input.size;
   const needed = memoryFor(input, flags, pass, count);
   const limit = flags.memory ?? machineMemory();
   if (size <= MAX_BYTES && needed <= limit) return;
-  const why = storage.kind === 'whole' ? storage.reason : 'an adaptive order depends on all points at once';
+  const why = mesh?.reason ?? 'an adaptive order depends on all points at once';
   const problem =
     size > MAX_BYTES
       ? `at ${size} bytes it is past the limit of 4 GiB`
       : `that takes about ${showSize(needed)}, and ${flags.memory ? '--memory is' : 'the machine has'} ${showSize(limit)}`;
   const ways = [
     size <= MAX_BYTES && flags.memory ? 'raise --memory' : '',
-    storage.kind === 'whole'
-      ? ''
-      : 'sort by keys, as with --variant continuous, which takes a file of any size',
+    mesh ? '' : 'sort by keys, as with --variant continuous, which takes a file of any size',
   ].filter(Boolean);
   throw new Error(
     `${input.name}: it must be sorted in memory, since ${why}; but ${problem}${ways.length > 0 ? `. ${ways.join(', or ').replace(/^./, (first) => first.toUpperCase())}` : ''}`,
@@ -60,14 +59,14 @@ export function checkRoom(input: Input, flags: Flags, pass: Pass, count: number)
 }
 
 /** Text does not tell its count, so the rows so far are taken to be typical. */
-async function* withinRoom({ input, flags, pass }: SortJob): AsyncGenerator<Batch> {
-  for await (const batch of pass.batches) {
+function readWithinRoom({ input, flags, pass }: SortJob, held: HeldFile): Promise<Float64Array> {
+  return collectPositions(pass, (batch) => {
     const { spans, offset = 0 } = batch.stored ?? {};
     if (pass.format === 'text' && spans?.length) {
       checkRoom(input, flags, pass, (pass.survey.count * input.size) / (offset + spans[spans.length - 1]));
     }
-    yield batch;
-  }
+    held.add(batch);
+  });
 }
 
 function stepsAlong(positions: Float64Array, { dims, units }: Pass, order: Uint32Array): Steps {
@@ -85,9 +84,9 @@ function stepsAlong(positions: Float64Array, { dims, units }: Pass, order: Uint3
   return steps;
 }
 
-async function orderPoints(job: SortJob): Promise<SortedFile & { order: Uint32Array }> {
+async function orderPoints(job: SortJob, held: HeldFile): Promise<SortedFile & { order: Uint32Array }> {
   const { flags, engine, pass } = job;
-  const positions = await collectPositions({ ...pass, batches: withinRoom(job) });
+  const positions = await readWithinRoom(job, held);
   const onProgress = (done: number, total: number): void => showProgress('sorting', done, total);
   if (!flags.adaptive) {
     const keying = keyingFor(flags, pass);
@@ -115,13 +114,14 @@ function* withProgress(pieces: Iterable<Uint8Array>, total: number | undefined):
   }
 }
 
-/** `job.pass` was started to rewrite the file. */
+/** `job.pass` was started for a file that is held. */
 export async function sortWhole(job: SortJob): Promise<SortedFile> {
   const { input, flags, pass } = job;
-  const { keying, order, steps } = await orderPoints(job);
+  const held = new HeldFile(pass);
+  const { keying, order, steps } = await orderPoints(job, held);
   if (order.length >= MANY_POINTS) collectGarbage();
   const bytes = await input.bytes();
   const size = pass.format === 'laz' ? undefined : bytes.length;
-  await writeOutput(flags.output, withProgress(pass.rewrite(bytes, order), size));
+  await writeOutput(flags.output, withProgress(held.rewrite(bytes, order), size));
   return { keying, steps };
 }

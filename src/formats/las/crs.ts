@@ -24,7 +24,6 @@ const LENGTHS: Record<number, number> = { 9001: 1, 9002: FOOT, 9003: SURVEY_FOOT
 const VERTICAL_SYSTEMS: Record<number, number> = { 5702: SURVEY_FOOT, 6360: SURVEY_FOOT, 8228: FOOT };
 
 /** The search is bounded, whatever a header claims. */
-const MAX_HEAD_BYTES = 16 * WINDOW_BYTES;
 const MAX_EVLRS = 1000;
 
 /** As `readWkt`. */
@@ -50,10 +49,12 @@ function isSystem({ user, id }: Vlr): boolean {
 }
 
 /** The contents of the last record of each id: an EVLR overrides a VLR. */
-async function findSystems(source: Source, header: LasHeader): Promise<Map<number, Uint8Array>> {
+async function findSystems(
+  source: Source,
+  header: LasHeader,
+  head: Uint8Array,
+): Promise<Map<number, Uint8Array>> {
   const systems = new Map<number, Uint8Array>();
-  await source.fetch(Math.min(header.pointStart, MAX_HEAD_BYTES));
-  const head = source.bytes.subarray(0, header.pointStart);
   for (const { id, start, end } of wholeVlrs(header, head).filter(isSystem)) {
     systems.set(id, head.subarray(start + VLR_HEADER, end));
   }
@@ -68,9 +69,13 @@ async function findSystems(source: Source, header: LasHeader): Promise<Map<numbe
   return systems;
 }
 
-/** `source` stands at the start of the file, and stays there. EVLRs count only if it can read ahead. */
-export async function readUnits(source: Source, header: LasHeader): Promise<Units | undefined> {
-  const systems = await findSystems(source, header);
+/** `head` is all that precedes the points. EVLRs count only if `source` can read ahead. */
+export async function readUnits(
+  source: Source,
+  header: LasHeader,
+  head: Uint8Array,
+): Promise<Units | undefined> {
+  const systems = await findSystems(source, header, head);
   const byKeys = readGeoKeys(systems.get(GEO_KEYS) ?? new Uint8Array(0));
   const byText = readWkt(new TextDecoder().decode(systems.get(WKT)).split('\0')[0]);
   const system = header.prefersWkt ? (byText ?? byKeys) : (byKeys ?? byText);

@@ -38,6 +38,8 @@ const TABLE_HEADER = 8;
 const TABLE_COUNT = 4;
 /** laz-perf's heap ends at 2 GiB. */
 const MAX_PACKED_BYTES = 2 ** 31 - 2 ** 26;
+/** A few milliseconds of work, after which `readPoints` can give way to a page. Fewer would add calls for no gain. */
+const UNPACKED_AT_ONCE = 4096;
 
 interface Job {
   source: Source;
@@ -85,7 +87,7 @@ function* unpack(
   count: number,
   start: number,
 ): Generator<Uint8Array> {
-  const step = recordsPerBatch(header.length);
+  const step = Math.min(UNPACKED_AT_ONCE, recordsPerBatch(header.length));
   let decoder: Decoder | undefined;
   try {
     decoder = open();

@@ -5,6 +5,7 @@ import type { Field, RecordLayout } from '../records.js';
 import { SCALARS } from '../scalars.js';
 import type { ReadOptions } from '../scan.js';
 import { type Source, viewOf } from '../source.js';
+import { otherFields } from './fields.js';
 
 /** Where the header's fields stand. */
 export const AT = {
@@ -16,18 +17,22 @@ export const AT = {
   pointFormat: 104,
   recordLength: 105,
   legacyCount: 107,
+  legacyByReturn: 111,
   scale: 131,
   shift: 155,
+  bounds: 179,
   waveformStart: 227,
   evlrStart: 235,
   evlrCount: 243,
   count: 247,
+  byReturn: 255,
+  timeRange: 375,
 };
 
 const HEADER_1_0 = 227;
-const HEADER_1_3 = 235;
+export const HEADER_1_3 = 235;
 const HEADER_1_4 = 375;
-/** LAS 1.5 appends the range of GPS times and their offset, which no order changes. */
+/** LAS 1.5 appends the range of GPS times and their offset. */
 const HEADER_1_5 = 393;
 export const VLR_HEADER = 54;
 export const EVLR_HEADER = 60;
@@ -40,7 +45,15 @@ const FORMAT_MASK = 0x3f;
 /** The length of each point format, before any extra bytes. */
 export const RECORD_LENGTHS = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
 
+/** What the option `columns` can pick, in the order of their numbers. */
+const COORDINATES = ['x', 'y', 'z', 'intensity', 'gps_time'];
+
 export interface LasHeader extends RecordLayout {
+  /** The header as the file has it. */
+  block: Uint8Array;
+  /** The version is 1.`minor`. */
+  minor: number;
+  allFields: Record<string, Field>;
   axes: string[];
   headerSize: number;
   pointStart: number;
@@ -72,19 +85,15 @@ export function promisedPoints({ count }: LasHeader): string {
   return `the ${plural(count, 'point')} that its header claims`;
 }
 
-function fieldsOf(source: Source, view: DataView, pointFormat: number): Record<string, Field> {
+function positionFields(source: Source, view: DataView): Record<string, Field> {
   const fields: Record<string, Field> = {};
   ['x', 'y', 'z'].forEach((name, axis) => {
     const [scale, shift] = [AT.scale, AT.shift].map((at) => view.getFloat64(at + 8 * axis, true));
     if (!Number.isFinite(scale + shift)) {
       throw source.fault(`byte ${AT.scale + 8 * axis}`, `${name} has scale ${scale} and offset ${shift}`);
     }
-    fields[name] = { type: SCALARS.int32, at: 4 * axis, scale, shift };
+    fields[name] = { type: 'int32', at: 4 * axis, scale, shift };
   });
-  fields.intensity = { type: SCALARS.uint16, at: 12, scale: 1, shift: 0 };
-  if (pointFormat !== 0 && pointFormat !== 2) {
-    fields.gps_time = { type: SCALARS.float64, at: pointFormat < 6 ? 20 : 22, scale: 1, shift: 0 };
-  }
   return fields;
 }
 
@@ -100,7 +109,8 @@ export async function readHeader(source: Source, { columns }: ReadOptions): Prom
   const least = minor < 4 ? HEADER_1_0 : minor === 4 ? HEADER_1_4 : HEADER_1_5;
   check(headerSize >= least, AT.headerSize, `a header of ${headerSize} bytes, expected ${least} or more`);
 
-  const view = viewOf(await source.peek(headerSize, 'the LAS header'));
+  const block = (await source.peek(headerSize, 'the LAS header')).slice();
+  const view = viewOf(block);
   const pointStart = view.getUint32(AT.pointStart, true);
   check(pointStart >= headerSize, AT.pointStart, `the points start at byte ${pointStart}, inside the header`);
   const pointFormat = view.getUint8(AT.pointFormat) & FORMAT_MASK;
@@ -124,14 +134,16 @@ export async function readHeader(source: Source, { columns }: ReadOptions): Prom
   const waveformStart =
     encoding & WAVEFORM_INSIDE && headerSize >= HEADER_1_3 ? getUint64(view, AT.waveformStart) : 0;
   const evlrCount = minor >= 4 ? view.getUint32(AT.evlrCount, true) : 0;
-  const fields = fieldsOf(source, view, pointFormat);
-  const axes = pickColumns(source, undefined, Object.keys(fields), columns).map(
-    (i) => Object.keys(fields)[i],
-  );
+  const allFields = { ...positionFields(source, view), ...otherFields(pointFormat, length) };
+  const names = COORDINATES.filter((name) => name in allFields);
+  const axes = pickColumns(source, undefined, names, columns).map((i) => names[i]);
   return {
     length,
     little: true,
-    fields: axes.map((name) => fields[name]),
+    fields: axes.map((name) => allFields[name]),
+    block,
+    minor,
+    allFields,
     axes,
     headerSize,
     pointStart,

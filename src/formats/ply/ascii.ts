@@ -2,7 +2,13 @@ import { quote } from '../error.js';
 import type { Spans } from '../growing.js';
 import type { Source } from '../source.js';
 import type { RecordParser } from './body.js';
-import { badReference, type Element, isSoundReference, type PlyHeader, promisedRecords } from './header.js';
+import {
+  badReference,
+  isSoundReference,
+  type PlyElement,
+  type PlyHeader,
+  promisedRecords,
+} from './header.js';
 
 export const SPACE = 32;
 const MINUS = 45;
@@ -62,7 +68,7 @@ export class AsciiParser implements RecordParser {
     return this.source.fault(`line ${line}`, problem);
   }
 
-  parse(element: Element, from: number, values: Float64Array, references?: Spans): number {
+  parse(element: PlyElement, from: number, values: Float64Array, references?: Spans): number {
     const { bytes, offset, ended } = this.source;
     const { lineEnd, vertex } = this.header;
     const { properties } = element;
@@ -120,7 +126,7 @@ export class AsciiParser implements RecordParser {
     return Math.min(at + 1, bytes.length);
   }
 
-  truncated(element: Element, done: number): Error {
+  truncated(element: PlyElement, done: number): Error {
     return this.fault(
       this.line,
       `the file is truncated: it ends after ${done} of ${promisedRecords(element)}`,

@@ -1,12 +1,12 @@
 import { quote } from '../error.js';
 import type { Spans } from '../growing.js';
-import type { RecordLayout } from '../records.js';
+import type { Field, RecordLayout } from '../records.js';
 import { type Source, viewOf } from '../source.js';
 import type { RecordParser, Section } from './body.js';
 import {
   badReference,
-  type Element,
   isSoundReference,
+  type PlyElement,
   type PlyHeader,
   type Property,
   promisedRecords,
@@ -17,22 +17,20 @@ export function leastLength(properties: Property[]): number {
   return properties.reduce((sum, { type, lengthType }) => sum + (lengthType ?? type).size, 0);
 }
 
+/** Where a property stands, in a record that has no list before it. */
+export function fieldOf({ properties }: PlyElement, column: number): Field {
+  return { type: properties[column].typeName, at: leastLength(properties.slice(0, column)) };
+}
+
 /** The layout of an element whose records all have one length. */
-export function fixedLayout(
-  header: PlyHeader,
-  { element: { properties }, columns }: Section,
-): RecordLayout | undefined {
+export function fixedLayout(header: PlyHeader, { element, columns }: Section): RecordLayout | undefined {
+  const { properties } = element;
   if (header.isAscii || properties.some(({ lengthType, isReference }) => lengthType || isReference))
     return undefined;
   return {
     length: leastLength(properties),
     little: header.little,
-    fields: columns.map((i) => ({
-      type: properties[i].type,
-      at: leastLength(properties.slice(0, i)),
-      scale: 1,
-      shift: 0,
-    })),
+    fields: columns.map((column) => fieldOf(element, column)),
   };
 }
 
@@ -48,7 +46,7 @@ export class BinaryParser implements RecordParser {
     private readonly header: PlyHeader,
   ) {}
 
-  parse(element: Element, start: number, values: Float64Array, references?: Spans): number {
+  parse(element: PlyElement, start: number, values: Float64Array, references?: Spans): number {
     const { source } = this;
     const { bytes, offset } = source;
     const { little, vertex } = this.header;
@@ -89,7 +87,7 @@ export class BinaryParser implements RecordParser {
     return at;
   }
 
-  truncated(element: Element): Error {
+  truncated(element: PlyElement): Error {
     return this.source.truncated(promisedRecords(element));
   }
 }

@@ -1,8 +1,8 @@
 // The walk over records of any length, shared by the ASCII and the binary encoding.
-import { Spans } from '../growing.js';
-import { BATCH_POINTS, type Batch } from '../scan.js';
+import { Growing, Spans } from '../growing.js';
+import { BATCH_POINTS, type PointBatch, type ScanOptions } from '../scan.js';
 import { type Source, WINDOW_BYTES } from '../source.js';
-import type { Element } from './header.js';
+import type { PlyElement } from './header.js';
 
 /** One record takes at most this much: a whole mesh can be a single strip. */
 const MAX_RECORD_BYTES = 2 ** 30;
@@ -11,12 +11,12 @@ const MAX_RECORD_BYTES = 2 ** 30;
 export class Section {
   start = 0;
   end = 0;
-  /** Of vertices: each record. Of other elements: the values of each reference property of each record. */
-  readonly spans = new Spans();
+  /** The values of each reference property of each record, for a file that is held. */
+  readonly references = new Spans();
 
   /** `columns` are the properties to read as coordinates. */
   constructor(
-    readonly element: Element,
+    readonly element: PlyElement,
     readonly columns: number[],
   ) {}
 }
@@ -30,39 +30,46 @@ export interface RecordParser {
    * Parses the record at `at` in the source's window, puts each scalar in `values`, and adds the span of each
    * reference to `references`. Returns where the record ends, or -1 if the window stops short of that.
    */
-  parse(element: Element, at: number, values: Float64Array, references?: Spans): number;
-  truncated(element: Element, done: number): Error;
+  parse(element: PlyElement, at: number, values: Float64Array, references?: Spans): number;
+  truncated(element: PlyElement, done: number): Error;
+}
+
+/** The properties that are attributes: all but lists. */
+export function scalarColumns({ properties }: PlyElement): number[] {
+  return properties.flatMap(({ lengthType }, column) => (lengthType ? [] : column));
 }
 
 export async function* walkRecords(
   source: Source,
   parser: RecordParser,
-  { element, columns, spans }: Section,
-  keepSpans: boolean,
-): AsyncGenerator<Batch> {
+  { element, columns, references }: Section,
+  { held, withAttributes }: ScanOptions = {},
+): AsyncGenerator<PointBatch> {
   const dims = columns.length;
   const step = Math.min(BATCH_POINTS, element.count);
   const values = new Float64Array(element.properties.length);
   const positions = new Float64Array(step * dims);
   const places = new Float64Array(step);
   const rows = new Uint32Array(2 * step);
-  const references = keepSpans && dims === 0 ? spans : undefined;
+  const kept = held && dims === 0 ? references : undefined;
+  const table = withAttributes && dims > 0 ? new Growing<Float64Array>(Float64Array) : undefined;
+  const attributes = scalarColumns(element);
 
   function parseWindow(most: number): number {
     let at = 0;
     let count = 0;
     for (; count < most; count++) {
-      const known = spans.length;
-      const end = parser.parse(element, at, values, references);
+      const known = references.length;
+      const end = parser.parse(element, at, values, kept);
       if (end < 0) {
-        spans.length = known;
+        references.length = known;
         break;
       }
       for (let axis = 0; axis < dims; axis++) positions[count * dims + axis] = values[columns[axis]];
       places[count] = parser.place;
       rows[2 * count] = parser.start;
       rows[2 * count + 1] = end;
-      if (keepSpans && dims > 0) spans.add(source.offset + parser.start, source.offset + end);
+      table?.append(values);
       at = end;
     }
     source.pass(at);
@@ -72,6 +79,7 @@ export async function* walkRecords(
   for (let done = 0, window = WINDOW_BYTES; done < element.count; ) {
     await source.fetch(window);
     const { bytes, offset } = source;
+    if (table) table.length = 0;
     const count = parseWindow(Math.min(step, element.count - done));
     done += count;
     if (count === 0) {
@@ -84,6 +92,10 @@ export async function* walkRecords(
         positions: positions.subarray(0, count * dims),
         stored: { bytes, offset, spans: rows.subarray(0, 2 * count) },
         place: (index) => `${parser.unit} ${places[index]}`,
+        reader(attribute) {
+          const all = table?.view() ?? [];
+          return (index) => all[index * values.length + attributes[attribute]];
+        },
       };
     }
   }

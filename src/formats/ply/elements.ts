@@ -2,7 +2,7 @@
 import { plural, quote } from '../error.js';
 import type { Source } from '../source.js';
 import { type RecordParser, Section, walkRecords } from './body.js';
-import { type Element, MESH_ELEMENT, type PlyHeader } from './header.js';
+import { MESH_ELEMENT, type PlyElement, type PlyHeader } from './header.js';
 
 /** Elements that hold settings or tables, and have as many records as the vertices only by chance. */
 const UNRELATED = /^(materials?|cameras?|chunks?)$/i;
@@ -12,7 +12,7 @@ const NOT_VERTICES =
 const VERTEX_NUMBER =
   /^(vert(ex|ices)?|points?|pt|nodes?|v|p|idx|index|indices|from|to|source|target|start|end)_?(\d|[abc]|ids?|idx|index|indices)?$/i;
 
-function hasReference({ properties }: Element): boolean {
+function hasReference({ properties }: PlyElement): boolean {
   return properties.some(({ isReference }) => isReference);
 }
 
@@ -50,15 +50,20 @@ function remarkedGrid({ vertex, elements, remarks }: PlyHeader): string | undefi
 }
 
 /** PCL gives the size of its grid in the one record of a `camera`. */
-function viewportOf({ name, count, properties }: Element): number[] {
-  if (name !== 'camera' || count !== 1 || properties.some(({ isReference }) => isReference)) return [];
+export function viewportOf({ name, count, properties }: PlyElement): number[] {
+  if (
+    name !== 'camera' ||
+    count !== 1 ||
+    properties.some(({ lengthType, isReference }) => lengthType || isReference)
+  )
+    return [];
   const columns = ['viewportx', 'viewporty'].map((wanted) =>
     properties.findIndex(({ name }) => name === wanted),
   );
   return columns.includes(-1) ? [] : columns;
 }
 
-export function isCamera(element: Element): boolean {
+export function isCamera(element: PlyElement): boolean {
   return viewportOf(element).length > 0;
 }
 
@@ -66,27 +71,22 @@ export function isCamera(element: Element): boolean {
 export async function readCamera(
   source: Source,
   parser: RecordParser,
-  camera: Element,
-  vertex: Element,
+  camera: PlyElement,
+  vertex: PlyElement,
 ): Promise<string[]> {
   const notes = [];
-  for await (const { positions } of walkRecords(
-    source,
-    parser,
-    new Section(camera, viewportOf(camera)),
-    false,
-  )) {
+  for await (const { positions } of walkRecords(source, parser, new Section(camera, viewportOf(camera)))) {
     notes.push(gridNote(vertex, positions[0], positions[1]));
   }
   return notes.filter((note) => note !== undefined);
 }
 
-function gridNote(vertex: Element, columns: number, rows: number): string | undefined {
+function gridNote(vertex: PlyElement, columns: number, rows: number): string | undefined {
   if (!(columns > 1 && rows > 1 && columns * rows === vertex.count)) return undefined;
   return `it says that its vertices form ${rows} rows of ${columns} columns, which no longer holds once they are sorted; keep the original for whatever needs the grid`;
 }
 
-function elementNote(element: Element, vertex: Element): string | undefined {
+function elementNote(element: PlyElement, vertex: PlyElement): string | undefined {
   if (element.count === 0 || (element !== vertex && hasReference(element))) return undefined;
   // `checkReorder` refuses these.
   if (MESH_ELEMENT.test(element.name)) return undefined;

@@ -1,9 +1,10 @@
 import { plural, quote } from '../error.js';
-import { SCALARS, type Scalar } from '../scalars.js';
+import { SCALARS, type Scalar, type ScalarName } from '../scalars.js';
 import { type Source, WINDOW_BYTES } from '../source.js';
 
 export interface Property {
   name: string;
+  typeName: ScalarName;
   type: Scalar;
   /** Present for a list: the type of its length. */
   lengthType?: Scalar;
@@ -11,12 +12,14 @@ export interface Property {
   isReference: boolean;
 }
 
-export interface Element {
+export interface PlyElement {
   name: string;
   count: number;
   properties: Property[];
   /** The header line that declares it. */
   line: number;
+  /** The bytes of that line that give its count. */
+  countSpan: { start: number; end: number };
 }
 
 export interface PlyHeader {
@@ -25,8 +28,8 @@ export interface PlyHeader {
   /** The byte that ends a line. */
   lineEnd: number;
   lines: number;
-  elements: Element[];
-  vertex: Element;
+  elements: PlyElement[];
+  vertex: PlyElement;
   /** The `comment` and `obj_info` lines. */
   remarks: string[];
 }
@@ -35,23 +38,23 @@ const LF = 10;
 const CR = 13;
 const MAX_HEADER_BYTES = 16 * WINDOW_BYTES;
 const FORMATS = ['ascii', 'binary_little_endian', 'binary_big_endian'];
-const TYPES = new Map<string, Scalar>([
-  ...Object.entries(SCALARS),
-  ['char', SCALARS.int8],
-  ['uchar', SCALARS.uint8],
-  ['short', SCALARS.int16],
-  ['ushort', SCALARS.uint16],
-  ['int', SCALARS.int32],
-  ['uint', SCALARS.uint32],
-  ['float', SCALARS.float32],
-  ['double', SCALARS.float64],
+const TYPES = new Map<string, ScalarName>([
+  ...(Object.keys(SCALARS) as ScalarName[]).map((name) => [name, name] as const),
+  ['char', 'int8'],
+  ['uchar', 'uint8'],
+  ['short', 'int16'],
+  ['ushort', 'uint16'],
+  ['int', 'int32'],
+  ['uint', 'uint32'],
+  ['float', 'float32'],
+  ['double', 'float64'],
 ]);
 /** The format has no way to mark a reference: these are the names in use. */
 const REFERENCE = /^vertex_?(indices|index|indexes|ids?|\d+)$/i;
 const SHORT_REFERENCE = /^(v\d|indices|index_list|vertices|verts)$/i;
 export const MESH_ELEMENT = /^(faces?|edges?|tristrips|triangles?|polygons?|tetra|cells?)$/i;
 
-export function promisedRecords({ count, name }: Element): string {
+export function promisedRecords({ count, name }: PlyElement): string {
   return `the ${plural(count, `${quote(name)} record`)} that its header claims`;
 }
 
@@ -86,23 +89,32 @@ async function readLines(source: Source): Promise<{ lines: string[]; lineEnd: nu
   throw source.fault(`byte ${MAX_HEADER_BYTES}`, "the PLY header has no 'end_header' so far");
 }
 
-function propertyOf(words: string[], element: Element): Property | undefined {
+function propertyOf(words: string[], element: PlyElement): Property | undefined {
   const isList = words[0]?.toLowerCase() === 'list';
   const types = words.slice(isList ? 1 : 0, isList ? 3 : 1).map((word) => TYPES.get(word.toLowerCase()));
   const name = words.slice(isList ? 3 : 1).join(' ');
-  const type = types.at(-1);
-  if (!name || !type || !types[0]) return undefined;
+  const typeName = types.at(-1);
+  if (!name || !typeName || !types[0]) return undefined;
   const isReference = REFERENCE.test(name) || (MESH_ELEMENT.test(element.name) && SHORT_REFERENCE.test(name));
-  return { name, type, lengthType: isList ? types[0] : undefined, isReference };
+  return {
+    name,
+    typeName,
+    type: SCALARS[typeName],
+    lengthType: isList ? SCALARS[types[0]] : undefined,
+    isReference,
+  };
 }
 
 /** Reads the header and passes it. */
 export async function readHeader(source: Source): Promise<PlyHeader> {
   const { lines, lineEnd } = await readLines(source);
-  const elements: Element[] = [];
+  const elements: PlyElement[] = [];
   let format: string | undefined;
+  let offset = 0;
   lines.forEach((text, index) => {
     const line = index + 1;
+    const end = offset + text.trimEnd().length;
+    offset += text.length + 1;
     const [first, ...words] = text.trim().split(/\s+/);
     const keyword = first.toLowerCase();
     const fault = (expected: string): Error =>
@@ -112,7 +124,8 @@ export async function readHeader(source: Source): Promise<PlyHeader> {
       if (!FORMATS.includes(format)) throw fault(`one of the formats ${FORMATS.join(', ')}`);
     } else if (keyword === 'element') {
       if (words.length !== 2 || !/^\d{1,15}$/.test(words[1])) throw fault("'element NAME COUNT'");
-      elements.push({ name: words[0], count: Number(words[1]), properties: [], line });
+      const countSpan = { start: end - words[1].length, end };
+      elements.push({ name: words[0], count: Number(words[1]), properties: [], line, countSpan });
     } else if (keyword === 'property') {
       const element = elements.at(-1);
       if (!element) throw fault('an element first');

@@ -1,19 +1,15 @@
-import { invertOrder } from '../../order/reorder.js';
 import { pickColumns } from '../columns.js';
 import { plural, quote } from '../error.js';
 import { unitsOfNames } from '../names.js';
-import { recordBatches, reorderRecords } from '../records.js';
-import { reorderRows } from '../rows.js';
-import type { Batch, Scan, ScanOptions } from '../scan.js';
+import { recordBatches } from '../records.js';
+import type { PointBatch, Scan, ScanOptions } from '../scan.js';
 import { type Source, WINDOW_BYTES } from '../source.js';
-import { BYTES } from '../text/encoding.js';
 import { AsciiParser, SPACE } from './ascii.js';
-import { BinaryParser, fixedLayout, leastLength } from './binary.js';
-import { Section, walkRecords } from './body.js';
-import { checkReorder, isCamera, orderNotes, readCamera, refuseCompressed } from './elements.js';
+import { BinaryParser, fieldOf, fixedLayout, leastLength } from './binary.js';
+import { Section, scalarColumns, walkRecords } from './body.js';
+import { storageOf } from './edits.js';
+import { isCamera, orderNotes, readCamera, refuseCompressed } from './elements.js';
 import { type PlyHeader, promisedRecords, readHeader } from './header.js';
-import { renumberSection } from './renumber.js';
-import { storageOf } from './storage.js';
 
 /** Refuses counts that the file is too small for, whatever its lists and numbers hold. */
 function checkCounts(source: Source, { isAscii, elements }: PlyHeader): void {
@@ -49,18 +45,21 @@ export async function openPly(source: Source, options: ScanOptions): Promise<Sca
   checkCounts(source, header);
   const sections = elements.map((element) => new Section(element, element === vertex ? columns : []));
   const axes = columns.map((column) => names[column]);
-  const notes = orderNotes(header);
+  const scalars = scalarColumns(vertex);
+  const fields = scalars.map((column) => fieldOf(vertex, column));
+  const warnings = orderNotes(header);
+  const notes = [...warnings];
 
-  async function* batches(): AsyncGenerator<Batch> {
+  async function* batches(): AsyncGenerator<PointBatch> {
     const parser = new (isAscii ? AsciiParser : BinaryParser)(source, header);
     for (const section of sections) {
       const { element } = section;
       const layout = fixedLayout(header, section);
       section.start = source.offset;
       if (isCamera(element)) notes.push(...(await readCamera(source, parser, element, vertex)));
-      else if (!layout) yield* walkRecords(source, parser, section, options.rewrite === true);
+      else if (!layout) yield* walkRecords(source, parser, section, options);
       else if (element === vertex)
-        yield* recordBatches(source, layout, element.count, promisedRecords(element));
+        yield* recordBatches(source, layout, fields, element.count, promisedRecords(element));
       else if (!(await source.skipTo(section.start + element.count * layout.length)))
         throw parser.truncated(element, 0);
       section.end = source.offset;
@@ -70,36 +69,15 @@ export async function openPly(source: Source, options: ScanOptions): Promise<Sca
       notes.push(`${plural(spare, 'byte')} past the records that its header claims: kept, but not read`);
   }
 
-  function reorderVertices(bytes: Uint8Array, section: Section, order: Uint32Array): Iterable<Uint8Array> {
-    const records = bytes.subarray(section.start, section.end);
-    const layout = fixedLayout(header, section);
-    if (layout) return reorderRecords(records, layout.length, order);
-    const spans = section.spans.view().map((at) => at - section.start);
-    return reorderRows(records, spans, order, isAscii ? BYTES.lines(header.lineEnd) : {});
-  }
-
   return {
     format: 'ply',
     axes,
+    attributes: scalars.map((column, i) => ({ name: names[column], type: fields[i].type })),
     units: unitsOfNames(axes),
     count: source.size === undefined || isAscii ? undefined : vertex.count,
     notes,
     batches: batches(),
     claimed: vertex.count,
-    storage: storageOf(source, header, sections[elements.indexOf(vertex)]),
-    *rewrite(bytes, order) {
-      checkReorder(source, header);
-      let places: Uint32Array | undefined;
-      yield bytes.subarray(0, sections[0].start);
-      for (const section of sections) {
-        if (section.element === vertex) yield* reorderVertices(bytes, section, order);
-        else if (section.spans.length === 0) yield bytes.subarray(section.start, section.end);
-        else {
-          places ??= invertOrder(order);
-          yield* renumberSection(source, header, bytes, section, places);
-        }
-      }
-      yield bytes.subarray(sections[sections.length - 1].end);
-    },
+    storage: storageOf(source, header, sections, warnings),
   };
 }

@@ -20,7 +20,7 @@ function* renumberBinary(
   renumber: Renumber,
 ): Generator<Uint8Array> {
   const properties = referencesOf(section);
-  const spans = section.spans.view();
+  const spans = section.references.view();
   const count = spans.length / 2;
   for (let span = 0, start = section.start; start < section.end; ) {
     let stop = span;
@@ -42,7 +42,7 @@ function* renumberBinary(
 
 function* renumberAscii(bytes: Uint8Array, section: Section, renumber: Renumber): Generator<Uint8Array> {
   const properties = referencesOf(section);
-  const spans = section.spans.view();
+  const spans = section.references.view();
   const blocks = new Blocks();
   const digits = new Uint8Array(10);
   let copied = section.start;

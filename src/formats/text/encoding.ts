@@ -1,7 +1,7 @@
 // Text is parsed one character a code unit, whatever its code page, so that a place in the string is a place
 // in the file and rows can be copied as bytes. Digits, delimiters and quotes are ASCII in all of them.
-import type { RowStyle } from '../rows.js';
 import type { Source } from '../source.js';
+import type { LineStyle } from '../storage.js';
 
 export interface Encoding {
   /** Bytes a code unit. */
@@ -12,7 +12,7 @@ export interface Encoding {
   readable(text: string): string;
   encode(text: string): Uint8Array;
   /** Rows that end with the character `lineEnd`. */
-  lines(lineEnd: number): RowStyle;
+  lines(lineEnd: number): LineStyle;
 }
 
 const LF = 10;
@@ -25,8 +25,13 @@ function decodeBytes(bytes: Uint8Array): string {
   return isAscii(text) ? text : new TextDecoder('utf-16le').decode(new Uint16Array(bytes));
 }
 
-function linesOf(unit: number, codeAt: (bytes: Uint8Array, at: number) => number): Encoding['lines'] {
-  return (lineEnd) => ({
+function linesOf(
+  { unit, encode }: Encoding,
+  lineEnd: number,
+  codeAt: (bytes: Uint8Array, at: number) => number,
+): LineStyle {
+  return {
+    lineEnd: encode(String.fromCharCode(lineEnd)),
     contentEnd(bytes, start, end) {
       let stop = end;
       if (stop > start && codeAt(bytes, stop - unit) === LF) stop -= unit;
@@ -34,7 +39,7 @@ function linesOf(unit: number, codeAt: (bytes: Uint8Array, at: number) => number
       return stop;
     },
     isOpen: (bytes, end) => codeAt(bytes, end - unit) !== lineEnd,
-  });
+  };
 }
 
 /** UTF-8 or a legacy code page. */
@@ -56,7 +61,7 @@ export const BYTES: Encoding = {
     }
     return bytes;
   },
-  lines: linesOf(1, (bytes, at) => bytes[at]),
+  lines: (lineEnd) => linesOf(BYTES, lineEnd, (bytes, at) => bytes[at]),
 };
 
 function utf16(little: boolean): Encoding {
@@ -73,7 +78,9 @@ function utf16(little: boolean): Encoding {
       }
       return bytes;
     },
-    lines: linesOf(2, (bytes, at) => bytes[at + low] | (bytes[at + high] << 8)),
+    lines(lineEnd) {
+      return linesOf(this, lineEnd, (bytes, at) => bytes[at + low] | (bytes[at + high] << 8));
+    },
   };
 }
 

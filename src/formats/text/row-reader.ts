@@ -1,6 +1,6 @@
 import { ACCEPT_INVALID, plural, quote } from '../error.js';
 import { Growing, Spans } from '../growing.js';
-import type { ReadOptions } from '../scan.js';
+import type { ScanOptions } from '../scan.js';
 import type { Source } from '../source.js';
 import type { Units } from '../units.js';
 import type { Encoding } from './encoding.js';
@@ -11,6 +11,14 @@ import { countLines, filledWidth, isEmpty, isRemark, type Row, splitRows } from 
 
 const TOTAL = /^\s*((grand )?totals?|sum):?\s*$/i;
 
+/** A line that counts or sums the points, and so is wrong for a subset. `start` and `end` are bytes of the file. */
+export interface Tally {
+  start: number;
+  end: number;
+  /** The line, if it is to be written with the new count. Otherwise it is left out. */
+  text?: string;
+}
+
 /** Reads the rows of one file, window by window. */
 export class RowReader {
   readonly axes: string[];
@@ -18,8 +26,8 @@ export class RowReader {
   readonly positions = new Growing<Float64Array>(Float64Array);
   /** The rows of points in the window, in bytes. */
   readonly spans = new Spans();
-  /** The first line whose last field is not under the header's last. */
-  raggedPlace?: string;
+  /** For a file that is held. */
+  readonly tallies: Tally[] = [];
   scans = 0;
   readonly notes: string[];
 
@@ -27,6 +35,8 @@ export class RowReader {
   /** Of each axis, over the rows so far. */
   private readonly sums: Float64Array;
   private count = 0;
+  /** With `withAttributes`: the fields of each point in the window. */
+  private rows: string[][] = [];
   private text = '';
   /** The lines before the window. */
   private lines: number;
@@ -37,7 +47,7 @@ export class RowReader {
     private readonly source: Source,
     private readonly encoding: Encoding,
     private readonly layout: TextLayout,
-    private readonly options: ReadOptions,
+    private readonly options: ScanOptions,
     head: string,
   ) {
     const { columns, names, sample, delimiter, newline } = layout;
@@ -55,6 +65,15 @@ export class RowReader {
     return `line ${this.lines + 1 + countLines(this.text, this.layout.newline, at)}`;
   }
 
+  /** One column of the points in the window. Coordinates are the numbers that were read. */
+  column(column: number): (row: number) => number | string {
+    const { rows, encoding } = this;
+    const { columns } = this.layout;
+    const [axis, positions] = [columns.indexOf(column), this.positions.view()];
+    if (axis >= 0) return (row) => positions[row * columns.length + axis];
+    return (row) => encoding.readable(rows[row][column] ?? '').replace(/\r+$/, '');
+  }
+
   /** Reads the whole rows of the window, and returns the bytes they take. */
   read(): number {
     const { source, encoding } = this;
@@ -63,6 +82,7 @@ export class RowReader {
     this.text = encoding.decode(source.bytes.subarray(0, source.bytes.length - odd));
     this.positions.length = 0;
     this.spans.length = 0;
+    this.rows = [];
     let end = 0;
     splitRows(this.text, this.layout, source.ended, (row) => {
       this.readRow(row);
@@ -85,6 +105,12 @@ export class RowReader {
 
   private fault(row: Row, problem: string): Error {
     return this.source.fault(this.place(row.start), problem);
+  }
+
+  private tally({ start, end }: Row, isRewritten: boolean): void {
+    if (!this.options.held) return;
+    const [from, to] = [start, end].map((at) => this.source.offset + at * this.encoding.unit);
+    this.tallies.push({ start: from, end: to, text: isRewritten ? this.text.slice(start, end) : undefined });
   }
 
   /** A spreadsheet's row of sums. The label alone is no proof: a place may be named Total. */
@@ -116,18 +142,24 @@ export class RowReader {
     if (isCounted && isCount(fields)) {
       this.endScan();
       this.claim = { place: this.place(row.start), count: Number(fields[0]), seen: 0 };
-      this.scans++;
+      this.tally(row, this.scans++ === 0);
       return;
     }
     if (!fits) {
       const model = names.length === width ? 'the header' : 'the first row';
       throw this.fault(row, `got ${plural(fields.length, 'field')}, but ${model} has ${width}`);
     }
-    if (fields.length !== (names.length || width)) this.raggedPlace ??= this.place(row.start);
+    if (this.options.newColumn !== undefined && fields.length !== (names.length || width)) {
+      throw this.fault(
+        row,
+        'cannot append a column: the rows and the header differ in their number of fields',
+      );
+    }
     if (this.isTotal(fields)) {
       this.notes.push(
         `${this.place(row.start)} holds the totals of the rows above: kept, but not read as a point`,
       );
+      this.tally(row, false);
       return;
     }
     for (let axis = 0; axis < columns.length; axis++) {
@@ -136,6 +168,7 @@ export class RowReader {
       if (Number.isFinite(value)) this.sums[axis] += value;
     }
     this.count++;
+    if (this.options.withAttributes) this.rows.push(fields);
     this.spans.add(row.start * this.encoding.unit, row.end * this.encoding.unit);
     if (this.claim) this.claim.seen++;
   }

@@ -1,11 +1,11 @@
 // CSV, TSV, XYZ and PTS.
-import { plural, quote } from '../error.js';
-import { Spans } from '../growing.js';
-import { type RowStyle, reorderRows } from '../rows.js';
-import type { Batch, NewColumn, Scan, ScanOptions } from '../scan.js';
+import { plural } from '../error.js';
+import type { PointBatch, Scan, ScanOptions } from '../scan.js';
 import { type Source, WINDOW_BYTES } from '../source.js';
+import type { Edit, Picked } from '../storage.js';
+import { appendColumn, widenedHead } from './append.js';
+import { attributesOf } from './attributes.js';
 import { detectEncoding } from './encoding.js';
-import { tableOf } from './fields.js';
 import { detectLayout } from './layout.js';
 import { RowReader } from './row-reader.js';
 
@@ -27,48 +27,30 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
   const sample = encoding.decode(source.bytes.subarray(markLength));
   if (isBinary(sample)) throw source.fault('byte 0', 'binary data that is not PLY, LAS or LAZ');
   const layout = detectLayout(source, sample, source.ended, encoding, options);
-  const { header, delimiter, names, nameDelimiter } = layout;
   const reader = new RowReader(source, encoding, layout, options, sample.slice(0, layout.start));
   const head = source.bytes.slice(0, markLength + layout.start * unit);
   source.pass(head.length);
   const lines = encoding.lines(layout.newline.charCodeAt(0));
-  const spans = new Spans();
   const { notes } = reader;
   if (layout.titleLines > 0)
     notes.push(`${plural(layout.titleLines, 'line')} above the first point: kept as a title`);
 
-  function headWith({ name }: NewColumn): Iterable<Uint8Array> {
-    if (names.some((taken) => taken.toLowerCase() === name.toLowerCase())) {
-      throw source.fault(undefined, `it already has a column named ${quote(name)}`);
-    }
-    const rows = header ? [header, ...layout.labels] : [];
-    const span = rows.flatMap(({ start, end }) => [start, end]).map((at) => markLength + at * unit);
-    const field =
-      /["\r\n]/.test(name) || name.includes(nameDelimiter) ? `"${name.replaceAll('"', '""')}"` : name;
-    return reorderRows(
-      head,
-      Uint32Array.from(span),
-      undefined,
-      styleWith({ name, value: (row) => (row === 0 ? field : '') }, nameDelimiter),
-    );
+  const { newColumn } = options;
+  const newHead = newColumn === undefined ? head : widenedHead(source, head, layout, encoding, newColumn);
+  const suffix = (value: string): Uint8Array => encoding.encode(layout.delimiter + value);
+
+  function edits(picked?: Picked): Edit[] {
+    const tallies = (picked?.isSubset ? reader.tallies : []).map(({ start, end, text }) => ({
+      start,
+      end,
+      pieces: text ? [encoding.encode(text.replace(/\d+/, `${picked?.indices.length}`))] : [],
+    }));
+    return [{ start: 0, end: head.length, pieces: [newHead] }, ...tallies];
   }
 
-  function styleWith(column?: NewColumn, firstDelimiter: string = delimiter): RowStyle {
-    if (!column) return lines;
-    if (reader.raggedPlace) {
-      throw source.fault(
-        reader.raggedPlace,
-        'cannot append a column: the rows and the header differ in their number of fields',
-      );
-    }
-    return {
-      ...lines,
-      suffix: (place) => encoding.encode((place === 0 ? firstDelimiter : delimiter) + column.value(place)),
-    };
-  }
-
-  async function* batches(): AsyncGenerator<Batch> {
-    yield { positions: new Float64Array(0), place: () => 'line 1', append: headWith };
+  async function* batches(): AsyncGenerator<PointBatch> {
+    const common = { reader: (column: number) => reader.column(column) };
+    yield { ...common, positions: new Float64Array(0), place: () => 'line 1', append: () => [newHead] };
     for (let window = BATCH_BYTES; !source.ended || source.bytes.length > 0; ) {
       await source.fetch(window);
       const length = reader.read();
@@ -78,12 +60,14 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
         throw source.fault(reader.place(0), 'a row is longer than 64 MiB, or a quote is never closed');
       }
       const rows = reader.spans.view();
-      if (options.rewrite) spans.append(rows.map((at) => at + source.offset - head.length));
       yield {
+        ...common,
         positions: reader.positions.view(),
         stored: { bytes: source.bytes, offset: source.offset, spans: rows },
         place: (index) => reader.place(rows[2 * index] / unit),
-        append: (column) => reorderRows(source.bytes.subarray(0, length), rows, undefined, styleWith(column)),
+        append: (newValue) => [
+          appendColumn(source.bytes.subarray(0, length), rows, lines, (row) => suffix(newValue(row))),
+        ],
       };
       reader.pass(length);
     }
@@ -95,14 +79,10 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
   return {
     format: 'text',
     axes: reader.axes,
+    attributes: attributesOf(layout, options),
     units: reader.units,
     notes,
     batches: batches(),
-    storage: { kind: 'rows', style: styleWith, head: { length: head.length, widened: headWith } },
-    table: tableOf(layout, encoding),
-    *rewrite(bytes, order) {
-      yield head;
-      yield* reorderRows(bytes.subarray(head.length), spans.view(), order, lines);
-    },
+    storage: { lines, suffix, edits },
   };
 }
