@@ -74,7 +74,7 @@ export async function decode(flags: Flags): Promise<void> {
   const { curve } = keyingOf(flags, dimsOf(flags), undefined, 'decode');
   const delimiter = flags.delimiter ?? DELIMITERS[extensionOf(output)] ?? ' ';
   checkExtension(output, 'text');
-  checkOutput(output);
+  checkOutput(output, file);
   await withInput(file, (input) =>
     withEngine(
       flags.backend,

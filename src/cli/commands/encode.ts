@@ -84,7 +84,7 @@ async function encodeInput(input: Input, flags: Flags, store: Store, engine: Eng
 export async function encode(flags: Flags): Promise<void> {
   const file = requireFile(flags);
   checkExtension(flags.output, 'text');
-  await withStore(flags, checkOutput(flags.output), (store) =>
+  await withStore(flags, checkOutput(flags.output, file), (store) =>
     withInput(file, (input) =>
       withEngine(flags.backend, (engine) => encodeInput(input, flags, store, engine), flags),
     ),

@@ -61,7 +61,7 @@ export async function sort(flags: Flags): Promise<void> {
   if (keyFormat === 'hex' && keyColumn === undefined)
     throw new UsageError('sort writes keys only with --key-column');
   refuseLaz(output);
-  const folder = checkOutput(output);
+  const folder = checkOutput(output, file);
   await withStore(flags, folder, (store) =>
     withInput(file, (input) => sortInput(input, output, flags, store)),
   );

@@ -12,7 +12,7 @@ import {
   VLR_HEADER,
   type Vlr,
 } from './header.js';
-import type { Decoder, LazPerf } from './laz-perf.js';
+import { type Decoder, type LazPerf, loadLazPerf } from './laz-perf.js';
 
 const UNCHUNKED = 1;
 const POINTWISE = 2;
@@ -258,7 +258,6 @@ export async function* decompress(
   if (tableStart === source.size)
     throw cannotUnpack(source, tableStart, 'a file that ends before its chunk table');
   if (tableStart < Infinity) source.expect(tableStart + TABLE_HEADER, promisedPoints(header));
-  const { loadLazPerf } = await import('./laz-perf.js');
   const job = { source, header, tableStart, laz: await loadLazPerf() };
   if (COMPRESSORS[header.pointFormat] === LAYERED) yield* layeredChunks(job);
   else yield* pointwiseChunks(job, head, vlr.start + VLR_HEADER + ZIP.chunkSize);
