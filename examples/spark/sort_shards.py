@@ -22,6 +22,17 @@ from pyspark.sql.pandas.types import from_arrow_schema
 EXTENSIONS = {".las", ".laz", ".csv", ".tsv", ".xyz", ".pts", ".txt"}
 # With the key, these put points with equal keys in the order of the joined shards.
 PLACE = [("_shard", pa.int32()), ("_row", pa.int64())]
+GROUP_ROWS = 100_000
+
+
+def check_group_rows(version, asked):
+    """Before Spark 4.1, Parquet's writer has no limit on a row group's rows, and ignores the option."""
+    if tuple(map(int, version.split(".")[:2])) >= (4, 1):
+        return
+    advice = "set a size in bytes with --conf spark.hadoop.parquet.block.size=4194304"
+    if asked is not None:
+        sys.exit(f"--group-rows needs Spark 4.1, and this is {version}; leave it out, and {advice}")
+    print(f"note: Spark {version} cannot limit the rows of a row group; for small groups, {advice}", file=sys.stderr)
 
 
 def describe(command, shard):
@@ -88,13 +99,14 @@ def main():
     parser.add_argument("--command", type=shlex.split, default="hilbert-gpu", help="how to start hilbert-gpu")
     parser.add_argument("--bounds", help="default: those of all points")
     parser.add_argument("--key-column", default="key")
-    parser.add_argument("--group-rows", type=int, default=100_000, help="the most rows in a row group")
+    parser.add_argument("--group-rows", type=int, help=f"the most rows in a row group; default {GROUP_ROWS}")
     args, flags = parser.parse_known_args()
     shards = sorted(str(path.absolute()) for path in args.shards.glob("*") if path.suffix.lower() in EXTENSIONS)
     if not shards:
         sys.exit(f"found no {', '.join(sorted(EXTENSIONS))} files in {args.shards}")
     command = [*args.command, *flags]
     spark = SparkSession.builder.appName("hilbert-gpu").getOrCreate()
+    check_group_rows(spark.version, args.group_rows)
 
     # The notes are about the order that these flags give.
     survey = [*command, f"--bounds={args.bounds}"] if args.bounds else command
@@ -121,7 +133,7 @@ def main():
     # A sort reads its input twice, first for a sample.
     rows.persist(StorageLevel.DISK_ONLY)
     ordered = rows.orderBy(args.key_column, "_shard", "_row").drop("_shard", "_row")
-    ordered.write.option("parquet.block.row.count.limit", args.group_rows).parquet(args.output)
+    ordered.write.option("parquet.block.row.count.limit", args.group_rows or GROUP_ROWS).parquet(args.output)
     print(f"sorted {sum(info['count'] for info in infos):,} points into {args.output}")
     print(f"same keys: {shlex.join([*flags, *key_flags])}")
 

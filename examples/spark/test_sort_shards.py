@@ -1,6 +1,8 @@
 """The job on two executor processes, against `hilbert-gpu sort` of the joined shards. See test.sh."""
 
+import contextlib
 import csv
+import io
 import os
 import shlex
 import subprocess
@@ -15,6 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pyspark
+from sort_shards import check_group_rows
 
 HERE = Path(__file__).resolve().parent
 COMMAND = ["node", str(HERE.parent.parent / "dist" / "cli.js")]
@@ -127,6 +130,14 @@ class SortShards(unittest.TestCase):
         self.assertEqual(len(actual), len(rows))
         for row, expected_row in zip(actual, expected):
             self.assertEqual(row, expected_row)
+
+    def test_an_older_spark_does_not_ignore_the_size_of_groups_in_silence(self):
+        with self.assertRaisesRegex(SystemExit, "needs Spark 4.1, and this is 4.0.1"):
+            check_group_rows("4.0.1", 1000)
+        for version, has_note in {"3.5.6-amzn-0": True, "4.1.0": False, "4.10.0": False, "5.0.0": False}.items():
+            with contextlib.redirect_stderr(io.StringIO()) as printed:
+                check_group_rows(version, None)
+            self.assertEqual("note:" in printed.getvalue(), has_note, version)
 
 
 if __name__ == "__main__":
