@@ -1,4 +1,5 @@
 // Finds an adapter under Node through the optional `webgpu` package.
+import { release } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
 import { checkChoice } from '../base/checks.js';
 import { type AdapterSearch, isSoftware, searchNavigator } from '../gpu/adapter.js';
@@ -31,14 +32,27 @@ function requestAdapter(dawn: Dawn, driver: Driver): Promise<GPUAdapter | null> 
   }
 }
 
+/** The Darwin of macOS 15, whose Metal the binaries of `webgpu` link to. */
+const OLDEST_DARWIN = 24;
+
+/** What to install where `webgpu` is missing, or where it is there but `failure` kept it from loading. */
+export function packageAdvice(platform: string, kernel: string, failure?: string): string {
+  const isMac = platform === 'darwin';
+  if (isMac && Number.parseInt(kernel, 10) < OLDEST_DARWIN)
+    return "Node needs the 'webgpu' package to use a GPU, and that needs macOS 15; install macOS 15, or Deno, which has a WebGPU of its own";
+  if (failure === undefined) return "Node needs the 'webgpu' package to use a GPU: npm install webgpu";
+  // Later versions are built for macOS 26, and 0.5.0 to 0.6.1 for glibc 2.38.
+  const cure = isMac ? 'webgpu@0.4.0, which is built for macOS 15' : 'webgpu@0.6.2';
+  const needs = platform === 'linux' ? ', which needs glibc 2.34' : '';
+  return `the 'webgpu' package did not load (${failure}); try npm install ${cure}${needs}`;
+}
+
 async function loadDawn(): Promise<Dawn | string> {
   try {
     return await import(/* @vite-ignore */ /* webpackIgnore: true */ DAWN_PACKAGE);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    if (code === 'ERR_MODULE_NOT_FOUND')
-      return "Node needs the 'webgpu' package to use a GPU: npm install webgpu";
-    return `the 'webgpu' package did not load: ${message}`;
+    return packageAdvice(process.platform, release(), code === 'ERR_MODULE_NOT_FOUND' ? undefined : message);
   }
 }
 
