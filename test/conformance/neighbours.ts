@@ -44,7 +44,9 @@ export const neighbourCases = [
         points: upload(device, interleave(points, 4)),
         count: upload(device, Uint32Array.of(590)),
       };
-      const pairs = await gridChecker(device, grid, options)(input, points.slice(0, 590), points, 1e-6);
+      const within = options.periodic ? undefined : (row) => (row % 4 ? options.radius : 0.1);
+      const check = gridChecker(device, grid, options, within);
+      const pairs = await check(input, points.slice(0, 590), points, 1e-6);
       assert(pairs > 5000, `only ${pairs} pairs`);
       for (const made of [grid, input.points, input.count]) made.destroy();
     },
