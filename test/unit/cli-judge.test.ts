@@ -143,9 +143,16 @@ describe('the verdict', () => {
     [
       'a second site, far off',
       400,
-      (random, i) => box([9, 9, 9], Array(3).fill(i % 3 ? 0 : 1e9))(random),
+      (random, i) => box([9, 9, 9], Array(3).fill(i % 5 ? 0 : 1e9))(random),
       '',
       /keys?: they lie in a cluster, [^;]*; sort with --adaptive/,
+    ],
+    [
+      'two sites of one size',
+      400,
+      (random, i) => box([9, 9, 9], Array(3).fill(i % 2 ? 0 : 1e9))(random),
+      '',
+      /keys?: the cells are too large; give more --key-bits, or sort with --adaptive/,
     ],
     ['the wrong bounds', 400, cube, '--bounds 500,500,500,600,600,600', /outside --bounds/],
     ['huge bounds', 400, cube, '--bits 8 --bounds 0,0,0,1e6,1e6,1e6', /tighter --bounds/],
@@ -202,6 +209,7 @@ describe('the verdict', () => {
     ['a post away from the origin', box([1, 1, 3], [5, 52, 0]), '--variant continuous', false],
     ['flat ground', box([1000, 1000, 20]), '', false],
     ['two towns far apart', (random, i) => box([9, 9, 9], [1e5 * (i % 2), 0, 0])(random), '', false],
+    ['a stray point nearby', withHeight(900, (i) => i === 0), '', false],
     ['a harmless no-data value', withHeight(-9999, (i) => i % 10 === 0), '', false],
   ])('%s: sound', async (_name, point, line, isPoor) => {
     expect(await examine(csv(5000, point), line)).toMatchObject({
