@@ -19,7 +19,7 @@ const isClose = (a, b) => a === b || Math.abs(a - b) <= ROUNDING * Math.min(a, b
  * distances differ by rounding may swap, unless they coincide or `isExact`, which suits small integers.
  */
 export function assertNearest({ indices, distances }, points, options, { rows, isExact } = {}) {
-  const { dims, k, queries = points, maxDistance = Infinity } = options;
+  const { dims, k, queries = points, maxDistance = Infinity, excludeSelf } = options;
   const count = points.length / dims;
   if (indices.length !== (k * queries.length) / dims) throw new Error(`there are ${indices.length} indices`);
   const all = new Float64Array(count);
@@ -27,6 +27,7 @@ export function assertNearest({ indices, distances }, points, options, { rows, i
     const nearest = [];
     for (let index = 0; index < count; index++) {
       all[index] = distanceAt(points, index, queries, row, dims);
+      if (all[index] === Infinity || (excludeSelf && index === row)) all[index] = Number.NaN;
       if (!(all[index] <= maxDistance) || all[index] >= all[nearest[k - 1]]) continue;
       let at = Math.min(nearest.length, k - 1);
       for (; at > 0 && all[index] < all[nearest[at - 1]]; at--) nearest[at] = nearest[at - 1];

@@ -1,0 +1,33 @@
+// A position's key on the tree's curve. The curve fills a cube around most of the points, and the rest are clamped
+// to it. That changes no answer, since boxes are made from the points themselves.
+
+fn tree_keyOf(point: tree_Record) -> tree_curve_Key {
+  const side = f32(1u << tree_BITS);
+  var extent = 0x1p-90f;
+  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
+    let reach = bitcast<vec2f>(tree_load(tree_REACHES_AT + axis).xy);
+    extent = max(extent, reach.x + reach.y);
+  }
+  let scale = side / min(extent, 0x1p126f);
+  var cell: tree_curve_Cell;
+  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
+    let pivot = tree_load(tree_PIVOTS_AT + axis).xy;
+    let reach = bitcast<vec2f>(tree_load(tree_REACHES_AT + axis).xy);
+    // The sum is of integers, since an f32 has its finest steps at the pivot, where most points are.
+    let gap = clamp(tree_eighthsFrom(pivot, point.at[axis]), -reach.x, reach.y);
+    cell[axis] = min(u32(i32(floor(gap * scale)) + i32(ceil(reach.x * scale))), (1u << tree_BITS) - 1u);
+  }
+  var key = tree_curve_encodeCell(cell);
+  // The last key of all is kept for points that are not finite.
+  key[0] &= ~1u;
+  return key;
+}
+
+// What a leaf keeps of a key, least significant word first.
+fn tree_topOf(key: tree_curve_Key) -> vec4u {
+  var top = vec4u();
+  for (var word = 0u; word < tree_TOP_WORDS; word++) { // unroll
+    top[word] = key[tree_curve_KEY_WORDS - tree_TOP_WORDS + word];
+  }
+  return top;
+}

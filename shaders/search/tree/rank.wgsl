@@ -1,0 +1,106 @@
+// How near a point or a box is to a query.
+//
+// The squares of f32 gaps span twice the exponents of an f32. So a search measures in a unit of its own, a power of
+// two that follows its bound. In that unit plain f32 arithmetic tells what is within the bound, whatever the data:
+// what overflows is far outside it, and what underflows is far inside.
+
+// A squared distance and an index, ordered by the first and then the second. The square is in eighths, and packed
+// like an f32 with no sign and nine bits of exponent. `packSquare` in src/search/gpu/task.ts packs the same.
+alias tree_Rank = vec2u;
+
+const tree_LAST = tree_Rank(tree_NONE);
+// 2^-64. A smaller square may have lost a part to underflow.
+const tree_LEAST_EXACT = 63u << 23u;
+
+fn tree_isBefore(rank: tree_Rank, other: tree_Rank) -> bool {
+  return (rank.x < other.x) | ((rank.x == other.x) & (rank.y < other.y));
+}
+
+// A query and its bound, in the search's unit. Squares in that unit are the bits of an f32.
+struct tree_Scaled {
+  origin: tree_Record,
+  scale: f32,
+  bound: tree_Rank,
+  // What turns such a square into a packed one.
+  toPacked: u32,
+}
+
+fn tree_scaledFor(query: tree_Record, bound: tree_Rank) -> tree_Scaled {
+  // The bound's square comes to about 2^100, unless the query itself would overflow.
+  let most = min(94, 255 - i32(tree_exponentOf(query) >> 23u));
+  let isBounded = bound.x != tree_NONE;
+  let power = bitcast<u32>(select(0, min(177 - i32(bound.x >> 24u), most), isBounded));
+  var scaled: tree_Scaled;
+  scaled.scale = bitcast<f32>(bitcast<u32>(tree_EIGHTH) + (power << 23u));
+  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
+    scaled.origin.at[axis] = tree_originFor(query.at[axis], scaled.scale);
+  }
+  scaled.toPacked = (127u - 2u * power) << 23u;
+  let isExact = (bound.x >> 23u) + 2u * power >= 127u + (tree_LEAST_EXACT >> 23u);
+  let moved = select(tree_Rank(tree_LEAST_EXACT, tree_NONE), tree_Rank(bound.x - scaled.toPacked, bound.y), isExact);
+  scaled.bound = select(bound, moved, isBounded & (bound.x != 0u));
+  return scaled;
+}
+
+// Every sum takes the axes in this one way, so that a box around one position ranks just as a point there does.
+fn tree_sumOfSquares(gaps: array<f32, tree_DIMS>) -> u32 {
+  var sum = gaps[0] * gaps[0];
+  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
+    if (axis > 0u) {
+      sum = fma(gaps[axis], gaps[axis], sum);
+    }
+  }
+  return bitcast<u32>(sum);
+}
+
+fn tree_squareTo(point: tree_Record, scaled: tree_Scaled) -> u32 {
+  var gaps: array<f32, tree_DIMS>;
+  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
+    gaps[axis] = tree_gap(scaled.origin.at[axis], point.at[axis], scaled.scale);
+  }
+  return tree_sumOfSquares(gaps);
+}
+
+// In the search's unit. No point in the box ranks before it. The index lets a search pass over coincident points.
+fn tree_rankOfBox(at: u32, scaled: tree_Scaled) -> tree_Rank {
+  let low = tree_read(at);
+  let high = tree_read(at + tree_RECORD);
+  var gaps: array<f32, tree_DIMS>;
+  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
+    let toLow = tree_gap(scaled.origin.at[axis], low.at[axis], scaled.scale);
+    let toHigh = tree_gap(scaled.origin.at[axis], high.at[axis], scaled.scale);
+    gaps[axis] = max(max(toLow, -toHigh), 0f);
+  }
+  return tree_Rank(tree_sumOfSquares(gaps), low.index);
+}
+
+// The packed square of any distance, measured in the unit of its largest gap.
+fn tree_wideSquareTo(point: tree_Record, query: tree_Record) -> u32 {
+  var gaps: array<f32, tree_DIMS>;
+  var exponent = 0u;
+  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
+    gaps[axis] = tree_eighthsFrom(query.at[axis], point.at[axis]);
+    exponent = max(exponent, bitcast<u32>(gaps[axis]) & tree_INFINITY);
+  }
+  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
+    gaps[axis] = tree_opaque(gaps[axis] * bitcast<f32>((254u << 23u) - exponent));
+  }
+  return select(tree_sumOfSquares(gaps) + 2u * exponent - (127u << 23u), 0u, exponent == 0u);
+}
+
+fn tree_rankOfPoint(point: tree_Record, query: tree_Record, scaled: tree_Scaled) -> tree_Rank {
+  let square = tree_squareTo(point, scaled);
+  var packed = square + scaled.toPacked;
+  // In ordinary data, only a point at the query itself.
+  if (square - tree_LEAST_EXACT >= (254u << 23u) - tree_LEAST_EXACT) {
+    packed = tree_wideSquareTo(point, query);
+  }
+  return tree_Rank(packed, point.index);
+}
+
+// The bits of a rank's distance as an f32, and at most `most`. Those of a missing entry are infinity's.
+fn tree_distanceOf(rank: tree_Rank, most: u32) -> u32 {
+  let root = sqrt(bitcast<f32>((rank.x & 0xffffffu) + (127u << 23u)));
+  let bits = min(bitcast<u32>(root) + (((rank.x >> 24u) - 124u) << 23u), most);
+  return select(select(bits, 0u, rank.x == 0u), tree_INFINITY, rank.y == tree_NONE);
+}

@@ -1,0 +1,142 @@
+// The one walk of every search. It reads the query's home leaf and then climbs, and from each ancestor goes down into
+// the other children that are within the bound. What is kept is up to a collector, which supplies:
+//
+//   tree_worst()          the rank that a point must be before
+//   tree_collect(rank)    takes such a point
+//   tree_COLLECT_TURNS    the most turns of loops that this takes
+
+struct tree_Query {
+  // Its index is that of a point to leave out, or tree_NONE.
+  point: tree_Record,
+  // The largest packed square that counts.
+  limit: u32,
+}
+
+struct tree_Walk {
+  // In place of a stack: bit 4l + c is set if child c of the ancestor on level l + 1 is still to be seen.
+  trail: vec2u,
+  // The walk is at the node of `level` that is above this leaf. Leaves are level 0, and the end is tree_NONE.
+  leaf: u32,
+  level: u32,
+  // The highest level that it has climbed to.
+  top: u32,
+}
+
+// Which children of a node are within the bound, a bit each, and the nearest of those.
+struct tree_Children {
+  within: u32,
+  nearest: u32,
+}
+
+fn tree_start(query: tree_Query, home: u32) -> tree_Walk {
+  let hasWork = tree_isFinite(query.point) & (tree_layout.finiteCount > 0u);
+  return tree_Walk(vec2u(), home, select(tree_NONE, 0u, hasWork), 0u);
+}
+
+fn tree_boundOf(query: tree_Query) -> tree_Rank {
+  let worst = tree_worst();
+  return tree_Rank(min(worst.x, query.limit), worst.y);
+}
+
+// Dawn spells countTrailingZeros out in twenty instructions.
+fn tree_lowestBit(bits: u32) -> u32 {
+  return countOneBits(~bits & (bits - 1u));
+}
+
+fn tree_childrenOf(walk: tree_Walk, scaled: tree_Scaled) -> tree_Children {
+  let level = walk.level - 1u;
+  let node = walk.leaf >> (2u * level);
+  let first = node & ~3u;
+  let last = (tree_layout.lastLeaf >> (2u * level)) - first;
+  let climbedFrom = select(tree_NONE, node & 3u, walk.level == walk.top);
+  let at = tree_boxAt(level, first);
+  var children = tree_Children();
+  var nearest = tree_LAST;
+  for (var child = 0u; child < 4u; child++) { // unroll
+    let rank = tree_rankOfBox(at + child * 2u * tree_RECORD, scaled);
+    let isWithin = (child <= last) & (child != climbedFrom) & tree_isBefore(rank, scaled.bound);
+    let isNearest = isWithin & tree_isBefore(rank, nearest);
+    nearest = select(nearest, rank, isNearest);
+    children.nearest = select(children.nearest, child, isNearest);
+    children.within |= select(0u, 1u << child, isWithin);
+  }
+  return children;
+}
+
+fn tree_onTrail(bits: u32, first: u32) -> vec2u {
+  return select(vec2u(), vec2u(bits << (first % 32u)), vec2u(first / 32u) == vec2u(0u, 1u));
+}
+
+// Goes down to the nearest child, or else on to the lowest node on the trail, or else up.
+fn tree_advance(walk: tree_Walk, children: tree_Children) -> tree_Walk {
+  let below = 4u * (walk.level - 1u);
+  let trail = walk.trail | tree_onTrail(children.within, below);
+  if ((trail.x | trail.y) == 0u) {
+    let isRoot = (tree_layout.lastLeaf >> (2u * walk.top)) == 0u;
+    return tree_Walk(trail, walk.leaf, select(walk.top + 1u, tree_NONE, isRoot), walk.top + 1u);
+  }
+  let lowest = tree_lowestBit(select(trail.x, trail.y, trail.x == 0u)) + select(0u, 32u, trail.x == 0u);
+  let bit = select(lowest, below + children.nearest, children.within != 0u);
+  let level = bit / 4u;
+  let node = ((walk.leaf >> (2u * level)) & ~3u) | (bit % 4u);
+  return tree_Walk(trail ^ tree_onTrail(1u, bit), node << (2u * level), level, walk.top);
+}
+
+// Offers a leaf's points to the collector, and returns the most turns of loops that this took. All are tested first,
+// with no branch, so that threads which run in step then collect their few together.
+fn tree_readLeaf(leaf: u32, query: tree_Query, scaled: tree_Scaled) -> u32 {
+  let start = leaf * tree_LEAF;
+  var within = 0u;
+  for (var end = tree_LEAF; end > 0u; end -= tree_UNROLLED) {
+    let last = tree_pointAt(start + end - 1u);
+    for (var back = 0u; back < tree_UNROLLED; back++) { // unroll
+      within += within + u32(tree_squareTo(tree_read(last - back * tree_RECORD), scaled) <= scaled.bound.x);
+    }
+  }
+  within &= (1u << min(tree_layout.finiteCount - start, tree_LEAF)) - 1u;
+  let turns = tree_LEAF / tree_UNROLLED + countOneBits(within) * tree_COLLECT_TURNS;
+  for (; within != 0u; within &= within - 1u) {
+    let rank = tree_rankOfPoint(tree_read(tree_pointAt(start + tree_lowestBit(within))), query.point, scaled);
+    if (tree_isBefore(rank, tree_boundOf(query)) & (rank.y != query.point.index)) {
+      tree_collect(rank);
+    }
+  }
+  return turns;
+}
+
+// Walks on to the end, or until its loops have taken `budget` turns.
+fn tree_walk(start: tree_Walk, query: tree_Query, budget: u32) -> tree_Walk {
+  var walk = start;
+  var scaled = tree_scaledFor(query.point, tree_boundOf(query));
+  var turns = 0u;
+  while ((walk.level != tree_NONE) & (turns < budget)) {
+    if (walk.level == 0u) {
+      turns += tree_readLeaf(walk.leaf, query, scaled);
+      scaled = tree_scaledFor(query.point, tree_boundOf(query));
+    }
+    // Threads that run in step wait here for each other, and then read their leaves together.
+    loop {
+      var children = tree_Children();
+      if (walk.level > 0u) {
+        children = tree_childrenOf(walk, scaled);
+      }
+      walk = tree_advance(walk, children);
+      turns++;
+      if ((walk.level == 0u) | (walk.level == tree_NONE) | (turns >= budget)) {
+        break;
+      }
+    }
+  }
+  return walk;
+}
+
+// Walks to the end, and returns whether it got there. llvmpipe ends all of a thread's loops after 65,535 turns, and
+// its compiler does not know. From then on it gives each loop one turn, which a loop of two turns can tell.
+fn tree_walkAll(query: tree_Query, home: u32) -> bool {
+  tree_walk(tree_start(query, home), query, tree_NONE);
+  var turns = 0u;
+  while (turns < tree_layout.zero + 2u) {
+    turns++;
+  }
+  return turns == 2u;
+}

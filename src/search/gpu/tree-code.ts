@@ -1,0 +1,116 @@
+// The WGSL of a tree: its kernels, and the functions for a user's shader.
+import float from '../../../shaders/float.wgsl?raw';
+import buffer from '../../../shaders/search/tree/buffer.wgsl?raw';
+import build from '../../../shaders/search/tree/build.wgsl?raw';
+import buildBounds from '../../../shaders/search/tree/build-bounds.wgsl?raw';
+import buildBoxes from '../../../shaders/search/tree/build-boxes.wgsl?raw';
+import buildGather from '../../../shaders/search/tree/build-gather.wgsl?raw';
+import buildKeys from '../../../shaders/search/tree/build-keys.wgsl?raw';
+import buildSample from '../../../shaders/search/tree/build-sample.wgsl?raw';
+import f32 from '../../../shaders/search/tree/f32.wgsl?raw';
+import f64 from '../../../shaders/search/tree/f64.wgsl?raw';
+import home from '../../../shaders/search/tree/home.wgsl?raw';
+import input from '../../../shaders/search/tree/input.wgsl?raw';
+import key from '../../../shaders/search/tree/key.wgsl?raw';
+import layout from '../../../shaders/search/tree/layout.wgsl?raw';
+import list from '../../../shaders/search/tree/list.wgsl?raw';
+import nearest from '../../../shaders/search/tree/nearest.wgsl?raw';
+import queryHomes from '../../../shaders/search/tree/query-homes.wgsl?raw';
+import rank from '../../../shaders/search/tree/rank.wgsl?raw';
+import rowsHeap from '../../../shaders/search/tree/rows-heap.wgsl?raw';
+import rowsList from '../../../shaders/search/tree/rows-list.wgsl?raw';
+import rowsWithin from '../../../shaders/search/tree/rows-within.wgsl?raw';
+import searchResumed from '../../../shaders/search/tree/search-resumed.wgsl?raw';
+import searchWhole from '../../../shaders/search/tree/search-whole.wgsl?raw';
+import task from '../../../shaders/search/tree/task.wgsl?raw';
+import walk from '../../../shaders/search/tree/walk.wgsl?raw';
+import { createCurve } from '../../curve/curve.js';
+import type { CurveShape } from '../../curve/shape.js';
+import { assemble, type Header, withPrefix } from '../../gpu/code/assemble.js';
+import { unboundCurveCode } from '../../gpu/code/curve-code.js';
+import type { GpuContext } from '../../gpu/context.js';
+import { PRELUDE } from '../../gpu/passes/dispatch.js';
+import type { LayoutOptions } from '../../points/layout.js';
+import { headVectors, LEAF, MAX_LEVELS, recordVectors, type TreeFormat } from './tree-layout.js';
+
+/** The points or the queries that a kernel reads. `stride` and `offset` count words. */
+export interface TreeInput extends TreeFormat, Required<LayoutOptions> {}
+
+/** Stands for the code of the tree's curve, which depends on its dimensions. */
+const CURVE = 'curve';
+const WALK = [buffer, input, rank, walk, task];
+
+const KERNELS = {
+  sample: [buffer, input, float, build, buildSample],
+  bounds: [input, float, buildBounds],
+  keys: [buffer, input, CURVE, key, buildKeys],
+  gather: [buffer, input, float, build, buildGather],
+  boxes: [buffer, float, build, buildBoxes],
+  homes: [buffer, input, CURVE, key, home, queryHomes],
+  nearest: [...WALK, home, list, searchWhole],
+  'resumed nearest': [...WALK, list, rowsList, searchResumed],
+  'resumed heap': [...WALK, rowsHeap, searchResumed],
+  'resumed within': [...WALK, rowsWithin, searchResumed],
+};
+
+export type TreeKernel = keyof typeof KERNELS;
+
+/** More bits tell apart denser points beside distant ones, and cost the sort more bytes. */
+function bitsOf(dims: number): number {
+  if (dims <= 2) return 30;
+  return dims <= 6 ? 21 : 14;
+}
+
+export const curveOf = ({ dims }: TreeFormat): CurveShape => createCurve({ dims, bits: bitsOf(dims) });
+
+function curveFile(format: TreeFormat): string {
+  const { header, files } = unboundCurveCode(curveOf(format));
+  return withPrefix('tree_curve_', assemble(header, ...files));
+}
+
+/** `files` after what every piece of a tree's code needs. */
+function treeCode(format: TreeFormat, header: Header, files: string[]): string {
+  const { dims, words } = format;
+  const shape = {
+    tree_DIMS: dims,
+    tree_WORDS: words,
+    tree_RECORD: recordVectors(format),
+    tree_POINTS_AT: headVectors(format),
+    tree_LEAF: LEAF,
+    tree_MAX_LEVELS: MAX_LEVELS,
+    tree_BITS: bitsOf(dims),
+    tree_TOP_WORDS: Math.min(curveOf(format).keyWords, 4),
+    // The points of a leaf that are tested in one turn. More have more loads in flight, and take more registers.
+    tree_UNROLLED: words === 1 && dims <= 4 ? LEAF : 1,
+  };
+  const expanded = files.map((file) => (file === CURVE ? curveFile(format) : file));
+  return assemble({ ...shape, ...header }, layout, words === 1 ? f32 : f64, ...expanded);
+}
+
+/** `k` is for the kernels that keep a list. */
+export async function compileTreeKernel(
+  context: GpuContext,
+  name: TreeKernel,
+  { stride, offset, ...format }: TreeInput,
+  k?: number,
+): Promise<GPUComputePipeline> {
+  const { dims, words } = format;
+  const label = `tree ${name}${k ? ` ${k}` : ''} ${JSON.stringify([dims, `f${32 * words}`, stride, offset])}`;
+  const header = () => ({
+    STRIDE: stride,
+    OFFSET: offset,
+    KEY_WORDS: curveOf(format).keyWords,
+    // A point farther than this many spreads from the pivot is an outlier. A spread keeps 512 cells at least.
+    SPREADS: 2 ** Math.min(bitsOf(dims) - 10, 11),
+    ...(k && { tree_K: k }),
+  });
+  const source = () => ({ code: treeCode(format, header(), [PRELUDE, ...KERNELS[name]]) });
+  return (await context.program(label, source)).pipeline;
+}
+
+/** The functions of shaders/search/tree/nearest.wgsl, for f32 points. They lack only `tree_load`. */
+export function nearestWgsl(dims: number, k: number): string {
+  const widen = `fn tree_widen(position: tree_Position) -> vec4f { return vec4f(position${', 0f'.repeat(4 - dims)}); }`;
+  const header = { tree_K: k, tree_Position: dims === 1 ? 'f32' : `vec${dims}f` };
+  return treeCode({ dims, words: 1 }, header, [CURVE, key, home, rank, walk, list, widen, nearest]);
+}
