@@ -30,9 +30,11 @@ export type {
   SorterRecord,
 } from './gpu/resident/types.js';
 export { chunkBounds } from './order/chunk-bounds.js';
-export type { SpatialOrderOptions } from './order/job.js';
+export { type DetailLevel, type DetailOrder, detailOrder } from './order/detail-order.js';
+export type { PositionOptions, SpatialOrderOptions } from './order/job.js';
 export { invertOrder, reorder } from './order/reorder.js';
 export { spatialOrder } from './order/spatial-order.js';
+export { type ThinOptions, thin } from './order/thin.js';
 export type { Fit } from './points/grid.js';
 export type { DecodeOptions, EncodeOptions, SortOptions, SortResult } from './points/jobs.js';
 export type { Points } from './points/layout.js';

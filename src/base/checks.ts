@@ -14,6 +14,12 @@ export function checkInteger(name: string, value: unknown, min: number, max: num
   throw new Fault(`${name} must be an integer ${range}, got ${show(value)}`);
 }
 
+/** The default is `false`. */
+export function checkBoolean(name: string, value: unknown = false): boolean {
+  if (typeof value === 'boolean') return value;
+  throw new TypeError(`${name} must be true or false, got ${show(value)}`);
+}
+
 /** One of `choices`; the first is the default. */
 export function checkChoice<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
   if (value === undefined) return choices[0];

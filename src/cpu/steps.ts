@@ -47,8 +47,6 @@ function recordsFor(threads: Threads, out: Records): Records {
   return { ...out, keys, order };
 }
 
-export function sortSteps(request: SortJob): Generator<number, void>;
-export function sortSteps(request: SortJob | PointRequest<SortResult>, given: Threads): Steps;
 export function* sortSteps(request: SortJob | PointRequest<SortResult>, given: Threads = ONE_THREAD): Steps {
   const { curve, count } = request;
   if (count === 0) return;

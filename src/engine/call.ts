@@ -21,7 +21,9 @@ export interface Call {
    * Runs `steps` with the event loop in between, and reports their progress as that of the whole call. It rejects
    * once the signal aborts or the engine is destroyed.
    */
-  run<Result>(steps: Steps<Result> | number[]): Promise<Result>;
+  run<Result>(steps: Steps<Result>): Promise<Result>;
+  /** The same call, for a part of it whose progress is not that of the whole. */
+  silent(): Call;
 }
 
 /** One call, and the two ways to do it. */
@@ -30,6 +32,11 @@ export interface Route<Result> {
   count: number;
   /** The least `count` for which an `'auto'` engine takes the GPU. */
   crossover: number;
+  /**
+   * For a host whose read-backs are slow: one thread's time, and the read-backs that the GPU waits for in series.
+   * By default a millisecond for each `crossover` points, and one read-back.
+   */
+  cost?: { cpuMs: number; readBacks: number };
   /** After a `GpuFailure`, an `'auto'` engine starts again with `onCpu`. */
   onGpu(call: Call, context: GpuContext): Promise<Result>;
   onCpu(call: Call): Promise<Result>;
@@ -64,11 +71,7 @@ export function openCall(
     reported = done;
     onProgress?.(done, count);
   };
-  async function run<Result>(steps: Steps<Result> | number[]): Promise<Result> {
-    if (Array.isArray(steps))
-      return nextTask()
-        .then(() => report(steps[0]))
-        .then(check) as Promise<Result>;
+  async function run<Result>(steps: Steps<Result>): Promise<Result> {
     for (let due = performance.now() + SLICE_MS; ; ) {
       check();
       const { done, value } = steps.next();
@@ -80,5 +83,5 @@ export function openCall(
       due = performance.now() + SLICE_MS;
     }
   }
-  return { signal, threads, report, run };
+  return { signal, threads, report, run, silent: () => openCall({ signal }, count, threads, check) };
 }

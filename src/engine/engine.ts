@@ -1,18 +1,9 @@
-// Sends each call to the GPU or the CPU, and from a failed GPU on to the CPU.
-
-import { Cache } from '../base/cache.js';
+// The methods of an engine. Each checks its arguments, and hands the call to the router.
 import { checkObject } from '../base/checks.js';
 import { warnOfSlips } from '../base/options.js';
-import { findBounds } from '../cpu/bounds.js';
-import { mapSteps } from '../cpu/map.js';
-import { mergeSteps } from '../cpu/merge.js';
-import { encodeSteps, sortSteps } from '../cpu/steps.js';
+import { shareView } from '../cpu/views.js';
 import { type Curve, checkCurve, mortonOf } from '../curve/curve.js';
 import { checkKernel, type Direction, type Kernel } from '../curve/kernels.js';
-import { type CurveShape, curveId } from '../curve/shape.js';
-import { type AdapterInfo, describeAdapter } from '../gpu/adapter.js';
-import { decodeOnGpu, encodeOnGpu, type GpuRequest, sortRunsOnGpu } from '../gpu/batch/jobs.js';
-import { GpuContext, GpuFailure } from '../gpu/context.js';
 import { createDecoder } from '../gpu/resident/decoder.js';
 import { createEncoder } from '../gpu/resident/encoder.js';
 import { createGather } from '../gpu/resident/gather.js';
@@ -20,117 +11,63 @@ import { createKeySorter, type KeySorter, type KeySorterOptions } from '../gpu/r
 import { DISPOSE } from '../gpu/resident/recording.js';
 import { createSorter } from '../gpu/resident/sorter.js';
 import type * as Resident from '../gpu/resident/types.js';
-import { orderJob, type SpatialOrderOptions } from '../order/job.js';
+import { type DetailOrder, detailSteps } from '../order/detail-order.js';
 import {
-  type BatchOptions,
+  orderJob,
+  type PositionJob,
+  type PositionOptions,
+  positionJob,
+  type SpatialOrderOptions,
+} from '../order/job.js';
+import { orderSteps } from '../order/spatial-order.js';
+import type { OrderBackend } from '../order/steps.js';
+import { type ThinOptions, thinJob, thinSteps } from '../order/thin.js';
+import {
   type CallOptions,
   checkBatch,
-  checkCall,
   type DecodeOptions,
   type EncodeOptions,
   encodeRequest,
   keyJob,
-  type PointRequest,
-  type SortJob,
   type SortOptions,
   type SortResult,
   sortRequest,
-  withGrid,
 } from '../points/jobs.js';
 import type { Points } from '../points/layout.js';
 import { MEANT, warnOfKeySlips, warnOfPointSlips } from '../points/slips.js';
-import type { Pool } from '../threads/pool.js';
-import { PoolThreads } from '../threads/pool-threads.js';
-import { type Call, cores, openCall, type Route } from './call.js';
-import { orderInCall } from './order.js';
-import { defaultTuning, measureTuning } from './tune.js';
+import { ONE_THREAD, part, type Steps } from '../threads/steps.js';
+import { type Call, cores } from './call.js';
+import type { Router } from './router.js';
+import { backendOf, encodeRoute, keyRoute, sortRoute } from './routes.js';
 import type { Engine, EngineInfo, Tuning } from './types.js';
 
-export interface GpuChoice {
-  device: GPUDevice;
-  adapter: AdapterInfo;
-  isOwned: boolean;
-}
-
-/** A call on a curve, which the curve's tuning routes. */
-interface CurveCall {
-  curve: CurveShape;
-  work: keyof Tuning['crossover'];
-  direction: Direction;
-  count: number;
-  kernel: Kernel | 'auto';
-  onGpu(request: GpuRequest, call: Call): Promise<void>;
-  onCpu: Route<void>['onCpu'];
-}
-
-/** Through a weak reference, since a borrowed device outlives its engines. */
-function watchForLoss(device: GPUDevice, listener: WeakRef<(failure: GpuFailure) => void>): void {
-  device.lost.then(({ reason, message }) =>
-    listener.deref()?.(new GpuFailure(`the GPU device was lost: ${message || reason}`)),
-  );
-}
-
-/** Workers would outlive an engine that a program drops without `destroy`. */
-const abandonedPools = /* @__PURE__ */ new FinalizationRegistry<Pool>((pool) => pool.close());
+/** Fewer positions than this are put in order sooner than threads could be told. */
+const FEW_POSITIONS = 2 ** 15;
 
 export class RoutingEngine implements Engine {
-  readonly #gpu?: GpuChoice & { context: GpuContext };
-  readonly #isAuto: boolean;
-  readonly #pool: Pool;
-  readonly #tunings = new Cache<Tuning>(256);
-  #cpuReason?: string;
-  #destroyed?: Error;
+  readonly #router: Router;
 
-  readonly #onLoss = (failure: GpuFailure): void => {
-    this.#gpu?.context.close(failure);
-    this.#leaveGpu(failure);
-  };
-
-  /** A string says why there is no GPU. */
-  constructor(choice: GpuChoice | string, isAuto: boolean, pool: Pool) {
-    this.#pool = pool;
-    this.#isAuto = isAuto;
-    cores.set(this, {
-      run: (options, route) => this.#run(options, route),
-      context: () => this.#context(),
-      tuning: (curve) => this.#tuning(curve),
-      pool,
-    });
-    if (pool.size > 1) abandonedPools.register(this, pool);
-    if (typeof choice === 'string') {
-      this.#cpuReason = choice;
-      return;
-    }
-    this.#gpu = { ...choice, context: new GpuContext(choice.device) };
-    watchForLoss(choice.device, new WeakRef(this.#onLoss));
+  constructor(router: Router) {
+    this.#router = router;
+    cores.set(this, router);
   }
 
   get backend(): 'gpu' | 'cpu' {
-    return this.#cpuReason === undefined ? 'gpu' : 'cpu';
+    return this.device ? 'gpu' : 'cpu';
   }
 
   get info(): EngineInfo {
-    const reason = this.#cpuReason;
-    const threads = this.#pool.size;
-    if (reason !== undefined || !this.#gpu)
-      return { description: threads > 1 ? `CPU (${threads} threads)` : 'CPU', reason, threads };
-    return { description: describeAdapter(this.#gpu.adapter), adapter: { ...this.#gpu.adapter }, threads };
+    return this.#router.info;
   }
 
   get device(): GPUDevice | undefined {
-    return this.backend === 'gpu' ? this.#gpu?.device : undefined;
+    return this.#router.device;
   }
 
   async encode(curve: Curve, points: Points, options: EncodeOptions = {}): Promise<Uint32Array> {
     warnOfPointSlips('engine.encode', options);
     const job = encodeRequest(curve, points, options);
-    await this.#runBatch(options, {
-      ...job,
-      work: 'encode',
-      direction: 'encode',
-      onGpu: (request) => encodeOnGpu(request, withGrid(job, findBounds)),
-      onCpu: (call) => call.run(encodeSteps(job, call.threads)),
-    });
+    await this.#router.run(options, encodeRoute(this.#router, job));
     return job.out;
   }
 
@@ -149,92 +86,76 @@ export class RoutingEngine implements Engine {
   async sort(curve: Curve, points: Points, options: SortOptions = {}): Promise<SortResult> {
     warnOfPointSlips('engine.sort', options);
     const job = sortRequest(curve, points, options);
-    await this.#sort(job, options);
+    await this.#router.run(options, sortRoute(this.#router, job));
     return job.out;
   }
 
   async spatialOrder(points: Points, options: SpatialOrderOptions = {}): Promise<Uint32Array> {
-    const job = orderJob('engine.spatialOrder', points, options);
-    // Each of its sorts is routed on its own.
-    const run = (call: Call): Promise<Uint32Array> =>
-      orderInCall(call, job, (...sort) => this.#sort(...sort));
-    return this.#run(options, { count: job.view.count, crossover: Infinity, onGpu: run, onCpu: run });
+    return this.#onPositions(orderJob('engine.spatialOrder', points, options), options, orderSteps);
+  }
+
+  async thin(points: Points, options: ThinOptions): Promise<Uint32Array> {
+    return this.#onPositions(thinJob('engine.thin', points, options), options, thinSteps);
+  }
+
+  async detailOrder(points: Points, options: PositionOptions = {}): Promise<DetailOrder> {
+    return this.#onPositions(positionJob('engine.detailOrder', points, options), options, detailSteps);
   }
 
   async createEncoder(curve: Curve, options: Resident.EncoderOptions): Promise<Resident.Encoder> {
-    return createEncoder(this.#context(), curve, this.#residentKernel(curve, 'encode', options), options);
+    return createEncoder(
+      this.#router.context(),
+      curve,
+      this.#residentKernel(curve, 'encode', options),
+      options,
+    );
   }
 
   async createDecoder(curve: Curve, options: Resident.DecoderOptions): Promise<Resident.Decoder> {
-    return createDecoder(this.#context(), curve, this.#residentKernel(curve, 'decode', options), options);
+    return createDecoder(
+      this.#router.context(),
+      curve,
+      this.#residentKernel(curve, 'decode', options),
+      options,
+    );
   }
 
   async createSorter(curve: Curve, options: Resident.SorterOptions): Promise<Resident.Sorter> {
-    return createSorter(this.#context(), curve, this.#residentKernel(curve, 'encode', options), options);
+    return createSorter(
+      this.#router.context(),
+      curve,
+      this.#residentKernel(curve, 'encode', options),
+      options,
+    );
   }
 
   async createKeySorter(options: KeySorterOptions): Promise<KeySorter> {
-    return createKeySorter(this.#context(), options);
+    return createKeySorter(this.#router.context(), options);
   }
 
   async createGather(options: Resident.GatherOptions): Promise<Resident.Gather> {
-    return createGather(this.#context(), options);
+    return createGather(this.#router.context(), options);
   }
 
   async tune(curve: Curve, options: { signal?: AbortSignal } = {}): Promise<Tuning> {
     warnOfSlips('engine.tune', options, ['signal'], MEANT);
     checkBatch(curve, 'encode', options);
-    this.#throwIfDestroyed();
-    try {
-      if (this.backend === 'gpu') {
-        const tuning = await measureTuning(this.#context(), curve, options.signal);
-        this.#tunings.delete(curveId(curve));
-        return structuredClone(this.#tunings.get(curveId(curve), () => tuning));
-      }
-    } catch (error) {
-      if (!this.#leaveGpu(error)) throw error;
-    }
-    return { ...defaultTuning(curve), crossover: { encode: Infinity, decode: Infinity, sort: Infinity } };
+    return this.#router.tune(curve, options.signal);
   }
 
   destroy(): void {
-    this.#destroyed ??= new Error('the engine was destroyed');
-    this.#pool.close(this.#destroyed);
-    this.#gpu?.context.close(this.#destroyed);
-    if (this.#gpu?.isOwned) this.#gpu.device.destroy();
+    this.#router.destroy();
   }
 
   [DISPOSE](): void {
     this.destroy();
   }
 
-  #throwIfDestroyed(): void {
-    if (this.#destroyed) throw this.#destroyed;
-  }
-
-  #context(): GpuContext {
-    this.#throwIfDestroyed();
-    if (this.#gpu && this.backend === 'gpu') return this.#gpu.context;
-    throw new Error(`this needs a GPU, and the engine runs on the CPU: ${this.#cpuReason}`);
-  }
-
-  /** Whether `error` is one that this engine answers by going on without its GPU. */
-  #leaveGpu(error: unknown): boolean {
-    if (!this.#isAuto || this.#destroyed || !(error instanceof GpuFailure)) return false;
-    this.#cpuReason ??= error.message;
-    this.#gpu?.context.buffers.stopKeeping();
-    return true;
-  }
-
-  #tuning(curve: CurveShape): Tuning {
-    return this.#tunings.peek(curveId(curve)) ?? defaultTuning(curve);
-  }
-
   #residentKernel(curve: Curve, direction: Direction, options: Resident.DecoderOptions): Kernel {
     checkCurve(curve);
     checkObject(options, 'options must be an object with maxCount');
     const kernel = checkKernel(curve, direction, options.kernel);
-    return kernel === 'auto' ? this.#tuning(curve).kernels[direction] : kernel;
+    return kernel === 'auto' ? this.#router.tuning(curve).kernels[direction] : kernel;
   }
 
   async #fromKeys(
@@ -246,72 +167,23 @@ export class RoutingEngine implements Engine {
     warnOfKeySlips(`engine.${method}`, options);
     const direction = method === 'mortonToHilbert' ? 'encode' : 'decode';
     const job = keyJob(curve, direction, keys, options, method === 'decode' ? undefined : mortonOf);
-    await this.#runBatch(options, {
-      ...job,
-      curve,
-      work: direction,
-      direction,
-      onGpu: (request) => decodeOnGpu(request, job),
-      onCpu: (call) => call.run(mapSteps(job, call.threads)),
-    });
+    await this.#router.run(options, keyRoute(this.#router, curve, direction, job));
     return job.out;
   }
 
-  #sort(given: SortJob | PointRequest<SortResult>, options: CallOptions): Promise<void> {
-    return this.#runBatch(options, {
-      ...given,
-      work: 'sort',
-      direction: 'encode',
-      // Encoding counts as the first half of the progress.
-      async onGpu(request, call) {
-        const job = 'grid' in given ? given : withGrid(given, findBounds);
-        const runs = await sortRunsOnGpu({ ...request, report: (done) => request.report(done >>> 1) }, job);
-        if (runs.length > 1) await call.run(mergeSteps(job, runs));
-      },
-      onCpu: (call) => call.run(sortSteps(given, call.threads)),
-    });
-  }
-
-  #runBatch(options: BatchOptions, batch: CurveCall): Promise<void> {
-    const { kernels, crossover } = this.#tuning(batch.curve);
-    const kernel = batch.kernel === 'auto' ? kernels[batch.direction] : batch.kernel;
-    return this.#run(options, {
-      ...batch,
-      crossover: crossover[batch.work],
-      onGpu: (call, context) => batch.onGpu({ ...call, context, kernel }, call),
-    });
-  }
-
-  async #run<Result>(options: CallOptions, route: Route<Result>): Promise<Result> {
-    checkCall(options);
-    const { count } = route;
-    const check = (): void => {
-      this.#throwIfDestroyed();
-      options.signal?.throwIfAborted();
-    };
-    check();
-    const threads = new PoolThreads(this.#pool);
-    const call = openCall(options, count, threads, check);
-    try {
-      const result = await this.#onBackend(call, route);
-      await threads.confirm();
-      check();
-      call.report(count);
-      check();
-      return result;
-    } finally {
-      await threads.close();
+  #onPositions<Job extends PositionJob, Result>(
+    job: Job,
+    options: CallOptions,
+    stepsOf: (job: Job, backend: OrderBackend) => Steps<Result>,
+  ): Promise<Result> {
+    const router = this.#router;
+    const { count } = job.view;
+    function* steps(call: Call): Steps<Result> {
+      const threads = count < FEW_POSITIONS ? ONE_THREAD : call.threads;
+      const view = yield* part(0, 0, shareView(threads, job.view));
+      return yield* stepsOf({ ...job, view }, backendOf(router, call, threads));
     }
-  }
-
-  async #onBackend<Result>(call: Call, route: Route<Result>): Promise<Result> {
-    if (this.backend === 'gpu' && route.count > 0 && !(this.#isAuto && route.count < route.crossover)) {
-      try {
-        return await route.onGpu(call, this.#context());
-      } catch (error) {
-        if (!this.#leaveGpu(error)) throw error;
-      }
-    }
-    return route.onCpu(call);
+    const run = (call: Call): Promise<Result> => call.run(steps(call));
+    return router.run(options, { count, crossover: Infinity, onGpu: run, onCpu: run });
   }
 }

@@ -4,7 +4,8 @@ import { warnOfSlips } from '../base/options.js';
 import { type AdapterSearch, adapterInfoOf, isSoftware, requestDevice } from '../gpu/adapter.js';
 import type { Thread, ThreadHost } from '../threads/host.js';
 import { Pool } from '../threads/pool.js';
-import { type GpuChoice, RoutingEngine } from './engine.js';
+import { RoutingEngine } from './engine.js';
+import { type GpuChoice, Router } from './router.js';
 import type { Engine, EngineOptions } from './types.js';
 
 /** The device to use, or why there is none. */
@@ -50,7 +51,7 @@ export async function openEngine(
   const backend = checkChoice('backend', options.backend, ['auto', 'gpu', 'cpu'] as const);
   const pool = poolOf(host, options);
   const { device } = options;
-  if (backend === 'cpu') return new RoutingEngine("backend 'cpu' was asked for", false, pool);
+  if (backend === 'cpu') return new RoutingEngine(new Router("backend 'cpu' was asked for", false, pool));
   if (device !== undefined && !isDevice(device)) {
     throw new TypeError(`device must be a GPUDevice, got ${show(device)}`);
   }
@@ -59,5 +60,5 @@ export async function openEngine(
     : await ownDevice(search, backend === 'gpu');
   if (backend === 'gpu' && typeof choice === 'string')
     throw new Error(`backend 'gpu' is not available: ${choice}`);
-  return new RoutingEngine(choice, backend === 'auto', pool);
+  return new RoutingEngine(new Router(choice, backend === 'auto', pool));
 }

@@ -12,7 +12,9 @@ import type {
   Sorter,
   SorterOptions,
 } from '../gpu/resident/types.js';
-import type { SpatialOrderOptions } from '../order/job.js';
+import type { DetailOrder } from '../order/detail-order.js';
+import type { PositionOptions, SpatialOrderOptions } from '../order/job.js';
+import type { ThinOptions } from '../order/thin.js';
 import type { DecodeOptions, EncodeOptions, SortOptions, SortResult } from '../points/jobs.js';
 import type { Points } from '../points/layout.js';
 
@@ -75,6 +77,10 @@ export interface Engine extends Disposable {
   sort(curve: Curve, points: Points, options?: SortOptions): Promise<SortResult>;
   /** The order that `spatialOrder` gives, with the keying and sorting on this engine's backend. */
   spatialOrder(points: Points, options?: SpatialOrderOptions): Promise<Uint32Array>;
+  /** The indices that `thin` keeps, found on this engine's backend and threads. */
+  thin(points: Points, options: ThinOptions): Promise<Uint32Array>;
+  /** The result of `detailOrder`, found on this engine's backend and threads. */
+  detailOrder(points: Points, options?: PositionOptions): Promise<DetailOrder>;
 
   createEncoder(curve: Curve, options: EncoderOptions): Promise<Encoder>;
   createDecoder(curve: Curve, options: DecoderOptions): Promise<Decoder>;

@@ -84,6 +84,12 @@ export class DeviceSpy {
         return real.popErrorScope().then((found) => error ?? found);
       },
     });
+    // An 'auto' engine times a read-back beside its calls. That would add to the counts, and vary with the load.
+    const spied = this.device;
+    const instant = { mapAsync: async () => {}, unmap() {}, destroy() {} };
+    const createBuffer = (descriptor) =>
+      descriptor.label?.endsWith('read-back time') ? instant : spied.createBuffer(descriptor);
+    this.device = override(spied, { createBuffer });
     real.onuncapturederror = ({ error }) => this.complaints.push(error.message);
     onTestFinished(() => expect(this.complaints).toEqual([]));
   }
