@@ -6,11 +6,6 @@
 
 var<workgroup> groupExtremes: array<atomic<u32>, 2u * DIMS>;
 
-// An integer that orders as the float does, with -0 equal to 0.
-fn ordered(bits: u32) -> u32 {
-  return select(bits | SIGN_BIT, ~bits, bits > SIGN_BIT);
-}
-
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(
   @builtin(global_invocation_id) id: vec3u,

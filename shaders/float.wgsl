@@ -9,6 +9,11 @@ fn isFiniteBits(bits: u32) -> bool {
   return (bits & EXPONENT_BITS) != EXPONENT_BITS;
 }
 
+// An integer that orders as the float does, with -0 equal to 0.
+fn ordered(bits: u32) -> u32 {
+  return select(bits | SIGN_BIT, ~bits, bits > SIGN_BIT);
+}
+
 // The biased exponent. Denormals share that of the smallest normal numbers.
 fn exponentField(bits: u32) -> i32 {
   return i32(max((bits & EXPONENT_BITS) >> 23u, 1u));

@@ -1,4 +1,4 @@
-// What the kernels of a sort share. docs/gpu-sort.md says how they fit together. They declare keys and indices
+// What the kernels of a sort share. docs/gpu.md says how they fit together. They declare keys and indices
 // writable even to read them, which lets a caller keep all of these in one buffer.
 
 // One step of a sort; `packStages` in src/gpu/passes/radix-sort.ts writes the same layout.
@@ -37,8 +37,15 @@ struct LongRuns {
 
 @group(0) @binding(1) var<uniform> stage: Stage;
 
+// What a word is sorted by. Words move as they came, so another order costs no pass of its own.
+fn sortValue(word: u32) -> u32 {
+  let ascending = select(word, ordered(word), FLOATS);
+  let isNan = FLOATS & ((word & ~SIGN_BIT) > EXPONENT_BITS);
+  return select(select(ascending, ~ascending, DESCENDING), 0xffffffffu, isNan);
+}
+
 fn digitOf(word: u32) -> u32 {
-  return (word >> stage.shift) & stage.mask;
+  return (sortValue(word) >> stage.shift) & stage.mask;
 }
 
 fn stepsTo(count: u32, size: u32) -> u32 {

@@ -3,7 +3,7 @@ import { SPAN, TILE_SIZE } from '../../src/gpu/passes/radix-sort.js';
 import { createCurve, reorder, sortSync } from '../../src/index.js';
 import { assertSame, expectedSort } from '../support/expected.js';
 import { download, submit, upload } from '../support/gpu-buffers.js';
-import { checkKeySort, keysInRuns } from '../support/key-runs.js';
+import { checkFloatSort, checkKeySort, keysInRuns } from '../support/key-runs.js';
 import { randomCells, randomPositions } from '../support/random.js';
 import { assertSameSort } from '../support/sorted.js';
 import { equalCurve, nameOf } from './check.js';
@@ -28,6 +28,10 @@ export const sortCases = [
       sorter.destroy();
     },
   })),
+  {
+    name: 'a key sorter orders floats from the largest down, with NaN last',
+    run: (engine) => checkFloatSort(engine, TILE_SIZE + 77, true),
+  },
   {
     name: 'a sorter and a gather reorder vec4 positions, the invalid ones last, and fill the cell table',
     async run(engine) {

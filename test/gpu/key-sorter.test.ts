@@ -5,7 +5,7 @@ import { createCurve, createEngine, sortSync } from '../../src/node.js';
 import { assertSame } from '../support/expected.js';
 import { download, submit, upload } from '../support/gpu-buffers.js';
 import { driver, gpuEngine } from '../support/gpu-engine.js';
-import { checkKeySort, expectedKeySort, keysInRuns, packWords } from '../support/key-runs.js';
+import { checkFloatSort, checkKeySort, expectedKeySort, keysInRuns, packWords } from '../support/key-runs.js';
 import { randomCells, randomWords } from '../support/random.js';
 
 const engine = await gpuEngine();
@@ -28,6 +28,24 @@ test('keys of every width sort, and any bits above stay with them', async () => 
   for (const keyBits of widths) await check(keyBits, keysInRuns(keyBits, [5, 1, 2 * SPAN, 90, 2], keyBits));
 });
 
+// Each order has pipelines of its own, and the conformance cases take one of them to the other drivers.
+if (isQuick) {
+  test.each([false, true])(
+    'floats sort with −0 equal to 0 and NaN last, with descending %s',
+    async (descending) => {
+      for (const count of [1, 2, 100, 2 * TILE_SIZE + 1]) await checkFloatSort(engine, count, descending);
+    },
+  );
+
+  test('integers of any width sort descending, and ties keep their order', async () => {
+    for (const keyBits of [1, 9, 24, 25, 32, 33, 64]) {
+      const keys = keysInRuns(keyBits, [5, 1, 2 * SPAN, 90, 2], keyBits).concat(0n, -1n, 0n, -1n);
+      using sorter = await engine.createKeySorter({ maxCount: keys.length, keyBits, descending: true });
+      await checkKeySort(device, sorter, keyBits, keys, { descending: true });
+    }
+  });
+}
+
 // The largest sorts take other prefixes.
 const MORE_SHAPES = [
   [32, 2 ** 24 + 1],
@@ -40,7 +58,9 @@ describe.each([[30, 2 ** 15], [63, 2 ** 15], ...(isQuick ? MORE_SHAPES : [])])(
   async (keyBits, maxCount) => {
     const sorter = await engine.createKeySorter({ maxCount, keyBits });
     const checkRuns = (lengths, seed = 1) =>
-      checkKeySort(device, sorter, keyBits, keysInRuns(keyBits, lengths, seed), `runs of ${lengths}`);
+      checkKeySort(device, sorter, keyBits, keysInRuns(keyBits, lengths, seed), {
+        what: `runs of ${lengths}`,
+      });
 
     test('sort in runs of ties at every threshold', () => checkRuns(EDGES));
 
@@ -159,6 +179,9 @@ test('bad options and buffers are refused by name', async () => {
     [{ maxCount: 4, keyBits: 0 }, 'keyBits must be'],
     [{ maxCount: 4, keyBits: 1025 }, 'keyBits must be'],
     [{ keyBits: 8 }, 'maxCount must be'],
+    [{ maxCount: 4, format: 'f64' }, "format must be one of 'u32', 'f32', got 'f64'"],
+    [{ maxCount: 4, format: 'f32', keyBits: 16 }, 'needs no keyBits, got 16'],
+    [{ maxCount: 4, keyBits: 8, descending: 'yes' }, "descending must be true or false, got 'yes'"],
     [{ maxCount: 2 ** 31, keyBits: 8 }, 'this device binds at most'],
     [{ maxCount: 4, keyBits: 8, bits: 8 }, "no option 'bits'"],
   ]) {

@@ -33,8 +33,8 @@ export function keysInRuns(keyBits, lengths, seed = 1) {
 
 export const packWords = (keyBits, keys) => packKeys({ keyWords: Math.ceil(keyBits / 32) }, keys);
 
-export function expectedKeySort(keyBits, keys) {
-  const values = keys.map((key) => BigInt.asUintN(keyBits, key));
+export function expectedKeySort(keyBits, keys, descending = false) {
+  const values = keys.map((key) => BigInt.asUintN(keyBits, descending ? ~key : key));
   const order = keys.map((_, i) => i).sort((a, b) => (values[a] < values[b] ? -1 : +(values[a] > values[b])));
   return {
     order,
@@ -46,11 +46,49 @@ export function expectedKeySort(keyBits, keys) {
 }
 
 /** Sorts from a buffer of the exact size, which can only be bound and filled. */
-export async function checkKeySort(device, sorter, keyBits, keys, what = `${keyBits} bits`) {
+export async function checkKeySort(
+  device,
+  sorter,
+  keyBits,
+  keys,
+  { what = `${keyBits} bits`, descending } = {},
+) {
   const input = upload(device, packWords(keyBits, keys), STORAGE | COPY_DST);
   await submit(device, (commands) => sorter.record(commands, { keys: input, count: keys.length }));
-  const expected = expectedKeySort(keyBits, keys);
+  const expected = expectedKeySort(keyBits, keys, descending);
   assertSame(await download(device, sorter.order, keys.length), expected.order, `${what}: order`);
   assertSame(await download(device, sorter.keys, expected.keys.length), expected.keys, `${what}: keys`);
   input.destroy();
+}
+
+/** Both zeros, infinities, NaNs of either sign, and the floats next to those. */
+const SPECIAL_FLOATS = [0, 1, 0x7fffff, 0x800000, 0x7f7fffff, 0x7f800000, 0x7f800001, 0x7fc00000, 0x7fffffff];
+
+/** Sorts floats of every kind with many ties, and compares them as bits. */
+export async function checkFloatSort(engine, count, descending) {
+  const next = randomWords(count);
+  const draws = [
+    next,
+    () => SPECIAL_FLOATS[next() % SPECIAL_FLOATS.length] | (next() << 31),
+    () => 0x40000000 | (next() % 600) | (next() << 31),
+  ];
+  const bits = Uint32Array.from({ length: count }, () => draws[next() % 3]());
+  const floats = new Float32Array(bits.buffer);
+  const order = Array.from(bits.keys()).sort((i, j) => {
+    const [a, b] = [floats[i], floats[j]];
+    return Number.isNaN(a) - Number.isNaN(b) || (descending ? -1 : 1) * ((a > b) - (a < b));
+  });
+
+  const { device } = engine;
+  const sorter = await engine.createKeySorter({ maxCount: count, format: 'f32', descending });
+  const keys = upload(device, bits);
+  await submit(device, (commands) => sorter.record(commands, { keys }));
+  assertSame(await download(device, sorter.order, count), order, 'order');
+  assertSame(
+    await download(device, sorter.keys, count),
+    order.map((i) => bits[i]),
+    'keys',
+  );
+  assertSame(await download(device, keys), bits, 'input');
+  for (const made of [sorter, keys]) made.destroy();
 }

@@ -1,5 +1,6 @@
 // A stable sort of keys with indices: radix passes over a prefix, more over its long runs of ties, and a merge
 // sort of the short ones in workgroup memory.
+import float from '../../../shaders/float.wgsl?raw';
 import count from '../../../shaders/sort/count.wgsl?raw';
 import finish from '../../../shaders/sort/finish.wgsl?raw';
 import gather from '../../../shaders/sort/gather.wgsl?raw';
@@ -63,11 +64,13 @@ export interface SortPrograms {
 export async function compileSort(context: GpuContext, spec: SortSpec): Promise<SortPrograms> {
   const plan = planSort(spec);
   const { keyWords, runPasses } = plan;
+  const { floats = false, descending = false } = spec;
   const pipelines = {} as SortPrograms['pipelines'];
   const compile = async (name: keyof typeof KERNELS, words = 1): Promise<void> => {
-    const header = { ...SHAPE, KEY_WORDS: words };
-    const program = await context.program(`sort ${name}${words > 1 ? ` of ${words} words` : ''}`, () => ({
-      code: assemble(header, PRELUDE, stageFile, ...KERNELS[name]),
+    const header = { ...SHAPE, KEY_WORDS: words, FLOATS: floats, DESCENDING: descending };
+    const traits = [words > 1 && `of ${words} words`, floats && 'of floats', descending && 'descending'];
+    const program = await context.program(['sort', name, ...traits.filter(Boolean)].join(' '), () => ({
+      code: assemble(header, PRELUDE, float, stageFile, ...KERNELS[name]),
     }));
     pipelines[name] = program.pipeline;
   };

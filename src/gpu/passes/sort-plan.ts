@@ -1,10 +1,13 @@
-// Which passes a sort makes over which bits. docs/gpu-sort.md gives the reasons.
+// Which passes a sort makes over which bits. docs/gpu.md gives the reasons.
 
 export interface SortSpec {
   keyBits: number;
   maxCount: number;
   /** Sorts by this many of the top bits, 32 at most, and by no others. */
   topBits?: number;
+  /** The keys are f32s, so `keyBits` is 32. */
+  floats?: boolean;
+  descending?: boolean;
 }
 
 /** A stable pass over a digit of up to eight bits. */
@@ -44,10 +47,11 @@ function prefixFor(keyBits: number, maxCount: number): number {
   return keyBits > 24 && maxCount <= 2 ** 24 ? 16 : keyBits;
 }
 
-export function planSort({ keyBits, maxCount, topBits }: SortSpec): SortPlan {
+export function planSort({ keyBits, maxCount, topBits, floats }: SortSpec): SortPlan {
   const keyWords = Math.ceil(keyBits / 32);
   const isWide = keyWords > 1;
-  const prefixBits = topBits ?? prefixFor(keyBits, maxCount);
+  // Half of a float's top 16 bits are its exponent, so a prefix would leave most of them in long runs.
+  const prefixBits = topBits ?? (floats ? keyBits : prefixFor(keyBits, maxCount));
   const restBits = topBits === undefined ? keyBits - prefixBits : 0;
   const runPasses: Pass[] = [];
   for (let bit = 0; bit < restBits; bit += 32)

@@ -1,4 +1,4 @@
-import { checkInteger } from '../../base/checks.js';
+import { checkChoice, checkInteger, show } from '../../base/checks.js';
 import { checkOptions } from '../../base/options.js';
 import type { GpuContext } from '../context.js';
 import { computePass } from '../passes/dispatch.js';
@@ -14,14 +14,21 @@ export interface KeySorterOptions {
   /** The most keys of any `record` call. It sizes the output buffers. */
   maxCount: number;
   /**
-   * From 1 to 1,024. A key takes `ceil(keyBits / 32)` words, least significant first. Any bits above these in its
-   * last word stay with the key, and play no part in the order.
+   * `'u32'` (default) for unsigned integers of `keyBits` bits, or `'f32'` for floats. Among floats −0 equals 0, and
+   * NaN comes last in either direction.
    */
-  keyBits: number;
+  format?: 'u32' | 'f32';
+  /**
+   * Required for integers: from 1 to 1,024. A key takes `ceil(keyBits / 32)` words, least significant first. Any bits
+   * above these in its last word stay with the key, and play no part in the order.
+   */
+  keyBits?: number;
+  /** Puts the largest key first. Equal keys still keep their input order. Default `false`. */
+  descending?: boolean;
 }
 
 export interface KeySorterRecord extends RecordOptions {
-  /** They stay as they are. */
+  /** The keys to sort, packed with no gaps. They stay as they are. */
   keys: BufferRange;
   /** To fill in place of the sorter's own `keys`. */
   sortedKeys?: BufferRange;
@@ -29,20 +36,31 @@ export interface KeySorterRecord extends RecordOptions {
   order?: BufferRange;
 }
 
+/** A stable sort of keys that the caller made. */
 export interface KeySorter extends Recorder<KeySorterRecord> {
-  /** The keys in ascending order. Equal keys keep their input order. */
+  /** The keys in sorted order, each with the bits that it came with. */
   readonly keys: GPUBuffer;
-  /** `order[i]` is the input index of the i-th key. */
+  /** A u32 a key: `order[i]` is the input index of the i-th sorted key. */
   readonly order: GPUBuffer;
 }
 
+function checkKeyBits(keyBits: unknown, floats: boolean): number {
+  if (!floats) return checkInteger('keyBits', keyBits, 1, 1024);
+  if (keyBits === undefined || keyBits === 32) return 32;
+  throw new RangeError(`format 'f32' sorts by all 32 bits and needs no keyBits, got ${show(keyBits)}`);
+}
+
 export async function createKeySorter(context: GpuContext, options: KeySorterOptions): Promise<KeySorter> {
-  checkOptions('createKeySorter', options, ['maxCount', 'keyBits']);
+  checkOptions('createKeySorter', options, ['maxCount', 'keyBits', 'format', 'descending']);
   const { device } = context;
-  const keyBits = checkInteger('keyBits', options.keyBits, 1, 1024);
+  const { descending = false } = options;
+  if (typeof descending !== 'boolean')
+    throw new TypeError(`descending must be true or false, got ${show(descending)}`);
+  const floats = checkChoice('format', options.format, ['u32', 'f32']) === 'f32';
+  const keyBits = checkKeyBits(options.keyBits, floats);
   const keyWords = Math.ceil(keyBits / 32);
   const maxCount = checkMaxCount(device, options, (count) => recordBytes(count, keyWords));
-  const programs = await compileSort(context, { keyBits, maxCount });
+  const programs = await compileSort(context, { keyBits, maxCount, floats, descending });
   return createRecorder(context, ({ allocate, check, setParams }) => {
     const params = allocate('parameters', 'params', PARAMS_BYTES);
     const sort = createRadixSort(device, programs, params, allocate, false);
