@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
-export const RELEASE = '1478441';
+export const RELEASE = '8917175';
 
 /** The release's `dist/`, built on first use. It borrows this checkout's packages. */
 export function releaseDist(): string {

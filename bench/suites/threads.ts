@@ -1,121 +1,118 @@
-// An engine on two threads beside one on a single thread, on ordinary arrays.
-import { once } from 'node:events';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { Worker } from 'node:worker_threads';
+// Four threads beside one, on ordinary arrays, by CPU time; and one row by the clock.
 import { verifyWords } from '../../src/measure/gpu-timing.js';
-import type { Contender } from '../../src/measure/race.js';
-import { boundsOf, createCurve, createEngine, encodeSync, sortSync } from '../../src/node.js';
-import type { Comparison, Match } from '../comparison.js';
+import { createCurve, createEngine, type Engine } from '../../src/node.js';
+import { findNearest } from '../../src/search/index.js';
+import type { Comparison, Figure } from '../comparison.js';
+import { onOneCore, type ThreadTimes, threadTimes } from '../cpu-time.js';
 import { uniformPositions, withOwner } from '../inputs.js';
-import { releaseDist } from '../release.js';
 
-const COUNT = 10 ** 7;
-const TARGETS = { encode: 1.6, sort: 1.5 };
+interface Workload {
+  name: string;
+  count: number;
+  /** The busiest thread's share of one thread's time, at most. */
+  target: number;
+  /** Returns the call, which gives the words that must not depend on the threads. */
+  prepare(engine: Engine, points: Float32Array): () => Promise<Uint32Array>;
+}
 
-/** What a call is given beside its points. New memory is slow to write, and only one thread can hold an array. */
-const GIVEN = {
-  'given bounds and out': { hasBounds: true, reuses: true },
-  'given out': { hasBounds: false, reuses: true },
-  'into new arrays': { hasBounds: false, reuses: false },
+const THREADS = 4;
+const ROUNDS = 5;
+/** All threads' time over one thread's, at most. */
+const TOTAL_TARGET = 1.3;
+
+const SORT: Workload = {
+  name: 'Sort 10^7 points, 3 × 21, with `out`',
+  count: 1e7,
+  target: 0.38,
+  prepare(engine, points) {
+    const curve = createCurve({ dims: 3, bits: 21 });
+    const out = { order: new Uint32Array(1e7), keys: new Uint32Array(2e7) };
+    return async () => (await engine.sort(curve, points, { out })).order;
+  },
 };
 
-function comparison(work: 'encode' | 'sort', bits: number, given: keyof typeof GIVEN): Comparison {
-  const { hasBounds, reuses } = GIVEN[given];
+const WORKLOADS: Workload[] = [
+  SORT,
+  {
+    name: '`spatialOrder` of 10^7 points',
+    count: 1e7,
+    target: 0.45,
+    prepare: (engine, points) => () => engine.spatialOrder(points),
+  },
+  {
+    name: '`spatialOrder` of 4 × 10^6 points, `chunk: 256`',
+    count: 4e6,
+    target: 0.38,
+    prepare: (engine, points) => () => engine.spatialOrder(points, { chunk: 256 }),
+  },
+  {
+    name: 'Build and the 16 nearest of 10^6 points',
+    count: 1e6,
+    target: 0.38,
+    prepare: (engine, points) => async () => (await findNearest(engine, points, { k: 16 })).indices,
+  },
+];
+
+const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Over the CPU time of one thread. The first round warms up, and checks the result. */
+async function measure({ name, count, prepare }: Workload): Promise<ThreadTimes> {
+  const points = uniformPositions(3 * count);
+  const engines = await Promise.all([1, THREADS].map((threads) => createEngine({ backend: 'cpu', threads })));
+  const [single, several] = engines.map((engine) => prepare(engine, points));
+  verifyWords(name, await several(), await single());
+  await several();
+  const rounds: ThreadTimes[] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    const [one, all] = [await threadTimes(single), await threadTimes(several)];
+    rounds.push({ busiest: all.busiest / one.total, total: all.total / one.total });
+  }
+  for (const engine of engines) engine.destroy();
   return {
-    work: `Two threads: ${work} 10^7 points, 3 × ${bits}, ${given}`,
-    against: 'one thread',
-    target: TARGETS[work],
-    prepare: () =>
-      withOwner(async (own) => {
-        const curve = createCurve({ dims: 3, bits });
-        const points = uniformPositions(3 * COUNT);
-        const bounds = hasBounds ? boundsOf(points, 3) : undefined;
-        const sorted = work === 'sort' ? sortSync(curve, points) : undefined;
-        const expected = sorted ? [sorted.keys, sorted.order] : [encodeSync(curve, points)];
-        const contender = async (threads: number): Promise<Contender> => {
-          const engine = own(await createEngine({ backend: 'cpu', threads }));
-          const name = `${work} on ${engine.info.description}`;
-          let result: Uint32Array[] = [];
-          return {
-            name,
-            async run() {
-              const [keys, order] = reuses ? result : [];
-              if (work === 'encode') result = [await engine.encode(curve, points, { bounds, out: keys })];
-              else {
-                const made = await engine.sort(curve, points, { bounds, out: keys && { keys, order } });
-                result = [made.keys, made.order];
-              }
-            },
-            verify() {
-              for (const [i, words] of expected.entries()) {
-                verifyWords(name, result[i], words);
-                result[i].fill(0);
-              }
-            },
-          };
-        };
-        return { subject: await contender(2), baseline: await contender(1), count: COUNT };
-      }),
+    busiest: median(rounds.map(({ busiest }) => busiest)),
+    total: median(rounds.map(({ total }) => total)),
   };
 }
 
-/** The most that a second thread can give. A virtual machine's two cores may be the two halves of one. */
-function ceiling(): Match {
-  const [curve, repeats] = [createCurve({ dims: 3, bits: 10 }), 10];
-  const points = uniformPositions(3e6);
-  const expected = encodeSync(curve, points);
-  // A worker needs a built library, and any will do.
-  const workerData = { url: pathToFileURL(join(releaseDist(), 'node.js')).href, curve, points };
-  const code = `const { parentPort: port, workerData: { url, curve, points } } = require('node:worker_threads');
-import(url).then(({ createCurve, encodeSync }) => {
-  const out = new Uint32Array(points.length / 3);
-  port.on('message', (repeats) => {
-    for (let i = 0; i < repeats; i++) encodeSync(createCurve(curve), points, { out });
-    port.postMessage(repeats ? null : out);
-  });
-});`;
-  const workers = [0, 1].map(() => new Worker(code, { eval: true, workerData }));
-  const contender = (threads: number): Contender => {
-    const ask = (times: number) =>
-      Promise.all(
-        workers.slice(0, threads).map((worker) => {
-          worker.postMessage(times);
-          return once(worker, 'message');
-        }),
-      );
-    return {
-      name: `${threads} apart`,
-      run: () => ask(repeats),
-      async verify() {
-        for (const [keys] of await ask(0)) verifyWords("a worker's keys", keys, expected);
-      },
-    };
-  };
-  return {
-    subject: contender(2),
-    baseline: contender(1),
-    count: 2 * repeats * expected.length,
-    baselineCount: repeats * expected.length,
-    rounds: 25,
-    dispose: () => workers.map((worker) => worker.terminate()),
-  };
-}
-
-export function cpu(): Comparison[] {
-  const calls = [10, 21].flatMap((bits) => [
-    comparison('encode', bits, 'given bounds and out'),
-    comparison('encode', bits, 'given out'),
-    comparison('encode', bits, 'into new arrays'),
-    comparison('sort', bits, 'given bounds and out'),
-    comparison('sort', bits, 'into new arrays'),
-  ]);
-  return [
-    {
-      work: 'Two threads: each encodes points of its own, with nothing to share',
-      against: 'one thread',
-      prepare: ceiling,
+function figuresOf(workload: Workload): Figure[] {
+  let measured: Promise<ThreadTimes> | undefined;
+  const figure = (part: keyof ThreadTimes, label: string, target: number): Figure => ({
+    work: `${workload.name}: ${label}`,
+    against: "one thread's CPU time",
+    target,
+    atMost: true,
+    async measure() {
+      measured ??= onOneCore(() => measure(workload));
+      return (await measured)[part];
     },
-    ...calls,
+  });
+  return [
+    figure('busiest', 'the busiest of four threads', workload.target),
+    figure('total', 'all four together', TOTAL_TARGET),
   ];
+}
+
+const byTheClock: Comparison = {
+  work: `${SORT.name}: two threads, by the clock`,
+  against: 'one thread',
+  prepare: () =>
+    withOwner(async (own) => {
+      const points = uniformPositions(3 * SORT.count);
+      const results: Uint32Array[] = [];
+      const contender = async (threads: number) => {
+        const call = SORT.prepare(own(await createEngine({ backend: 'cpu', threads })), points);
+        return {
+          name: `${threads} threads`,
+          async run() {
+            results[threads] = await call();
+          },
+          verify: () => threads === 1 && verifyWords(SORT.name, results[2], results[1]),
+        };
+      };
+      return { subject: await contender(2), baseline: await contender(1), count: SORT.count };
+    }),
+};
+
+export function cpu(): (Comparison | Figure)[] {
+  return [...(process.platform === 'linux' ? WORKLOADS.flatMap(figuresOf) : []), byTheClock];
 }

@@ -1,0 +1,36 @@
+// Each thread's CPU time, on Linux. Cores that come and go cannot disturb it, as they do the clock.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+
+/** Milliseconds. */
+export interface ThreadTimes {
+  busiest: number;
+  total: number;
+}
+
+function timesByThread(): Map<string, number> {
+  const nanoseconds = (id: string): string => readFileSync(`/proc/self/task/${id}/schedstat`, 'utf8');
+  return new Map(
+    readdirSync('/proc/self/task').map((id) => [id, Number.parseInt(nanoseconds(id), 10) / 1e6]),
+  );
+}
+
+/** V8's own threads count too. */
+export async function threadTimes(run: () => unknown): Promise<ThreadTimes> {
+  const before = timesByThread();
+  await run();
+  const spent = [...timesByThread()].map(([id, ms]) => ms - (before.get(id) ?? 0));
+  return { busiest: Math.max(...spent), total: spent.reduce((sum, ms) => sum + ms) };
+}
+
+/** With the process on one core, its threads take even turns, as if each had a core of its own. */
+export async function onOneCore<Result>(work: () => Promise<Result>): Promise<Result> {
+  const cores = /Cpus_allowed_list:\s*(\S+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1] as string;
+  const pin = (list: string): unknown => execFileSync('taskset', ['-apc', list, String(process.pid)]);
+  pin(String(Number.parseInt(cores, 10)));
+  try {
+    return await work();
+  } finally {
+    pin(cores);
+  }
+}
