@@ -18,6 +18,8 @@ try {
     plugins: [module.workers],
     build: {
       ssr: entry,
+      // For the workers' files.
+      ssrEmitAssets: true,
       outDir,
       target: 'node20',
       rolldownOptions: { output: { entryFileNames: 'main.js' } },
