@@ -128,10 +128,10 @@ function refuseOwnInput(stream: string | number, input: string): void {
 }
 
 /** Fails before a long job on `input`, and not after it. Gives the output's folder, if it is a file. */
-export function checkOutput(path: string | undefined, input?: string): string | undefined {
+export function checkOutput(path: string | undefined, input: string): string | undefined {
   try {
     const file = isStdout(path) ? undefined : targetOf(path);
-    if (!file && input) refuseOwnInput(isStdout(path) ? STDOUT : path, input);
+    if (!file) refuseOwnInput(isStdout(path) ? STDOUT : path, input);
     return file && dirname(file.target);
   } catch (error) {
     throw fileError('write', path ?? 'stdout', error);

@@ -71,6 +71,28 @@ describe.skipIf(process.platform === 'win32')('on POSIX', () => {
     expect(contentsOf(path)).toEqual({ 'a.csv': SORTED, 'link.csv': SORTED });
   });
 
+  const inShell = (path, line) =>
+    outcome(spawn('sh', ['-c', `"$0" "$1" ${line}`, process.execPath, CLI], { cwd: path() }));
+
+  test.for([
+    'sort a.csv -o - >> a.csv',
+    'sort - -o /dev/stdout < a.csv >> a.csv',
+    'sort a.csv -o /dev/fd/3 3>> a.csv',
+    'encode a.csv --bounds 0,0,9,9 1<> a.csv',
+    'decode a.csv --bits 4,4 >> a.csv',
+  ])('%s is refused before any write', async (line) => {
+    const path = folderWith('a.csv', UNSORTED);
+    const stderr = expect.stringContaining('the output is redirected into the input');
+    expect(await inShell(path, line)).toMatchObject({ status: 1, stderr });
+    expect(contentsOf(path)).toEqual({ 'a.csv': UNSORTED });
+  });
+
+  test('the output may be appended to another file', async () => {
+    const path = folderWith('a.csv', UNSORTED);
+    await inShell(path, 'sort a.csv -o - >> b.csv');
+    expect(contentsOf(path)).toEqual({ 'a.csv': UNSORTED, 'b.csv': SORTED });
+  });
+
   test('a named pipe is written to, not replaced', async () => {
     const path = scratchFolder();
     await outcome(spawn('mkfifo', [path('pipe')]));
