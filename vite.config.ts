@@ -41,7 +41,7 @@ export default defineConfig({
         codeSplitting: {
           groups: [
             // A bundler emits a worker's file if it keeps any part of the module that starts the worker.
-            { name: (id) => /(\w+)[\\/]script\.ts$/.exec(id)?.[1].concat('-script') },
+            { name: 'web-threads', test: /threads[\\/]script\.ts$/ },
           ],
         },
       },

@@ -10,7 +10,7 @@ import type { Plugin } from 'vite';
 const STATEMENT = /^(?:\/\*\*[\s\S]*?\*\/\n)?(\w.*\n(?:[ }].*\n)*)/gm;
 const LINK = /^(import|export)( type)? \{ (.*?),? \} from '(.*)\.js';/;
 const DECLARED = /^(?:export )?(?:declare )?(?:class|const|function|interface|type) (\w+)/;
-const HOST_TYPE = /^(GPU[A-Z]\w+|AbortSignal)$/;
+const HOST_TYPE = /^(GPU[A-Z]\w+|AbortSignal|URL)$/;
 
 const HOST_PREAMBLE = `// Types that belong to the host. These empty interfaces merge with whichever declarations a project has:
 // TypeScript's DOM library, @webgpu/types or none. To bring any one of those would clash with the others.
@@ -73,6 +73,8 @@ export function declarations(entries: string[]): Plugin {
         execFileSync(process.execPath, tsc, { stdio: ['ignore', 2, 2] });
         for (const [module, source] of reachable(folder, entries))
           this.emitFile({ type: 'asset', fileName: `types/${module}.d.ts`, source });
+        // The worker is a script to be started, and exports nothing.
+        this.emitFile({ type: 'asset', fileName: 'types/worker.d.ts', source: 'export {};\n' });
       } finally {
         rmSync(folder, { recursive: true });
       }

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, relative } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -9,10 +9,10 @@ import manifest from '../../package.json' with { type: 'json' };
 import { launchChromium } from '../support/chromium.js';
 import {
   checkout,
-  copyWorkingTree,
   createProject,
   EXPECTED_THREADS,
   EXPECTED_USE,
+  pack,
   run,
   temporaryFolder,
   testUnderNode,
@@ -33,15 +33,12 @@ let files: Map<string, string>;
 beforeAll(async () => {
   folder = temporaryFolder();
   project = join(folder, 'project');
-  const source = join(folder, 'source');
-  await copyWorkingTree(source);
-  symlinkSync(join(checkout, 'node_modules'), join(source, 'node_modules'), 'junction');
-  for (const path of STALE_FILES) {
-    mkdirSync(join(source, path, '..'), { recursive: true });
-    writeFileSync(join(source, path), '');
-  }
-  await run(source, 'npm', 'pack', '--pack-destination', folder);
-  tarball = join(folder, `hilbert-gpu-${manifest.version}.tgz`);
+  tarball = await pack(folder, (source) => {
+    for (const path of STALE_FILES) {
+      mkdirSync(join(source, path, '..'), { recursive: true });
+      writeFileSync(join(source, path), '');
+    }
+  });
   const webgpuTypes = `@webgpu/types@${manifest.devDependencies['@webgpu/types']}`;
   await createProject(project, tarball, OLDEST_TYPESCRIPT, webgpuTypes);
 

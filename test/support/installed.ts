@@ -1,6 +1,14 @@
 // The package as a user gets it: built from a copy of the working tree, and installed outside the checkout.
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  realpathSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -42,6 +50,16 @@ export async function copyWorkingTree(target) {
     cpSync(join(checkout, path), join(target, path));
 }
 
+/** Packs a copy of the working tree in `folder`, after `prepare(copy)`, and gives the tarball's path. */
+export async function pack(folder, prepare = () => {}) {
+  const source = join(folder, 'source');
+  await copyWorkingTree(source);
+  symlinkSync(join(checkout, 'node_modules'), join(source, 'node_modules'), 'junction');
+  prepare(source);
+  await run(source, 'npm', 'pack', '--pack-destination', folder);
+  return join(folder, `hilbert-gpu-${manifest.version}.tgz`);
+}
+
 /** A project with the files of test/e2e/consumer, and `packages` installed. */
 export async function createProject(folder, ...packages) {
   mkdirSync(folder);
@@ -59,13 +77,13 @@ export const EXPECTED_USE = {
   hasWgsl: true,
 };
 
-export const EXPECTED_THREADS = { description: 'CPU (2 threads)', isSame: true };
+export const EXPECTED_THREADS = { isSame: true, hasWorkerHelped: true, isAlone: false, warnings: [] };
 
 /** The library and the command under Node: first with no `webgpu`, and then after installing it. */
 export function testUnderNode(project) {
   const command = (...args) => attempt(project(), 'node_modules/.bin/hilbert-gpu', ...args);
   const encode = (...flags) => command('encode', 'cells.csv', '--cells', '--bits', '5', ...flags);
-  const use = (backend) => attempt(project(), process.execPath, 'node.js', backend);
+  const use = (backend) => attempt(project(), process.execPath, 'node.js', 'use', JSON.stringify(backend));
 
   test('without webgpu, all three entries and the command run on the CPU', async () => {
     expect(existsSync(join(project(), 'node_modules/webgpu'))).toBe(false);
@@ -74,8 +92,16 @@ export function testUnderNode(project) {
     expect((await command('--version')).stdout.trim()).toBe(manifest.version);
   });
 
+  test('require() loads every entry', async () => {
+    const names = ['', '/formats', '/search', '/wgsl'].map((entry) => `require('hilbert-gpu${entry}')`);
+    const script = `const [main] = [${names}]; main.createCurve({ dims: 3, bits: 5 }).index([5, 10, 20])`;
+    expect(
+      await run(project(), process.execPath, '--input-type=commonjs', '-p', `${script}.toString()`),
+    ).toBe(`${EXPECTED_USE.key}\n`);
+  });
+
   test('threads run, and do not keep the process alive once they are idle', async () => {
-    const { status, stdout, stderr } = await use('threads');
+    const { status, stdout, stderr } = await attempt(project(), process.execPath, 'node.js', 'useThreads');
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
     expect(JSON.parse(stdout)).toEqual(EXPECTED_THREADS);
   });

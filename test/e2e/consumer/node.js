@@ -1,3 +1,7 @@
-import { use, useThreads } from './use.js';
+// node node.js NAME ARGUMENT calls a function of use.js. Its argument and its result are JSON.
+import { calls, noteReply } from './use.js';
 
-console.log(JSON.stringify(await (process.argv[2] === 'threads' ? useThreads() : use(process.argv[2]))));
+process.on('worker', (worker) => worker.on('message', noteReply).unref());
+
+const [name, argument] = process.argv.slice(2);
+calls[name](argument && JSON.parse(argument)).then((result) => console.log(JSON.stringify(result)));
