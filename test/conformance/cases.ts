@@ -8,9 +8,10 @@ import { layoutCases } from './layouts.js';
 import { neighbourCases } from './neighbours.js';
 import { positionCases } from './positions.js';
 import { sortCases } from './sorting.js';
+import { treeCases } from './tree.js';
 
 /** Each kernel but the curves' runs in one of these. They also feed the checks of test/kernels and the compilers. */
-export const passCases = [...sortCases, ...neighbourCases, ...bufferCases];
+export const passCases = [...sortCases, ...neighbourCases, ...treeCases, ...bufferCases];
 
 export const cases = [
   ...kernelCases,

@@ -36,6 +36,13 @@ import { headVectors, LEAF, MAX_LEVELS, recordVectors, type TreeFormat } from '.
 /** The points or the queries that a kernel reads. `stride` and `offset` count words. */
 export interface TreeInput extends TreeFormat, Required<LayoutOptions> {}
 
+export const packedInput = ({ dims, words }: TreeFormat): TreeInput => ({
+  dims,
+  words,
+  stride: dims * words,
+  offset: 0,
+});
+
 /** Stands for the code of the tree's curve, which depends on its dimensions. */
 const CURVE = 'curve';
 const WALK = [buffer, input, rank, walk, task];

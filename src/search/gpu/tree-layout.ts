@@ -13,6 +13,9 @@ export interface TreeFormat {
   words: number;
 }
 
+/** Of a packed point's coordinates. */
+export const pointBytes = ({ dims, words }: TreeFormat): number => 4 * dims * words;
+
 /** The `vec4u` that hold a point's coordinates and its index. */
 export const recordVectors = ({ dims, words }: TreeFormat): number => Math.ceil((dims * words + 1) / 4);
 
