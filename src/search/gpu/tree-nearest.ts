@@ -1,5 +1,5 @@
 // `tree.createNearest`: the k nearest in a tree that stays on the GPU, as rows in buffers or in a user's shader.
-import { checkInteger, show } from '../../base/checks.js';
+import { checkBoolean, checkInteger } from '../../base/checks.js';
 import { checkOptions } from '../../base/options.js';
 import type { GpuContext } from '../../gpu/context.js';
 import { bind, computePass } from '../../gpu/passes/dispatch.js';
@@ -109,9 +109,7 @@ function checkTask({
   maxDistance = Infinity,
   excludeSelf = false,
 }: TreeNearestRecord): Uint32Array<ArrayBuffer> {
-  if (typeof excludeSelf !== 'boolean')
-    throw new TypeError(`excludeSelf must be true or false, got ${show(excludeSelf)}`);
-  if (excludeSelf && queries !== undefined)
+  if (checkBoolean('excludeSelf', excludeSelf) && queries !== undefined)
     throw new TypeError("excludeSelf is for the tree's own points, and cannot be given with queries");
   return packTask({
     maxDistance: checkDistance('maxDistance', maxDistance),
