@@ -1,6 +1,7 @@
 import type { AnyTask } from '../threads/steps.js';
 import { boundsTask } from './bounds.js';
-import { copiedMapTask, mapTask } from './map.js';
+import { mapTask } from './map.js';
+import { copiedMapTask } from './map-by-copy.js';
 import { countTask, scatterTask } from './scatter.js';
 import { copiedPartsTask, partsTask } from './threaded-sort.js';
 

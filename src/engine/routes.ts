@@ -1,8 +1,7 @@
 // The calls on a curve, each with its way on the GPU and its way on the CPU.
 import { findBounds } from '../cpu/bounds.js';
-import { mapSteps } from '../cpu/map.js';
 import { mergeSteps } from '../cpu/merge.js';
-import { encodeSteps, sortSteps } from '../cpu/steps.js';
+import { encodeOnThreads, mapOnThreads, sortOnThreads } from '../cpu/threaded.js';
 import { type CurveShape, levelsOf } from '../curve/shape.js';
 import { decodeOnGpu, encodeOnGpu, type GpuRequest, sortRunsOnGpu } from '../gpu/batch/jobs.js';
 import type { OrderBackend } from '../order/steps.js';
@@ -53,7 +52,7 @@ export function encodeRoute(router: Router, job: PointRequest<Uint32Array>): Rou
     'encode',
     job,
     (request) => encodeOnGpu(request, withGrid(job, findBounds)),
-    (threads) => encodeSteps(job, threads),
+    (threads) => encodeOnThreads(job, threads),
   );
 }
 
@@ -64,7 +63,7 @@ export function keyRoute(router: Router, curve: CurveShape, direction: Work, job
     direction,
     { ...job, curve },
     (request) => decodeOnGpu(request, job),
-    (threads) => mapSteps(job, threads),
+    (threads) => mapOnThreads(job, threads),
   );
 }
 
@@ -75,7 +74,7 @@ export function sortRoute(router: Router, given: SortJob | PointRequest<SortResu
     const runs = await sortRunsOnGpu({ ...request, report: (done) => request.report(done >>> 1) }, job);
     if (runs.length > 1) await call.run(mergeSteps(job, runs));
   };
-  return curveRoute(router, 'sort', given, onGpu, (threads) => sortSteps(given, threads));
+  return curveRoute(router, 'sort', given, onGpu, (threads) => sortOnThreads(given, threads));
 }
 
 /** For work that runs on the CPU within `call`, but for its sorts, each of which may take the GPU. */
@@ -85,7 +84,7 @@ export function backendOf(router: Router, call: Call, threads: Threads): OrderBa
     *sort(job) {
       const route = sortRoute(router, job);
       if (router.mayUseGpu(route)) yield router.route(call.silent(), route);
-      else yield* sortSteps(job, threads);
+      else yield* sortOnThreads(job, threads);
       yield 1;
     },
   };
