@@ -1,20 +1,14 @@
 // No command converts between formats, so an output's name must not promise that it does.
+import { extensionOf, otherFormatNamed } from '../formats/other-formats.js';
 import type { Format } from '../formats/scan.js';
 import { UsageError } from './errors.js';
 
-const FORMATS: Record<string, Format> = {
-  las: 'las',
-  laz: 'laz',
-  ply: 'ply',
-  csv: 'text',
-  tsv: 'text',
-  xyz: 'text',
-  pts: 'text',
-};
-
-export function extensionOf(path: string = ''): string {
-  return /\.(\w{3})$/.exec(path)?.[1].toLowerCase() ?? '';
-}
+const FORMATS = new Map<string, Format>([
+  ['las', 'las'],
+  ['laz', 'laz'],
+  ['ply', 'ply'],
+  ...['csv', 'tsv', 'xyz', 'pts'].map((extension) => [extension, 'text'] as const),
+]);
 
 export function refuseLaz(path: string): void {
   if (extensionOf(path) !== 'laz') return;
@@ -24,9 +18,12 @@ export function refuseLaz(path: string): void {
   );
 }
 
-export function checkExtension(path: string | undefined, written: Format): void {
-  const promised = FORMATS[extensionOf(path)];
-  if (promised === undefined || promised === written) return;
+export function checkExtension(path: string = '', written: Format): void {
+  const other = otherFormatNamed(path);
+  if (!other && (FORMATS.get(extensionOf(path)) ?? written) === written) return;
   const what = written === 'text' ? 'text' : written.toUpperCase();
-  throw new UsageError(`the output is ${what}, so it cannot be named ${path}; formats are not converted`);
+  const promise = other ? `, which promises ${other.what}` : '';
+  throw new UsageError(
+    `the output is ${what}, so it cannot be named ${path}${promise}; formats are not converted`,
+  );
 }

@@ -1,6 +1,6 @@
 // Which columns, or properties, hold the coordinates.
 import { quote } from './error.js';
-import { LATITUDE, LONGITUDE, plain, splitUnit } from './names.js';
+import { LATITUDE, LONGITUDE, plain, splitUnit, wordsOf } from './names.js';
 import type { ReadOptions } from './scan.js';
 import type { Source } from './source.js';
 
@@ -12,6 +12,24 @@ const USUAL = [
   [LONGITUDE, LATITUDE],
   [['easting'], ['northing'], ['elevation', 'height', 'z']],
 ];
+
+/** Where a name has two, as `X/Easting` has, the earlier here counts. */
+const AXIS_WORDS = [
+  ...LONGITUDE,
+  ...LATITUDE,
+  'easting',
+  'northing',
+  'elevation',
+  'height',
+  'altitude',
+  'x',
+  'y',
+  'z',
+];
+/** Normals, velocities and sizes have an x and a y too, so those count only beside these words. */
+const POSITION =
+  /^(\d+|centroid|cent(er|re)|coord(inate)?s?|pos(ition)?|loc(ation)?|point|pt|utm|wgs|map|world|global|geo|proj|ecef)$/;
+const DERIVED = /^(err(or)?|sigma|std|sd|unc(ertainty)?|acc(uracy)?|delta|d|diff|offset|rate|min|max)$/;
 
 function indicesOf(names: readonly string[], matches: (name: string) => boolean): number[] {
   return names.flatMap((name, index) => (matches(name) ? [index] : []));
@@ -33,7 +51,36 @@ export function matchColumns(names: readonly string[], wanted: Wanted): number[]
     const found = wanted.map((column) => candidates(names, column));
     return found.every((indices) => indices.length > 0) ? found : undefined;
   }
+  return plainColumns(names) ?? compoundColumns(names);
+}
+
+function plainColumns(names: readonly string[]): number[][] | undefined {
   return usualColumns(names.map(plain)) ?? usualColumns(names.map((name) => splitUnit(name)[0]));
+}
+
+export function hasPlainAxes(names: readonly string[]): boolean {
+  return plainColumns(names) !== undefined;
+}
+
+/**
+ * Axes that are named among other words, as in `stop_lat` or `X/Easting`. The other words must be the same for each
+ * axis, and only one set of them may have axes: between `pickup_lat` and `dropoff_lat` the caller must choose.
+ */
+function compoundColumns(names: readonly string[]): number[][] | undefined {
+  const parts = names.map((name) => {
+    // `x,` is a word of a sentence.
+    const words = /[,.;:]$/.test(name) ? [] : wordsOf(name);
+    const others = words.filter((word) => !AXIS_WORDS.includes(word));
+    const axes = AXIS_WORDS.filter((word) => words.includes(word));
+    const isLetter = axes.length > 0 && axes[0].length === 1;
+    const isPosition = others.every((word) => (isLetter ? POSITION.test(word) : !DERIVED.test(word)));
+    return { axis: isPosition ? (axes[0] ?? '').replace('altitude', 'z') : '', others: others.join() };
+  });
+  const sets = [...new Set(parts.map(({ others }) => others))].flatMap((set) => {
+    const found = usualColumns(parts.map(({ axis, others }) => (others === set ? axis : '')));
+    return found ? [found] : [];
+  });
+  return sets.length === 1 ? sets[0] : undefined;
 }
 
 function usualColumns(plainNames: string[]): number[][] | undefined {

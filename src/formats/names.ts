@@ -22,6 +22,15 @@ export function splitUnit(name: string): [stem: string, unit: string] {
   return [stem.replace(/^(point|pos|position|coord|gps|decimal)[_. ]?/, ''), found?.[1].trim() ?? ''];
 }
 
+/** The words of a name in lower case, however they are joined: `stop_lat`, `stopLat`, `WGS84latitude`. */
+export function wordsOf(name: string): string[] {
+  const spaced = name
+    .replace(BRACKETED_UNIT, '')
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .replace(/longitude|latitude|easting|northing/gi, ' $& ');
+  return spaced.toLowerCase().match(/\p{L}+|\d+/gu) ?? [];
+}
+
 const LENGTHS: [RegExp, number][] = [
   [/^(m|met(er|re)s?|m ?(asl|amsl|agl))$/, 1],
   [/^(km|kilomet(er|re)s?)$/, 1000],

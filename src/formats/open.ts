@@ -2,6 +2,7 @@ import { checkChoice, checkInteger, show } from '../base/checks.js';
 import { MAX_DIMS } from '../curve/shape.js';
 import { ACCEPT_INVALID } from './error.js';
 import { openLas } from './las/las.js';
+import { otherFormatOf, SIGNATURE_BYTES } from './other-formats.js';
 import { openPly } from './ply/ply.js';
 import {
   MAX_BYTES,
@@ -12,15 +13,8 @@ import {
   type ScanOptions,
 } from './scan.js';
 import type { Source } from './source.js';
+import { BYTES } from './text/encoding.js';
 import { openText } from './text/text.js';
-
-/** Files that are often taken for ones that can be read, by their first bytes. */
-const OTHER_FILES = [
-  ['\x1f\x8b', 'a gzip file; unpack it first'],
-  ['PK\x03\x04', 'a zip archive or a workbook; unpack it, or save it as CSV'],
-  ['ASTM-E57', 'an E57 file; convert it to LAS or PLY'],
-  ['# .PCD', 'a PCD file; convert it to PLY'],
-];
 
 export function checkReadOptions({
   columns,
@@ -44,8 +38,8 @@ export function checkReadOptions({
 }
 
 async function openFormat(source: Source, options: ScanOptions): Promise<Scan> {
-  await source.fetch(16);
-  const start = String.fromCharCode(...source.bytes.subarray(0, 16));
+  await source.fetch(SIGNATURE_BYTES);
+  const start = BYTES.decode(source.bytes.subarray(0, SIGNATURE_BYTES));
   if (start.startsWith('LASF')) return openLas(source, options);
   if (/^(\xef\xbb\xbf)?ply[ \t]*[\r\n]/i.test(start)) return openPly(source, options);
   if (/^(\xff\xfe|\xfe\xff)ply[\r\n]/.test(start.replaceAll('\0', ''))) {
@@ -54,8 +48,8 @@ async function openFormat(source: Source, options: ScanOptions): Promise<Scan> {
       'the PLY file is saved as UTF-16, which the format forbids; save it as ASCII or UTF-8',
     );
   }
-  const other = OTHER_FILES.find(([magic]) => start.startsWith(magic));
-  if (other) throw source.fault(undefined, `this is ${other[1]}`);
+  const other = otherFormatOf(start, source.name);
+  if (other) throw source.fault(undefined, `this is ${other.what}; ${other.advice}`);
   const claimed = /\.(las|laz|ply)$/i.exec(source.name)?.[1].toUpperCase();
   if (!claimed) return openText(source, options);
   const problem = start ? `it does not start with '${claimed === 'PLY' ? 'ply' : 'LASF'}'` : 'it is empty';

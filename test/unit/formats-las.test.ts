@@ -164,7 +164,13 @@ describe('LAZ', () => {
     );
   });
 
-  test('LAS 1.5 keeps its longer header, and finds its extended records', async (context) => {
+  test('LAZ 1.5 as LASzip writes it is refused by name', async (context) => {
+    const laz = load(context, 'evlr_pf6.laz');
+    laz[laz.indexOf('laszip encoded') + 52 + 38] = 4;
+    await expect(readPoints(laz, 'a.laz')).rejects.toThrow(/cannot unpack LAZ 1.5 .*version 4; convert/);
+  });
+
+  test('a header of LAS 1.5 over items of version 3 is kept, and its extended records are found', async (context) => {
     const [laz, las] = ['laz', 'las'].map((type) => {
       const old = load(context, `evlr_pf6.${type}`);
       const bytes = Buffer.concat([old.subarray(0, 375), Buffer.alloc(18, 7), old.subarray(375)]);

@@ -60,6 +60,56 @@ describe('the same two points', () => {
     'prefixes and suffixes': ['FID,POINT_X,POINT_Y,z_m\n', '0,1.5,-2,3\n', '1,4.25,5,6\n'],
     'plain names before suffixed ones': ['x_m,y_m,x,y,z\n', '0,0,1.5,-2,3\n', '0,0,4.25,5,6\n'],
     "Fortran's exponents": ['', '0.15D+01 -2 3\n', '425d-2 5 6\n'],
+    "R's row names": ['"x" "y" "z"\n', '"1" 1.5 -2 3\n', '"2" 4.25 5 6\n'],
+    "R's row names, unquoted": ['x\ty\tz\n', 'ash\t1.5\t-2\t3\n', 'elm\t4.25\t5\t6\n'],
+    "psql's rule and footer": [
+      ' x | y | z\n---+---+---\n',
+      ' 1.5 | -2 | 3\n',
+      ' 4.25 | 5 | 6\n',
+      '',
+      '(2 rows)\n\n',
+    ],
+    "MySQL's box": [
+      '+--+--+--+\n|x|y|z|\n+--+--+--+\n',
+      '|1.5|-2|3|\n',
+      '|4.25|5|6|\n',
+      '',
+      '+--+--+--+\n2 rows in set (0.00 sec)\n',
+    ],
+    "sqlcmd's footer": ['x y z\n---- ---- ----\n', '1.5 -2 3\n', '4.25 5 6\n', '', '\n(2 rows affected)\n'],
+    "COLMAP's lists": [
+      '#  POINT3D_ID, X, Y, Z, ERROR, TRACK[] as (IMAGE_ID, IDX)\n# 2 points\n',
+      '7 1.5 -2 3 0.5\n',
+      '9 4.25 5 6 0.5 1 40 2 40\n',
+    ],
+    'names with two words': [
+      '#Label,X/Easting,Y/Northing,Z/Altitude,X_error,Y_error\n',
+      'a,1.5,-2,3,0,0\n',
+      'b,4.25,5,6,0,0\n',
+    ],
+    'suffixed names in a remark': [
+      '# id vel_x vel_y x_centroid y_centroid z_centroid\n',
+      '1 0 0 1.5 -2 3\n',
+      '2 0 0 4.25 5 6\n',
+    ],
+    'a remark that names only normals': ['# a b c normal_x normal_y\n', '1.5 -2 3 0 1\n', '4.25 5 6 1 0\n'],
+    'descriptions under the names': [
+      'x,y,z\nUTM easting,UTM northing,above sea\n',
+      '1.5,-2,3\n',
+      '4.25,5,6\n',
+    ],
+    "pandas' numbered columns": ['0,1,2\n', '1.5,-2,3\n', '4.25,5,6\n'],
+    "pandas' numbered columns and index": [',0,1,2\n', '0,1.5,-2,3\n', '1,4.25,5,6\n'],
+    'a molecule': ['2\n\n', 'O 1.5 -2 3\n', 'H 4.25 5 6\n'],
+    'a molecule with an energy': ['2\n-76\n', 'O 1.5 -2 3 0.1\n', 'H 4.25 5 6 0.2\n'],
+    'stray quotes between tabs': ['n\tx\ty\tz\n', '"under\t1.5\t-2\t3\n', 'a ford"\t4.25\t5\t6\n'],
+    'stray quotes in the last column': ['x|y|z|n\r\n', '1.5|-2|3|"big" stone\r\n', '4.25|5|6|"open\r\n'],
+    'fields that span lines, between tabs': [
+      'a\tx\ty\tz\tb\n',
+      '"c\n"\t1.5\t-2\t3\t"d\ne"\n',
+      '"f\tg"\t4.25\t5\t6\t"\n\n7\t8"\n',
+    ],
+    'WKT beside the coordinates': ['WKT,x,y,z\n', 'POINT (0 0),1.5,-2,3\n', 'POINT (0 0),4.25,5,6\n'],
     'a row of totals': ['id,x,y,z\n', 'a,1.5,-2,3\n', 'Total,4.25,5,6\n', '', 'Total,5.75,3,9\n'],
   };
   const encodings = {
@@ -86,6 +136,48 @@ test('a last row with no line end does not run into the next', async () => {
 test('longitude is x, and a height is no third axis beside degrees', async () => {
   expect(await positionsOf('LATITUDE,Longitude,z\n40,-72,9\n')).toEqual([-72, 40]);
   expect(await positionsOf('lat,lng\n40,-72\n')).toEqual([-72, 40]);
+});
+
+test('longitude and latitude are found among other words, unless there are two pairs', async () => {
+  for (const names of [
+    'stop_lat,stop_lon',
+    'WGS84latitude,WGS84longitude',
+    'siteLat,siteLng',
+    'Y/Latitude,X/Longitude',
+  ]) {
+    expect(await positionsOf(`${names},lat_error,lon_error\n40,-72,1,1\n`), names).toEqual([-72, 40]);
+  }
+  await expect(read('from_lat,from_lon,to_lat,to_lon\n1,2,3,4\n')).rejects.toThrow(/'from_lat'.*`columns`/);
+});
+
+test('stray quotes hide no row, wherever they stand and the windows end', async () => {
+  const notes = ['"open', 'field', 'close"', '6" deep', '"', '"a" b', '"whole"', '""'];
+  const rows = Array.from({ length: 24_000 }, (_, i) => {
+    const note = (step) => (i < 2000 || i % 5 ? 'plain' : notes[Math.floor(i / step) % notes.length]);
+    return `${note(5)}\t${i}\t${note(35)}\t${-i - 1}\t${note(245)}\n`;
+  });
+  const file = await read(`a\tx\tb\ty\tc\n${rows.join('')}`, 'a.tsv');
+  assertSame(
+    file.positions,
+    rows.flatMap((_, i) => [i, -i - 1]),
+  );
+});
+
+test('in CSV, quotes that join rows hold, with a note', async () => {
+  const file = await read('x,n,y\n1,"a,2\n3,b",4\n5,c,6\n');
+  expect([...file.positions]).toEqual([1, 4, 5, 6]);
+  expect(file.notes).toEqual([expect.stringMatching(/^line 2: a quoted field runs on/)]);
+});
+
+test('a first row of 0,1,2 always has a note', async () => {
+  expect(await read('0,1,2\n5.5,6.5,7\n8.5,9,1\n')).toMatchObject({
+    count: 2,
+    notes: [expect.stringMatching(/kept as the header/)],
+  });
+  expect(await read('0,1,2\n5,6,7\n8,9,1\n')).toMatchObject({
+    count: 3,
+    notes: [expect.stringMatching(/may be a header/)],
+  });
 });
 
 test('columns are picked by name or number', async () => {
@@ -231,14 +323,13 @@ test.each([
   ['x,y\n1,2\nx,y\n3,4\n', /line 3: the header stands here again/],
   ["lon,lat\n1°75'E,2\n", /line 2: lon is '1°75'E', not a number/],
   ['P1 1 2 3\nP2 4 5 6\n', /column 1 holds no numbers.*2,3,4/],
-  ['NCOLS 3\r\nNROWS 1\r\n1 2 3\r\n', /Esri grid/],
-  ['VERSION .7\nFIELDS x y z\n', /PCD/],
-  ['OFF\n3 1 0\n', /OFF mesh/],
-  ['2\n4\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 0 0 0\n', /PTX/],
-  ['[\n[1,2,3],\n', /JSON/],
+  ['P1 oak 1 2 3\nP2 elm 4 5 6\n', /column 1 holds no numbers.*3,4,5/],
+  ['x y z\n1.5 2 3 9\n4.5 5 6 9\n', /line 2: got 4 fields, but the header has 3/],
+  ['x,y\n1,2\nfrom,to\n0,1\n', /line 3: x is 'from', not a number; the line has no numbers/],
+  ['WKT,name\n"POINT (1 2)",a\n', /WKT geometry/],
+  ['SRID=4326;POINT Z (1 2 3)\nSRID=4326;POINT Z (4 5 6)\n', /WKT geometry/],
   ['', /empty/],
   ['just words\n', /no rows of numbers/],
-  [[0x1f, 0x8b, 8, 0], /gzip/],
   [[0xff, 0xfe, 0, 0, 49, 0, 0, 0], /UTF-32/],
   [[1, 2, 3, 4, 0, 0, 5, 200], /binary data/],
 ])('refuses %j', async (text, message) => {

@@ -1,11 +1,12 @@
 import type { Curve } from '../../curve/curve.js';
 import { quote } from '../../formats/error.js';
+import { extensionOf } from '../../formats/other-formats.js';
 import type { Source } from '../../formats/source.js';
 import { detectEncoding } from '../../formats/text/encoding.js';
 import { cellCenters } from '../../node.js';
 import { withEngine } from '../engine.js';
 import { UsageError } from '../errors.js';
-import { checkExtension, extensionOf } from '../extensions.js';
+import { checkExtension } from '../extensions.js';
 import { type Flags, requireFile } from '../flags.js';
 import { withInput } from '../input.js';
 import { parseKey } from '../key-text.js';

@@ -78,6 +78,7 @@ function checkCompression(source: Source, { pointFormat }: LasHeader, vlr: Vlr, 
   if (!expected) what = `point format ${pointFormat}, which has waveforms`;
   else if (compressor === UNCHUNKED) what = 'points that LASzip 1 compressed in one run, with no chunk table';
   else if (versions.includes(1)) what = 'the compression of LASzip 1';
+  else if (versions.includes(4)) what = 'LAZ 1.5 as LASzip writes it, with items of version 4';
   throw cannotUnpack(source, vlr.start, what);
 }
 

@@ -6,7 +6,8 @@ import { isRemark, type Row } from './split.js';
 import type { Table } from './table.js';
 
 const MAX_ROWS = 3;
-const MISSING =
+/** How people write that a value is missing. */
+export const MISSING =
   /^\s*(|[-?.*x]+|[+-]?(nan|inf(inity)?)|#.*|n\.?\/?[ad]\.?|null|none|nil|missing|unknown|no ?data)\s*$/i;
 
 /** A point that lacks its coordinates is never a label. With `invalid: 'last'`, nor is what might be such a point. */

@@ -1,14 +1,17 @@
 // Works out, from the start of a text file, its delimiter, its header and where its rows of points begin.
 import { pickColumns } from '../columns.js';
+import { plural } from '../error.js';
 import { isUnit, unitsOfNames } from '../names.js';
 import type { ReadOptions } from '../scan.js';
 import type { Source } from '../source.js';
 import type { Units } from '../units.js';
+import { conventionalTable, hasOnlyWkt } from './conventions.js';
 import type { Encoding } from './encoding.js';
 import { labelRows } from './labels.js';
+import { WKT_ADVICE } from './numbers.js';
 import { isCount, newlineOf, readingsOf } from './readings.js';
 import { countLines, type Dialect, filledWidth, isRemark, type Row } from './split.js';
-import { findTable } from './table.js';
+import type { Table } from './table.js';
 import { unnamedColumns } from './unnamed.js';
 
 export interface TextLayout extends Dialect {
@@ -29,76 +32,100 @@ export interface TextLayout extends Dialect {
   start: number;
   /** A line that holds only a number says how many rows follow, as in PTS. */
   isCounted: boolean;
-  /** With no header: the lines above the points that are neither blank nor remarks. */
-  titleLines: number;
+  /** The rows start with a count and a comment, and must have no second count. */
+  isMolecule: boolean;
+  /** A row may have any number of fields after `width`. */
+  isOpenEnded: boolean;
   /** The first rows of points, as their author saw them. */
   sample: Row[];
   notes: string[];
 }
 
-/** Text that is no table of points, though some of it would pass for one. */
-const OTHER_TEXTS: [RegExp, string][] = [
-  [/^\s*ncols\s+\d+\s+nrows\s/i, 'an Esri grid of heights; convert it to XYZ'],
-  [/^VERSION [\d.]+\s+FIELDS /, 'a PCD file; convert it to PLY'],
-  [/^[CN]{0,2}OFF\s+(#.*\s+)?\d+ \d+ \d/, 'an OFF mesh; convert it to PLY'],
-  [/^(\d+\s*\n){2}(\S+ \S+ \S+\s*\n){4}\S+ \S+ \S+ 0/, 'a PTX scan; convert it to PTS or LAS'],
-  [/^\s*(\{\s*"type"\s*:|\{\s*\n\s*"|\[\s*[[{])/, 'JSON; convert it to CSV'],
-];
+function requireTable(
+  source: Source,
+  text: string,
+  newline: Dialect['newline'],
+  encoding: Encoding,
+  options: ReadOptions,
+): Table {
+  const readings = readingsOf(text, newline, source.ended, encoding, options.delimiter);
+  const table = conventionalTable(readings, text, newline, source.name, options.columns);
+  if (!options.columns && hasOnlyWkt(text, table))
+    throw source.fault(undefined, `its positions are ${WKT_ADVICE}`);
+  if (table) return table;
+  const isBlank = source.ended && readings[0].rows.length === 0;
+  const problem = 'found no rows of numbers; expected PLY, LAS, LAZ, CSV, TSV, XYZ or PTS';
+  throw source.fault('line 1', isBlank ? 'the file is empty' : problem);
+}
 
-/** `text` is the start of the file, or all of it if `isFinal`. */
+/** The rows of points from row `first` on, and whether counts stand among them. */
+function sampleOf(
+  { rows, header, names, isMolecule }: Table,
+  first: number,
+  name: string,
+): Pick<TextLayout, 'sample' | 'isCounted'> {
+  const body = rows.slice(first).filter(({ fields }) => !isRemark(fields));
+  if (isMolecule) return { sample: body.slice(0, Number(rows[0].fields[0]) || 1), isCounted: true };
+  const isWide =
+    header === undefined ? body.some(({ fields }) => filledWidth(fields) > 1) : filledWidth(names) > 1;
+  const isCounted = body.length > 0 && isCount(body[0].fields) && (isWide || /\.pts$/i.test(name));
+  return { sample: isCounted ? body.filter(({ fields }) => !isCount(fields)) : body, isCounted };
+}
+
+function widthsOf(
+  { rows, header, names, isOpenEnded, isNumbered }: Table,
+  sample: Row[],
+): Pick<TextLayout, 'leastWidth' | 'width'> {
+  // A remark may name only the first columns.
+  if (header !== undefined && (isOpenEnded || sample.length === 0 || !isRemark(rows[header].fields))) {
+    return { leastWidth: isNumbered ? names.length : filledWidth(names), width: names.length };
+  }
+  if (sample.length === 0) return { leastWidth: 3, width: 3 };
+  const width = sample[0].fields.length;
+  return { leastWidth: Math.min(width, Math.max(...sample.map(({ fields }) => filledWidth(fields)))), width };
+}
+
+function numberedNote(place: string, isHeader: boolean): string {
+  return isHeader
+    ? `${place} numbers the columns, as pandas does: kept as the header, and not read as a point`
+    : `${place} is read as a point, but may be a header that numbers the columns, as pandas writes; if so, start it with #`;
+}
+
+/** `text` is what the source's window holds: the start of the file, or all of it. */
 export function detectLayout(
   source: Source,
   text: string,
-  isFinal: boolean,
   encoding: Encoding,
   options: ReadOptions,
 ): TextLayout {
-  const other = OTHER_TEXTS.find(([pattern]) => pattern.test(text.slice(0, 1024)));
-  if (other) throw source.fault(undefined, `this is ${other[1]}`);
   const newline = newlineOf(text);
-  const readings = readingsOf(text, newline, isFinal, encoding, options.delimiter);
-  const table = findTable(readings, source.name, options.columns);
-  if (!table) {
-    const isBlank = isFinal && readings[0].rows.length === 0;
-    throw source.fault(
-      'line 1',
-      isBlank
-        ? 'the file is empty'
-        : 'found no rows of numbers; expected PLY, LAS, LAZ, CSV, TSV, XYZ or PTS',
-    );
-  }
-  const { delimiter, rows, names, nameDelimiter = delimiter } = table;
+  const table = requireTable(source, text, newline, encoding, options);
+  const { delimiter, rows, names, isMolecule = false, isNumbered } = table;
   const placeOf = (row: Row): string => `line ${1 + countLines(text, newline, row.start)}`;
   const header = table.header === undefined ? undefined : rows[table.header];
-  const named = header && pickColumns(source, placeOf(header), names, options.columns);
+  const named = header && !isNumbered && pickColumns(source, placeOf(header), names, options.columns);
   const labels = named ? labelRows(table, named, options) : [];
   const first = labels.length > 0 ? rows.indexOf(labels[labels.length - 1]) + 1 : table.first;
-  const body = rows.slice(first).filter(({ fields }) => !isRemark(fields));
-  const isWide = header ? filledWidth(names) > 1 : body.some(({ fields }) => filledWidth(fields) > 1);
-  const isCounted = body.length > 0 && isCount(body[0].fields) && (isWide || /\.pts$/i.test(source.name));
-  const sample = isCounted ? body.filter(({ fields }) => !isCount(fields)) : body;
-  // A remark may name only the first columns.
-  const model =
-    header && !(isRemark(header.fields) && sample.length > 0)
-      ? names
-      : (sample[0]?.fields ?? ['x', 'y', 'z']);
-  const leastWidth =
-    model === names
-      ? filledWidth(names)
-      : Math.min(
-          model.length,
-          Math.max(filledWidth(model), ...sample.map(({ fields }) => filledWidth(fields))),
-        );
+  const { sample, isCounted } = sampleOf(table, first, source.name);
+  const { leastWidth, width } = widthsOf(table, sample);
   const { columns, doubt } = named
     ? { columns: named, doubt: undefined }
-    : unnamedColumns(source, placeOf(rows[first]), { ...table, sample, width: leastWidth }, options);
-  const start = header ? rows[first - 1].end : rows[first].start;
+    : unnamedColumns(
+        source,
+        placeOf(rows[first] ?? header),
+        { ...table, sample, width: leastWidth },
+        options,
+      );
   const fieldsOf = ({ fields }: Row): string[] => columns.map((column) => fields[column] ?? '');
   const unitRow = labels.find((row) => fieldsOf(row).some(isUnit));
   const notes = labels
     .filter((row) => row !== unitRow)
     .map((row) => `${placeOf(row)} holds no numbers: kept under the header, but not read as a point`);
+  if (isNumbered) notes.push(numberedNote(placeOf(rows[0]), header !== undefined));
   if (doubt) notes.push(doubt);
+  const titles = header || isMolecule ? [] : rows.slice(0, first).filter(({ fields }) => !isRemark(fields));
+  if (titles.length > 0)
+    notes.push(`${plural(titles.length, 'line')} above the first point: kept as a title`);
   return {
     delimiter,
     newline,
@@ -109,13 +136,14 @@ export function detectLayout(
       unitRow && fieldsOf(unitRow),
     ),
     names,
-    nameDelimiter,
+    nameDelimiter: table.nameDelimiter ?? delimiter,
     columns,
     leastWidth,
-    width: model.length,
-    start,
+    width,
+    start: isMolecule ? 0 : header ? rows[first - 1].end : rows[first].start,
     isCounted,
-    titleLines: header ? 0 : rows.slice(0, first).filter(({ fields }) => !isRemark(fields)).length,
+    isMolecule,
+    isOpenEnded: table.isOpenEnded ?? false,
     sample,
     notes,
   };

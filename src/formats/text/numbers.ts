@@ -12,6 +12,10 @@ const GROUPED = {
   ',': /^[+-]?[1-9]\d{0,2}([.' ])\d{3}(\1\d{3})*(,\d+)?$/,
 };
 
+export const WKT_GEOMETRY = /\b(MULTI)?(POINT|LINESTRING|POLYGON) ?(ZM?|M)? ?\(+[-+.\d]+ [-+.\d]/i;
+export const WKT_ADVICE =
+  'WKT geometry, which is not read; export the coordinates as columns, as ogr2ogr does with -lco GEOMETRY=AS_XY';
+
 /** With ASCII for the typographic minus, spaces, apostrophes and full-width digits, and `e` for Fortran's `D`. */
 function tidy(field: string): string {
   const text = field.trim();

@@ -11,6 +11,7 @@ export interface Reading {
 
 export const DELIMITERS = ['\t', ';', '|', ',', ' '];
 const SAMPLE_ROWS = 1000;
+const WIDTH_LINES = 50;
 
 /** Missing values count: they show that a row is no title. */
 export function countNumbers({ fields }: Row): number {
@@ -28,6 +29,16 @@ export function newlineOf(text: string): Dialect['newline'] {
   return bareReturns > countLines(text, '\n', text.length) ? '\r' : '\n';
 }
 
+/** The number of fields that most of the first lines have, of those that have several. */
+function usualWidth(text: string, delimiter: string, newline: string): number {
+  const widths = text
+    .split(newline, WIDTH_LINES)
+    .map((line) => line.split(delimiter).length)
+    .filter((width) => width > 1);
+  const countOf = (width: number): number => widths.filter((other) => other === width).length;
+  return widths.reduce((best, width) => (countOf(width) > countOf(best) ? width : best), 0);
+}
+
 export function readingsOf(
   text: string,
   newline: Dialect['newline'],
@@ -39,7 +50,9 @@ export function readingsOf(
   const declared = given ?? /^"?sep=([^\w\r\n"])"?[\r\n]/i.exec(text)?.[1];
   return (declared ? [declared] : DELIMITERS).map((delimiter) => {
     const rows: Row[] = [];
-    splitRows(text, { delimiter, newline }, isFinal, (row) => {
+    const width = text.includes('"') ? usualWidth(text, delimiter, newline) : 0;
+    const fits = (fields: string[]): boolean => fields.length === width && fields.some(isNumber);
+    splitRows(text, { delimiter, newline, fits }, isFinal, (row) => {
       if (rows.length === SAMPLE_ROWS || filledWidth(row.fields) === 0) return;
       rows.push({ ...row, fields: row.fields.map(encoding.readable) });
     });

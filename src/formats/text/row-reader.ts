@@ -4,10 +4,21 @@ import type { ScanOptions } from '../scan.js';
 import type { Source } from '../source.js';
 import type { Units } from '../units.js';
 import type { Encoding } from './encoding.js';
+import { MISSING } from './labels.js';
 import type { TextLayout } from './layout.js';
-import { isNumber, NumberReader } from './numbers.js';
+import { isNumber, NumberReader, WKT_ADVICE, WKT_GEOMETRY } from './numbers.js';
 import { isCount } from './readings.js';
-import { countLines, filledWidth, isEmpty, isRemark, type Row, splitRows } from './split.js';
+import {
+  countLines,
+  type Dialect,
+  filledWidth,
+  isEmpty,
+  isFooter,
+  isRemark,
+  plainRow,
+  type Row,
+  splitRows,
+} from './split.js';
 
 const TOTAL = /^\s*((grand )?totals?|sum):?\s*$/i;
 
@@ -32,6 +43,7 @@ export class RowReader {
   readonly notes: string[];
 
   private readonly numbers: NumberReader;
+  private readonly dialect: Dialect;
   /** Of each axis, over the rows so far. */
   private readonly sums: Float64Array;
   private count = 0;
@@ -41,6 +53,10 @@ export class RowReader {
   /** The lines before the window. */
   private lines: number;
   private claim?: { place: string; count: number; seen: number };
+  /** The next line is a molecule's comment. */
+  private isAtComment = false;
+  /** A row has been found to hold others inside a quote. */
+  private hidesRows = false;
 
   /** `head` is the text that precedes the rows. */
   constructor(
@@ -56,6 +72,7 @@ export class RowReader {
     this.notes = layout.notes;
     const coordinates = sample.flatMap(({ fields }) => columns.map((column) => fields[column] ?? ''));
     this.numbers = new NumberReader(coordinates, delimiter, options.decimal, encoding.readable);
+    this.dialect = { delimiter, newline, fits: (fields) => this.fits(fields) && fields.some(isNumber) };
     this.sums = new Float64Array(columns.length);
     this.lines = countLines(head, newline, head.length);
   }
@@ -84,8 +101,11 @@ export class RowReader {
     this.spans.length = 0;
     this.rows = [];
     let end = 0;
-    splitRows(this.text, this.layout, source.ended, (row) => {
-      this.readRow(row);
+    const mayHideRows = this.layout.delimiter !== ' ' && this.text.includes('"');
+    splitRows(this.text, this.dialect, source.ended, (row) => {
+      if (this.isAtComment) this.isAtComment = false;
+      else this.readRow(row);
+      if (mayHideRows && !this.hidesRows) this.noteHiddenRows(row);
       end = row.end;
     });
     return end * encoding.unit;
@@ -122,30 +142,60 @@ export class RowReader {
     });
   }
 
+  private fits(fields: string[]): boolean {
+    const { leastWidth, width, isOpenEnded } = this.layout;
+    return fields.length >= leastWidth && (isOpenEnded || filledWidth(fields) <= width);
+  }
+
+  /** CSV's rules make one row of all between two stray quotes, which is seldom what its author meant. */
+  private noteHiddenRows({ start, end }: Row): void {
+    const next = this.text.indexOf(this.layout.newline, start) + 1;
+    if (next === 0 || next >= end) return;
+    this.hidesRows = [start, next].every((at) =>
+      this.dialect.fits?.(plainRow(this.text, at, this.dialect).fields),
+    );
+    if (!this.hidesRows) return;
+    this.notes.push(
+      `${this.place(start)}: a quoted field runs on over lines that look like rows, which are not read as points; if the quote is stray, remove it`,
+    );
+  }
+
+  /** A row of points may start with `#` too, in a colour or a label. */
+  private isRemark(fields: string[]): boolean {
+    if (!isRemark(fields)) return false;
+    const { columns } = this.layout;
+    if (isFooter(fields) || !this.fits(fields) || columns.includes(0)) return true;
+    return !columns.some((column) => isNumber(this.encoding.readable(fields[column] ?? '')));
+  }
+
+  private startScan(row: Row): void {
+    const { isMolecule } = this.layout;
+    if (isMolecule && this.scans > 0) {
+      throw this.fault(
+        row,
+        'a second frame starts here, so this is a molecular trajectory, and a sort would move atoms between frames; split it into a file for each frame',
+      );
+    }
+    this.endScan();
+    this.claim = { place: this.place(row.start), count: Number(row.fields[0]), seen: 0 };
+    this.tally(row, this.scans++ === 0);
+    this.isAtComment = isMolecule;
+  }
+
   private readRow(row: Row): void {
     const { fields } = row;
-    const { columns, leastWidth, width, isCounted, names } = this.layout;
+    const { columns, width, isCounted, names } = this.layout;
     if (row.flaw) throw this.fault(row, row.flaw);
-    const filled = filledWidth(fields);
-    if (filled === 0) return;
-    const fits = fields.length >= leastWidth && filled <= width;
-    // A row of points may start with `#` too, in a colour or a label.
-    if (
-      isRemark(fields) &&
-      !(
-        fits &&
-        !columns.includes(0) &&
-        columns.some((column) => isNumber(this.encoding.readable(fields[column] ?? '')))
-      )
-    )
-      return;
-    if (isCounted && isCount(fields)) {
-      this.endScan();
-      this.claim = { place: this.place(row.start), count: Number(fields[0]), seen: 0 };
-      this.tally(row, this.scans++ === 0);
+    if (filledWidth(fields) === 0) return;
+    if (this.isRemark(fields)) {
+      if (isFooter(fields)) this.tally(row, true);
       return;
     }
-    if (!fits) {
+    if (isCounted && isCount(fields)) {
+      this.startScan(row);
+      return;
+    }
+    if (!this.fits(fields)) {
       const model = names.length === width ? 'the header' : 'the first row';
       throw this.fault(row, `got ${plural(fields.length, 'field')}, but ${model} has ${width}`);
     }
@@ -175,15 +225,23 @@ export class RowReader {
 
   private coordinate(row: Row, axis: number, field: string): number {
     const value = this.numbers.read(field);
-    if (typeof value === 'number' && (!Number.isNaN(value) || this.options.invalid === 'last')) return value;
+    if (typeof value === 'number' && !Number.isNaN(value)) return value;
+    if (WKT_GEOMETRY.test(field)) throw this.fault(row, `${this.axes[axis]} is ${WKT_ADVICE}`);
+    if (typeof value === 'number' && this.options.invalid === 'last') return value;
     const shown = quote(this.encoding.readable(field).trim());
     if (this.encoding.readable(field).trim() === this.axes[axis]) {
       throw this.fault(row, 'the header stands here again, as where files were joined; remove the line');
     }
     if (typeof value === 'string') throw this.fault(row, `${this.axes[axis]} is ${shown}, which ${value}`);
+    // Taken for an invalid point, a heading would be moved to the end, and the rows under it mixed with those above.
+    const isHeading =
+      row.fields.length > 1 && !row.fields.some((other) => isNumber(other) || MISSING.test(other));
+    const advice = isHeading
+      ? 'the line has no numbers, so if another table starts here, give each its own file'
+      : ACCEPT_INVALID;
     throw this.fault(
       row,
-      `${this.axes[axis]} is ${isEmpty(field) ? 'empty' : `${shown}, not a number`}; ${ACCEPT_INVALID}`,
+      `${this.axes[axis]} is ${isEmpty(field) ? 'empty' : `${shown}, not a number`}; ${advice}`,
     );
   }
 }

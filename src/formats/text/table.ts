@@ -1,5 +1,5 @@
 // Finds the header, if there is one, and the first row of points.
-import { matchColumns } from '../columns.js';
+import { hasPlainAxes, matchColumns } from '../columns.js';
 import { NO_COORDINATE } from '../names.js';
 import type { ReadOptions } from '../scan.js';
 import { isNumber } from './numbers.js';
@@ -14,6 +14,14 @@ export interface Table extends Reading {
   /** What parts the names, where that is not the rows' delimiter. */
   nameDelimiter?: string;
   first: number;
+  /** Where no names tell: the column at which the coordinates start, if the kind of table settles that. */
+  firstAxis?: number;
+  /** The rows are the atoms of one frame, under a count and a comment. */
+  isMolecule?: boolean;
+  /** Rows may have any number of fields after the named ones. */
+  isOpenEnded?: boolean;
+  /** The first row is `0,1,2`, as the header or as a point. */
+  isNumbered?: boolean;
 }
 
 /** What may stand before the names in a header that is written as a remark: `# x y z`, `//X,Y,Z`, `# columns: x y z`. */
@@ -56,13 +64,15 @@ function namedTable(reading: Reading, wanted: ReadOptions['columns']): Table | u
     }
     const candidate = namesOf(row, reading.delimiter);
     const found = matchColumns(candidate, wanted);
-    if (found) [header, names, columns] = [index, candidate, found.flat()];
+    // A row of descriptions, such as `UTM easting`, does not replace the plain names above it.
+    if (found && (wanted || hasPlainAxes(candidate) || !hasPlainAxes(names)))
+      [header, names, columns] = [index, candidate, found.flat()];
     else if (header === undefined && row.fields.length > 1 && countNumbers(row) === row.fields.length) break;
   }
   return header === undefined ? undefined : { ...reading, header, names, first: header + 1 };
 }
 
-function pointRows({ rows, first }: Table): Row[] {
+export function pointRows({ rows, first }: Table): Row[] {
   return rows
     .slice(first)
     .filter((row) => !isRemark(row.fields) && !isCount(row.fields) && countNumbers(row) > 0);
@@ -76,7 +86,7 @@ function hasNumbers({ rows, first, names }: Table): boolean {
 }
 
 /** Whether most rows have a field for each name, and numbers under the coordinates'. */
-function isSound(table: Table, wanted: ReadOptions['columns']): boolean {
+export function isSound(table: Table, wanted: ReadOptions['columns']): boolean {
   const columns = matchColumns(table.names, wanted)?.flat() ?? [];
   const rows = pointRows(table);
   const fits = ({ fields }: Row): boolean =>
@@ -138,12 +148,8 @@ function withForeignHeader(table: Table, wanted: ReadOptions['columns']): Table 
   return undefined;
 }
 
-export function findTable(
-  readings: Reading[],
-  name: string,
-  wanted: ReadOptions['columns'],
-): Table | undefined {
-  const wantedNames = wanted?.filter((column) => typeof column === 'string');
+/** `wantedNames` are the columns that the caller asks for by name: none if all are numbers, and undefined by default. */
+export function findTable(readings: Reading[], name: string, wantedNames?: string[]): Table | undefined {
   if (wantedNames?.length === 0) return unnamedTable(likeliest(readings, name));
   const named = readings.flatMap((reading) => namedTable(reading, wantedNames) ?? []);
   const sound = named.find((table) => isSound(table, wantedNames));

@@ -1,5 +1,4 @@
 // CSV, TSV, XYZ and PTS.
-import { plural } from '../error.js';
 import type { PointBatch, Scan, ScanOptions } from '../scan.js';
 import { type Source, WINDOW_BYTES } from '../source.js';
 import type { Edit, Picked } from '../storage.js';
@@ -26,14 +25,12 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
   const { unit } = encoding;
   const sample = encoding.decode(source.bytes.subarray(markLength));
   if (isBinary(sample)) throw source.fault('byte 0', 'binary data that is not PLY, LAS or LAZ');
-  const layout = detectLayout(source, sample, source.ended, encoding, options);
+  const layout = detectLayout(source, sample, encoding, options);
   const reader = new RowReader(source, encoding, layout, options, sample.slice(0, layout.start));
   const head = source.bytes.slice(0, markLength + layout.start * unit);
   source.pass(head.length);
   const lines = encoding.lines(layout.newline.charCodeAt(0));
   const { notes } = reader;
-  if (layout.titleLines > 0)
-    notes.push(`${plural(layout.titleLines, 'line')} above the first point: kept as a title`);
 
   const { newColumn } = options;
   const newHead = newColumn === undefined ? head : widenedHead(source, head, layout, encoding, newColumn);
@@ -45,7 +42,7 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
       end,
       pieces: text ? [encoding.encode(text.replace(/\d+/, `${picked?.indices.length}`))] : [],
     }));
-    return [{ start: 0, end: head.length, pieces: [newHead] }, ...tallies];
+    return newHead === head ? tallies : [{ start: 0, end: head.length, pieces: [newHead] }];
   }
 
   async function* batches(): AsyncGenerator<PointBatch> {

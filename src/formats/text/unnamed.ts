@@ -13,7 +13,7 @@ interface Body extends Table {
   width: number;
 }
 
-function columnOf({ sample }: Body, column: number): string[] {
+function columnOf(sample: Row[], column: number): string[] {
   return sample.map(({ fields }) => fields[column]?.trim() ?? '');
 }
 
@@ -21,15 +21,15 @@ function isMostly(fields: string[], holds: (field: string, row: number) => boole
   return 2 * fields.filter(holds).length > fields.length;
 }
 
-function startsWithNumbering(body: Body): boolean {
-  const [ones, twos] = [columnOf(body, 0), columnOf(body, 1)];
+export function startsWithNumbering(sample: Row[], width: number): boolean {
+  const [ones, twos] = [columnOf(sample, 0), columnOf(sample, 1)];
   const isWhole = (field: string): boolean => Number.isInteger(Number(field));
   if (ones.length < 5 || !ones.every(isWhole) || new Set(ones).size < ones.length) return false;
   // In a raster, x counts up too, while y stays.
   if (2 * new Set(twos).size <= twos.length) return false;
   const isRunning = isMostly(ones, (field, row) => Number(field) === Number(ones[row - 1]) + 1);
   const isAmongFractions = !isMostly(twos, isWhole);
-  return body.width > 3 ? isRunning || isAmongFractions : isRunning && isAmongFractions;
+  return width > 3 ? isRunning || isAmongFractions : isRunning && isAmongFractions;
 }
 
 /** Why the first column may be no coordinate. */
@@ -38,7 +38,7 @@ function doubtOf(body: Body): string | undefined {
   if (width < 3) return undefined;
   const names = first > 0 && isRemark(rows[first - 1].fields) ? namesOf(rows[first - 1], delimiter) : [];
   if (names.length === width && NO_COORDINATE.test(names[0])) return `a remark calls it ${quote(names[0])}`;
-  return startsWithNumbering(body) ? 'looks like a running number' : undefined;
+  return startsWithNumbering(body.sample, width) ? 'looks like a running number' : undefined;
 }
 
 /** Unless the caller says, the first three. `doubt` is a note for where that is likely to be wrong. */
@@ -48,7 +48,7 @@ export function unnamedColumns(
   body: Body,
   { columns: wanted, invalid }: ReadOptions,
 ): { columns: number[]; doubt?: string } {
-  const { width, delimiter, sample } = body;
+  const { width, delimiter, sample, firstAxis } = body;
   const numbers = Array.from({ length: width }, (_, column) => `${column + 1}`);
   if (wanted?.some((column) => typeof column === 'string')) {
     throw source.fault(
@@ -57,9 +57,14 @@ export function unnamedColumns(
     );
   }
   if (wanted) return { columns: pickColumns(source, place, numbers, wanted) };
-  const isNamed = width > 2 && sample.length > 1 && !columnOf(body, 0).some(isNumber) && invalid !== 'last';
+  if (firstAxis)
+    return { columns: [0, 1, 2].map((axis) => firstAxis + axis).filter((column) => column < width) };
+  const isNamed = width > 2 && sample.length > 1 && !columnOf(sample, 0).some(isNumber) && invalid !== 'last';
   const doubt = doubtOf(body);
-  const way = `give the \`columns\` option, such as ${(isNamed || doubt ? numbers.slice(1) : numbers).slice(0, 3)}`;
+  const numeric = numbers.filter(
+    (_, column) => (column > 0 || !doubt) && columnOf(sample, column).some(isNumber),
+  );
+  const way = `give the \`columns\` option, such as ${numeric.slice(0, 3)}`;
   if (isNamed) throw source.fault(place, `there is no header, and column 1 holds no numbers; ${way}`);
   // XYZ and PTS put the position first; a table may well start with an identifier.
   if (width > 3 && delimiter !== ' ' && !/\.(xyz\w*|pts|asc)$/i.test(source.name)) {

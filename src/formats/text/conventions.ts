@@ -1,0 +1,111 @@
+// Tables that particular programs write, and that the general search for a header would misread.
+import { matchColumns } from '../columns.js';
+import { SIGNATURE_BYTES } from '../other-formats.js';
+import type { ReadOptions } from '../scan.js';
+import { isNumber, WKT_GEOMETRY } from './numbers.js';
+import { isCount, type Reading } from './readings.js';
+import { filledWidth, isEmpty, isRemark, type Row } from './split.js';
+import { findTable, isSound, namesOf, pointRows, type Table } from './table.js';
+import { startsWithNumbering } from './unnamed.js';
+
+type Wanted = ReadOptions['columns'];
+
+const FRACTION = /\d[.e]|\.\d/i;
+
+const wordsOf = (line: string = ''): string[] => line.match(/\S+/g) ?? [];
+
+function isAtom([element, ...rest]: string[]): boolean {
+  const position = rest.slice(0, 3);
+  if (position.length < 3 || !position.every(isNumber)) return false;
+  const isAtomicNumber = /^\d{1,3}$/.test(element) && position.every((number) => FRACTION.test(number));
+  return isAtomicNumber || /^[a-z]{1,3}[\w+-]{0,4}$/i.test(element);
+}
+
+/** The chemists' XYZ: a count, a line that may hold anything, and then an element and a position for each atom. */
+function moleculeTable(reading: Reading, text: string, newline: string, wanted: Wanted): Table | undefined {
+  const lines = text.split(newline, 4);
+  const [count, comment, atom, next] = [0, 1, 2, 3].map((line) => wordsOf(lines[line]));
+  if (!isCount(count) || isAtom(comment) || !isAtom(atom)) return undefined;
+  // A PTS file whose first x is a whole number: its second line is a point too, or every other line is blank.
+  const isPoint = comment.length === atom.length && comment.every(isNumber);
+  if (isNumber(atom[0]) && (isPoint || comment.length + next.length === 0)) return undefined;
+  const names = comment.length > 0 ? namesOf(reading.rows[1], reading.delimiter) : [];
+  if (names.length === atom.length && matchColumns(names, wanted)) return undefined;
+  return { ...reading, names: [], first: comment.length > 0 ? 2 : 1, firstAxis: 1, isMolecule: true };
+}
+
+/** A remark that names the columns and ends with a list of any length, as COLMAP's `X, Y, Z, ..., TRACK[]` does. */
+function openEndedTable(reading: Reading, wanted: Wanted): Table | undefined {
+  const { rows, delimiter } = reading;
+  for (let header = 0; header < rows.length && isRemark(rows[header].fields); header++) {
+    const words = namesOf(rows[header], delimiter)
+      .join(' ')
+      .split(/[\s,;]+/);
+    const list = words.findIndex((word) => /^\w+\[\]$/.test(word));
+    const names = words.slice(0, Math.max(0, list));
+    if (matchColumns(names, wanted))
+      return { ...reading, header, names, first: header + 1, isOpenEnded: true };
+  }
+  return undefined;
+}
+
+/** R's `write.table` starts each row with a name of its own, for which the header has no field. */
+function withRowNames(table: Table, text: string): Table {
+  const { header, names, rows } = table;
+  const sample = pointRows(table);
+  if (header === undefined || isRemark(rows[header].fields) || sample.length === 0) return table;
+  const isLonger = ({ fields }: Row): boolean => fields.length === names.length + 1;
+  if (!sample.every(isLonger) || filledWidth(names) < names.length) return table;
+  // A header may as well lack its last name, so the first column must be names: quoted where numbers are not, words,
+  // or the rows' numbers.
+  const firsts = sample.map(({ fields }) => fields[0]);
+  const areNames =
+    sample.every(({ start, end }) => /^"[^"]*".*[\s,;][-\d]/.test(text.slice(start, end))) ||
+    !firsts.some((field) => isNumber(field) || isEmpty(field)) ||
+    firsts.every((field, row) => field === `${row + 1}`) ||
+    startsWithNumbering(sample, names.length + 1);
+  const hasLast = sample.some(({ fields }) => !isEmpty(fields[names.length]));
+  return areNames && hasLast ? { ...table, names: ['row.names', ...names] } : table;
+}
+
+/** pandas numbers unnamed columns from 0, after an empty field for its index. Among whole numbers that may be a point. */
+function withNumberedHeader(table: Table): Table {
+  const { fields } = table.rows[0];
+  const firstAxis = fields[0] === '' ? 1 : 0;
+  const numbers = fields.slice(firstAxis);
+  if (numbers.length < 2 || numbers.some((field, column) => field.trim() !== `${column}`)) return table;
+  const below = pointRows({ ...table, first: 1 });
+  if (below.length < 2 && firstAxis === 0) return table;
+  const hasFractions = (column: number): boolean =>
+    below.every((row) => isEmpty(row.fields[column] ?? '') || FRACTION.test(row.fields[column]));
+  if (firstAxis === 0 && !numbers.some((_, column) => hasFractions(column)))
+    return { ...table, isNumbered: true };
+  return { ...table, header: 0, first: 1, names: fields.map(() => ''), firstAxis, isNumbered: true };
+}
+
+/** What the search for a header gives, unless the file follows one of these conventions. */
+export function conventionalTable(
+  readings: Reading[],
+  text: string,
+  newline: string,
+  name: string,
+  columns: Wanted,
+): Table | undefined {
+  const wantedNames = columns?.filter((column) => typeof column === 'string');
+  const wanted = wantedNames?.length ? wantedNames : undefined;
+  const special =
+    moleculeTable(readings[readings.length - 1], text, newline, wanted) ??
+    readings
+      .map((reading) => openEndedTable(reading, wanted))
+      .find((table) => table && isSound(table, wanted));
+  if (special) return special;
+  const table = findTable(readings, name, wantedNames);
+  return table && withNumberedHeader(withRowNames(table, text));
+}
+
+/** Whether the only positions are geometry such as `POINT (1 2)`, in which a split at spaces finds some numbers. */
+export function hasOnlyWkt(text: string, table: Table | undefined): boolean {
+  if (!WKT_GEOMETRY.test(text.slice(0, SIGNATURE_BYTES))) return false;
+  if (table?.header !== undefined) return !matchColumns(table.names, undefined);
+  return !(table && pointRows(table)[0]?.fields.slice(0, 3).every(isNumber));
+}
