@@ -1,13 +1,26 @@
 // The public surface of `hilbert-gpu/search`.
+export { countWithin, findNearest, findWithin } from './calls.js';
 export type { IndexOptions } from './checks.js';
-export { findNearest } from './find-nearest.js';
+export * from './gpu/index.js';
 export {
   createNeighbours,
   type Neighbours,
   type NeighboursOptions,
   type NeighboursRecord,
 } from './gpu/neighbours.js';
-export type { NearestOptions } from './job.js';
-export type { Rows as NearestResult } from './nearest.js';
-export { createIndex, openIndex, type PointIndex } from './point-index.js';
+export type {
+  CountOptions,
+  NearestOptions,
+  NearestOutputOptions,
+  SearchOptions,
+  WithinOptions,
+} from './job.js';
+export {
+  createIndex,
+  type NearestQueryOptions,
+  openIndex,
+  type PointIndex,
+  type QueryOptions,
+} from './point-index.js';
+export type { NearestResult, WithinResult } from './rows.js';
 export { searchBox } from './search-box.js';

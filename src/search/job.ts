@@ -1,45 +1,74 @@
-// The arguments of `findNearest`, checked once, in the form that both backends take.
-import { checkChoice, checkInteger, show } from '../base/checks.js';
+// The arguments of the batched searches, checked once, in the form that both backends take.
+import { outputArray } from '../base/arrays.js';
+import { checkBoolean, checkChoice, checkInteger, show } from '../base/checks.js';
 import { checkOptions } from '../base/options.js';
-import type { Call, EngineCore } from '../engine/call.js';
-import { orderInCall } from '../engine/order.js';
-import { sortOnCpu } from '../engine/threaded-sort.js';
 import { type CallOptions, checkCall } from '../points/jobs.js';
 import { type Points, type PointView, viewPoints } from '../points/layout.js';
-import { checkDistance, INDEX_OPTIONS, type IndexOptions, viewPositions } from './checks.js';
-import { MISSING, type Rows } from './nearest.js';
+import { checkDistance, checkFloats, INDEX_OPTIONS, type IndexOptions, viewPositions } from './checks.js';
 import { type PointIndex, TreeIndex } from './point-index.js';
-import { allocateSorted, checkSize, copySteps, type SortedPoints } from './sorted.js';
-import { buildTree, type Tree } from './tree.js';
+import { type Coordinates, checkSize, floatType } from './sorted.js';
 
-export interface NearestOptions extends IndexOptions, CallOptions {
-  /** The entries in a row. */
-  k: number;
+export interface SearchOptions extends IndexOptions, CallOptions {
   /** The positions to search from, a row each. Default: the points themselves. */
   queries?: Points;
   /** As `stride` and `offset`, which describe the points alone. */
   queryStride?: number;
   queryOffset?: number;
+  /** Leaves each point out of its own row, by its index, so a coincident twin stays. It is an error with `queries`. */
+  excludeSelf?: boolean;
+}
+
+export interface NearestOptions extends SearchOptions {
+  /** The entries in a row. */
+  k: number;
   /** Points farther than this are left out. */
   maxDistance?: number;
 }
 
-export interface NearestJob {
-  tree: Tree;
-  /** The tree itself if the call gave none. Query `i` fills all of row `queries.order[i]`. */
-  queries: SortedPoints;
+/** Where `findNearest` puts its rows. */
+export interface NearestOutputOptions {
+  /** With `false`, the result has indices alone. */
+  distances?: boolean;
+  /** Arrays to fill in place of new ones, each with `k` entries for every row. */
+  out?: { indices?: Uint32Array; distances?: Float32Array | Float64Array };
+}
+
+export interface CountOptions extends SearchOptions {
+  /** A point at just this distance counts. */
+  radius: number;
+}
+
+export interface WithinOptions extends CountOptions {
+  /** With `true`, the result has distances too. */
+  distances?: boolean;
+}
+
+export interface SearchJob {
+  points: PointView | TreeIndex;
+  queries?: PointView;
+  invalid: 'throw' | 'last';
+  excludeSelf: boolean;
+  /** One for each query, or else for each point. */
+  rows: number;
+}
+
+export interface NearestJob extends SearchJob {
   k: number;
   maxDistance: number;
-  out: Rows;
+  out: { indices: Uint32Array; distances?: Coordinates };
+}
+
+export interface WithinJob extends SearchJob {
+  radius: number;
+  distances: boolean;
 }
 
 const OPTIONS = [
   ...INDEX_OPTIONS,
-  'k',
   'queries',
   'queryStride',
   'queryOffset',
-  'maxDistance',
+  'excludeSelf',
   'signal',
   'onProgress',
 ];
@@ -48,7 +77,7 @@ const OPTIONS = [
 const MAX_ENTRIES = 2 ** 30;
 
 /** The checks of points do not know which of a call's two arrays they are given. */
-function aboutQueries<T>(check: () => T): T {
+export function aboutQueries<T>(check: () => T): T {
   try {
     return check();
   } catch (error) {
@@ -59,7 +88,7 @@ function aboutQueries<T>(check: () => T): T {
 
 function viewQueries(
   dims: number,
-  { queries, queryStride, queryOffset }: NearestOptions,
+  { queries, queryStride, queryOffset }: SearchOptions,
 ): PointView | undefined {
   if (queries !== undefined) {
     return aboutQueries(() =>
@@ -71,6 +100,7 @@ function viewQueries(
 }
 
 function checkIndex(index: TreeIndex, { dims = index.dims, stride, offset }: IndexOptions): TreeIndex {
+  TreeIndex.treeOf(index);
   if (dims !== index.dims) throw new RangeError(`dims is ${dims}, but the index has ${index.dims}`);
   if (stride === undefined && offset === undefined) return index;
   throw new TypeError(
@@ -78,49 +108,81 @@ function checkIndex(index: TreeIndex, { dims = index.dims, stride, offset }: Ind
   );
 }
 
-/** Checks the arguments at once, and then builds the tree on the CPU, in a call that reports no progress. */
-export async function nearestJob(
-  core: EngineCore,
+/** `own` names the options that only this call takes. */
+function searchJob(
+  call: string,
   positions: Points | PointIndex,
-  options: NearestOptions,
-): Promise<NearestJob> {
-  checkOptions('findNearest', options, OPTIONS);
+  options: SearchOptions,
+  own: string[],
+): SearchJob {
+  checkOptions(call, options, [...own, ...OPTIONS]);
   checkCall(options);
   if (show(positions) === 'Object' && 'bytes' in positions && !(positions instanceof TreeIndex)) {
     throw new TypeError('a posted index is only its bytes; pass it through openIndex first');
   }
+  const invalid = checkChoice('invalid', options.invalid, ['throw', 'last'] as const);
+  const points =
+    positions instanceof TreeIndex ? checkIndex(positions, options) : viewPositions(positions, options);
+  const queries = viewQueries(points.dims, options);
+  const excludeSelf = checkBoolean('excludeSelf', options.excludeSelf);
+  if (excludeSelf && queries) {
+    throw new TypeError('excludeSelf leaves a point out of its own row, so it cannot go with queries');
+  }
+  return { points, queries, invalid, excludeSelf, rows: (queries ?? points).count };
+}
+
+function checkRows(
+  { points, queries }: SearchJob,
+  length: number,
+  options: NearestOutputOptions,
+): NearestJob['out'] {
+  const { out = {} } = options;
+  if (show(out) !== 'Object') throw new TypeError(`out must be { indices, distances }, got ${show(out)}`);
+  checkOptions('out', out, ['indices', 'distances']);
+  const hasDistances = checkBoolean('distances', options.distances ?? true);
+  if (!hasDistances && out.distances)
+    throw new TypeError('distances is false, so out.distances would not be filled');
+  const inputs = [
+    ...(points instanceof TreeIndex ? [points.bytes] : points.arrays),
+    ...(queries?.arrays ?? []),
+  ];
+  const indices = outputArray(Uint32Array, length, out.indices, inputs, 'out.indices');
+  if (!hasDistances) return { indices };
+  const size =
+    out.distances === undefined ? 8 : checkFloats('out.distances', out.distances).BYTES_PER_ELEMENT;
+  const others = [...inputs, indices];
+  return {
+    indices,
+    distances: outputArray<Coordinates>(floatType(size), length, out.distances, others, 'out.distances'),
+  };
+}
+
+export function nearestJob(
+  positions: Points | PointIndex,
+  options: NearestOptions & NearestOutputOptions,
+): NearestJob {
+  const job = searchJob('findNearest', positions, options, ['k', 'maxDistance', 'distances', 'out']);
   const k = checkInteger('k', options.k, 1);
   const maxDistance = checkDistance('maxDistance', options.maxDistance ?? Infinity);
-  const invalid = checkChoice('invalid', options.invalid, ['throw', 'last'] as const);
-  const source =
-    positions instanceof TreeIndex ? checkIndex(positions, options) : viewPositions(positions, options);
-  const queryView = viewQueries(source.dims, options);
-  const rows = (queryView ?? source).count;
-  if (rows * k > MAX_ENTRIES) {
+  if (job.rows * k > MAX_ENTRIES) {
     throw new RangeError(
-      `${rows} rows of ${k} are over the ${MAX_ENTRIES} entries of one call; give queries in batches`,
+      `${job.rows} rows of ${k} are over the ${MAX_ENTRIES} entries of one call; give queries in batches`,
     );
   }
-  const sort = async (call: Call, view: PointView): Promise<SortedPoints> => {
-    const order = await orderInCall(call, { view, within: 'path', invalid: 'last' }, (job) =>
-      sortOnCpu(call, job),
-    );
-    const allocate = () => allocateSorted(view, order, invalid);
-    const sorted = view === queryView ? aboutQueries(allocate) : allocate();
-    await call.run(copySteps(view, sorted));
-    return sorted;
-  };
-  const build = async (call: Call): Promise<[Tree, SortedPoints]> => {
-    const tree = source instanceof TreeIndex ? TreeIndex.treeOf(source) : buildTree(await sort(call, source));
-    return [tree, queryView ? await sort(call, queryView) : tree];
-  };
-  const route = { count: source.count + rows, crossover: Infinity, onGpu: build, onCpu: build };
-  const [tree, queries] = await core.run({ signal: options.signal }, route);
-  const out = { indices: new Uint32Array(rows * k), distances: new Float64Array(rows * k) };
-  // No backend fills the row of an invalid query, or any row if there are no points.
-  if (queries.count < rows || tree.count === 0) {
-    out.indices.fill(MISSING);
-    out.distances.fill(Infinity);
-  }
-  return { tree, queries, k, maxDistance, out };
+  return { ...job, k, maxDistance, out: checkRows(job, job.rows * k, options) };
+}
+
+export function withinJob(
+  call: 'findWithin' | 'countWithin',
+  positions: Points | PointIndex,
+  options: WithinOptions,
+): WithinJob {
+  const job = searchJob(
+    call,
+    positions,
+    options,
+    call === 'findWithin' ? ['radius', 'distances'] : ['radius'],
+  );
+  const radius = checkDistance('radius', options.radius);
+  return { ...job, radius, distances: checkBoolean('distances', options.distances) };
 }

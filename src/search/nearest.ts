@@ -1,153 +1,96 @@
-// The k nearest points to one query, for any input: the nearer boxes are opened first.
-import {
-  COARSE,
-  FINE,
-  limitOf,
-  lowestBit,
-  measureBoxes,
-  measurePoints,
-  query,
-  scaleFor,
-  sums,
-  TINY_SUM,
-} from './measure.js';
+// The collector of the k nearest points, for any input.
+import type { Hits } from './hits.js';
+import { COARSE, FINE, HUGE, type Query, scaleFor, TINY_SUM } from './query.js';
 import { Shortlist } from './shortlist.js';
-import { FAN, LEAF, MAX_LEVELS, type Tree } from './tree.js';
+import { FAN } from './tree.js';
+import { type Collector, lowestBit, type Ranking, type Walk } from './walk.js';
 
-/** The index of an entry for which there is no point. */
-export const MISSING = 0xffffffff;
+/** Takes a point's input index, and says whether it may be in the answer. */
+export type PointFilter = (index: number) => unknown;
 
-/** While fewer boxes than this wait, the nearest of all is opened next; past it, the nearest of the last node's. */
-const SORTED = 64;
-const WAITING = SORTED + MAX_LEVELS * FAN;
-/** A node's number in its level, times 16, plus that level. */
-const waitingNodes = new Int32Array(WAITING);
-const waitingSums = new Float64Array(WAITING);
+export class NearestCollector implements Collector, Ranking {
+  readonly ranking: Ranking = this;
+  readonly sums: Float64Array;
+  readonly #query: Query;
+  readonly #hits: Hits;
+  readonly #list = new Shortlist();
+  #filter?: PointFilter;
+  #hasUnderflowed = false;
 
-function lowestOf({ levels, lowest }: Tree, waiting: number): number {
-  return lowest[levels[waiting & 15] + (waiting >> 4)];
-}
+  constructor(query: Query, hits: Hits) {
+    this.sums = query.sums;
+    this.#query = query;
+    this.#hits = hits;
+  }
 
-/** Adds the children of a node that are within `worst` to the `top` that wait, and returns the new number. */
-function openNode(
-  tree: Tree,
-  level: number,
-  node: number,
-  top: number,
-  list: Shortlist,
-  scale: number,
-): number {
-  const { levels } = tree;
-  const first = levels[level - 1] + node * FAN;
-  const children = Math.min(FAN, levels[level] - first);
-  const bottom = top < SORTED ? 0 : top;
-  const nodes = waitingNodes;
-  const gaps = waitingSums;
-  let near = measureBoxes(tree, first, children, list.worst, scale);
-  for (; near !== 0; near &= near - 1) {
-    const child = lowestBit(near);
-    const sum = sums[child];
-    // Boxes often tie at 0 by overlapping, where their order is not worth a look at `lowest`.
-    const tiesMatter = sum > 0 || list.worst === 0;
-    let at = top++;
-    for (; at > bottom && gaps[at - 1] <= sum; at--) {
-      // Of equal boxes, that with the lowest index is opened first, or each of many ties could replace the last.
-      if (gaps[at - 1] === sum && (!tiesMatter || lowestOf(tree, nodes[at - 1]) > tree.lowest[first + child]))
-        break;
-      gaps[at] = gaps[at - 1];
-      nodes[at] = nodes[at - 1];
+  /** Adds the `k` nearest points to the hits, with their distances, nearest first. */
+  find(walk: Walk, k: number, maxDistance: number, filter?: PointFilter): void {
+    const most = Math.min(k, this.#query.tree.count);
+    if (most === 0) return;
+    this.#filter = filter;
+    const scale = scaleFor(maxDistance) === FINE ? FINE : 1;
+    let length = this.#findAtScale(walk, 0, most, maxDistance, scale);
+    // Sums that underflowed come first, and those that overflowed are missing. Each kind is found at its own scale.
+    if (scale === 1 && this.#hasUnderflowed) {
+      const tiny = this.#list.sums.subarray(0, length).findLastIndex((sum) => sum < TINY_SUM) + 1;
+      if (tiny > 0) this.#findAtScale(walk, 0, tiny, Infinity, FINE);
     }
-    gaps[at] = sum;
-    nodes[at] = ((node * FAN + child) << 4) | (level - 1);
-  }
-  return top;
-}
-
-function search(tree: Tree, list: Shortlist, k: number, limit: number, scale: number): void {
-  const { levels, order, count } = tree;
-  list.reset(k, limit);
-  let top = openNode(tree, levels.length - 2, 0, 0, list, scale);
-  while (top-- > 0) {
-    const sum = waitingSums[top];
-    if (sum > list.worst) continue;
-    const node = waitingNodes[top] >> 4;
-    const level = waitingNodes[top] & 15;
-    if (sum === list.worst && !list.winsTie(lowestOf(tree, waitingNodes[top]), order)) continue;
-    if (level > 0) {
-      top = openNode(tree, level, node, top, list, scale);
-    } else {
-      const points = Math.min(LEAF, count - node * LEAF);
-      list.offer(measurePoints(tree, node * LEAF, points, list.worst, scale), sums, node * LEAF, order);
+    if (length < most && maxDistance > HUGE && this.#mayOverflow()) {
+      length = Math.max(length, this.#findAtScale(walk, length, most, maxDistance, COARSE));
     }
+    this.#hits.length += length;
+    this.#filter = undefined;
   }
-  list.sort(order);
-}
 
-/** The answer of `findOne`: distances in `sums`, and in `places` where each point is in the tree. */
-const found = new Shortlist();
-const rescaled = new Shortlist();
-
-/** Searches again at `scale`, and takes the entries from `start` on from that search. */
-function redo(tree: Tree, start: number, k: number, maxDistance: number, scale: number): number {
-  search(tree, rescaled, k, limitOf(maxDistance * scale), scale);
-  for (let i = start; i < rescaled.length; i++) {
-    found.places[i] = rescaled.places[i];
-    found.sums[i] = Math.sqrt(rescaled.sums[i]) / scale;
+  nearChildren(node: number): number {
+    return this.#query.measureChildren(node);
   }
-  return rescaled.length;
-}
 
-function isAtQuery({ dims, points }: Tree, place: number): boolean {
-  for (let axis = 0; axis < dims; axis++) if (points[place * dims + axis] !== query[axis]) return false;
-  return true;
-}
-
-/** Leaves the nearest points to `query` in `found`, and returns how many there are. */
-function findOne(tree: Tree, k: number, maxDistance: number): number {
-  if (scaleFor(maxDistance) === FINE) {
-    found.reset(k, 0);
-    return redo(tree, 0, k, maxDistance, FINE);
+  isStillNear(node: number, sum: number): boolean {
+    const { limit, tree } = this.#query;
+    return sum < limit || (sum === limit && this.#list.wouldTake(sum, tree.lowest[node]));
   }
-  search(tree, found, k, limitOf(maxDistance), 1);
-  // Sums that underflowed come first, and those that overflowed last. The entries between them are right.
-  const { sums, places, length } = found;
-  let tiny = 0;
-  let hasUnderflowed = false;
-  for (; tiny < length && sums[tiny] < TINY_SUM; tiny++) hasUnderflowed ||= !isAtQuery(tree, places[tiny]);
-  let finite = 0;
-  for (; finite < length && sums[finite] < Infinity; finite++) sums[finite] = Math.sqrt(sums[finite]);
-  if (hasUnderflowed) redo(tree, 0, tiny, Infinity, FINE);
-  return finite < length ? redo(tree, finite, k, maxDistance, COARSE) : length;
-}
 
-/** The input indices of the nearest points to `query`, nearest first. */
-export function nearestIndices(tree: Tree, k: number, maxDistance: number): Uint32Array {
-  if (tree.count === 0) return new Uint32Array(0);
-  const indices = new Uint32Array(findOne(tree, Math.min(k, tree.count), maxDistance));
-  for (let i = 0; i < indices.length; i++) indices[i] = tree.order[found.places[i]];
-  return indices;
-}
+  /** Otherwise each of many ties could replace the last. But boxes often tie at 0 only by overlapping. */
+  tiesMatter(sum: number): boolean {
+    return sum > 0 || this.#query.limit === 0;
+  }
 
-/** `k` entries for each query, nearest first. */
-export interface Rows {
-  /** Input indices. An entry with no point is `0xffffffff`. */
-  indices: Uint32Array;
-  /** Euclidean distances. An entry with no point is `Infinity`. */
-  distances: Float64Array;
-}
+  addLeaf(start: number): void {
+    const query = this.#query;
+    const list = this.#list;
+    const { order } = query.tree;
+    for (let near = query.measureLeaf(start); near !== 0; near &= near - 1) {
+      const i = lowestBit(near);
+      const sum = this.sums[i];
+      const index = order[start + i];
+      if (!list.wouldTake(sum, index) || (this.#filter && !this.#filter(index))) continue;
+      if (sum < TINY_SUM) this.#hasUnderflowed ||= query.distanceTo(start + i) > 0;
+      list.add(sum, index);
+    }
+    query.limit = list.worstOr(query.limit);
+  }
 
-/** Fills one row with the nearest points to the query that starts at `queries[from]`. The tree is not empty. */
-export function fillRow(
-  { tree, k, maxDistance }: { tree: Tree; k: number; maxDistance: number },
-  queries: ArrayLike<number>,
-  from: number,
-  { indices, distances }: Rows,
-  row: number,
-): void {
-  for (let axis = 0; axis < tree.dims; axis++) query[axis] = queries[from + axis];
-  const length = findOne(tree, Math.min(k, tree.count), maxDistance);
-  for (let i = 0; i < k; i++) {
-    indices[row * k + i] = i < length ? tree.order[found.places[i]] : MISSING;
-    distances[row * k + i] = i < length ? found.sums[i] : Infinity;
+  /** Walks, and writes the entries from `from` on past the end of the hits. Returns how many it found in all. */
+  #findAtScale(walk: Walk, from: number, k: number, maxDistance: number, scale: number): number {
+    const list = this.#list;
+    const hits = this.#hits;
+    this.#query.setRadius(maxDistance, scale);
+    this.#hasUnderflowed = false;
+    list.reset(k);
+    walk.run(this);
+    list.sort();
+    hits.reserve(list.length);
+    for (let i = from; i < list.length; i++) {
+      hits.indices[hits.length + i] = list.indices[i];
+      hits.distances[hits.length + i] = Math.sqrt(list.sums[i]) / scale;
+    }
+    return list.length;
+  }
+
+  #mayOverflow(): boolean {
+    const { position, tree } = this.#query;
+    const isHuge = (value: number): boolean => Number.isFinite(value) && Math.abs(value) > HUGE;
+    return position.some(isHuge) || tree.boxes.subarray(0, 2 * FAN * tree.dims).some(isHuge);
   }
 }

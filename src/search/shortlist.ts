@@ -1,107 +1,88 @@
-import { lowestBit } from './measure.js';
-
 /** A list up to this long is kept sorted. A longer one is a heap, since insertion would take quadratic time. */
 const MAX_SORTED = 128;
 
 /** The best `k` points so far: by sum, and then by input index. */
 export class Shortlist {
   sums: Float64Array = new Float64Array(MAX_SORTED);
-  /** Where each point is in the tree. */
-  places: Int32Array = new Int32Array(MAX_SORTED);
+  indices: Uint32Array = new Uint32Array(MAX_SORTED);
   length = 0;
-  /** No larger sum can enter. */
-  worst = Infinity;
   #k = 0;
+  /** Where the worst entry of a full list is. */
+  #last = 0;
 
-  reset(k: number, limit: number): void {
+  reset(k: number): void {
     const capacity = Math.max(k, MAX_SORTED);
     // Also when far too long, so that one large search does not hold its memory for ever.
     if (this.sums.length < capacity || this.sums.length > 64 * capacity) {
       this.sums = new Float64Array(capacity);
-      this.places = new Int32Array(capacity);
+      this.indices = new Uint32Array(capacity);
     }
     this.length = 0;
-    this.worst = limit;
     this.#k = k;
+    this.#last = k > MAX_SORTED ? 0 : k - 1;
   }
 
-  /** Whether the point `index` would enter at a sum of `worst`. */
-  winsTie(index: number, order: Uint32Array): boolean {
-    return this.length < this.#k || index < order[this.places[this.#k > MAX_SORTED ? 0 : this.#k - 1]];
+  /** The sum of the worst entry, or `limit` while there is room. */
+  worstOr(limit: number): number {
+    return this.length < this.#k ? limit : this.sums[this.#last];
   }
 
-  /** Takes those that are good enough of the points from the place `start` on that have a bit in `near`. */
-  offer(near: number, offered: Float64Array, start: number, order: Uint32Array): void {
-    const { sums, places } = this;
+  wouldTake(sum: number, index: number): boolean {
+    return this.length < this.#k || this.#isWorse(this.#last, sum, index);
+  }
+
+  /** Adds a point that it would take. */
+  add(sum: number, index: number): void {
+    const { sums, indices } = this;
     const k = this.#k;
-    for (; near !== 0; near &= near - 1) {
-      const i = lowestBit(near);
-      const sum = offered[i];
-      const place = start + i;
-      if (sum > this.worst || (sum === this.worst && !this.winsTie(order[place], order))) continue;
-      if (k > MAX_SORTED) {
-        this.#addToHeap(sum, place, order);
-        continue;
-      }
-      let at = this.length < k ? this.length++ : k - 1;
-      for (; at > 0; at--) {
-        const before = sums[at - 1];
-        if (before < sum || (before === sum && order[places[at - 1]] < order[place])) break;
-        sums[at] = before;
-        places[at] = places[at - 1];
-      }
-      sums[at] = sum;
-      places[at] = place;
-      if (this.length === k) this.worst = sums[k - 1];
+    if (k > MAX_SORTED && this.length === k) {
+      this.#sink(0, k, sum, index);
+      return;
     }
+    let at = this.length < k ? this.length++ : k - 1;
+    for (; k <= MAX_SORTED && at > 0 && this.#isWorse(at - 1, sum, index); at--) {
+      sums[at] = sums[at - 1];
+      indices[at] = indices[at - 1];
+    }
+    sums[at] = sum;
+    indices[at] = index;
+    if (k > MAX_SORTED && this.length === k) this.#makeHeap();
   }
 
   /** Puts the best first. Nothing may be added after it. */
-  sort(order: Uint32Array): void {
+  sort(): void {
     if (this.#k <= MAX_SORTED) return;
-    if (this.length < this.#k) this.#makeHeap(order);
-    const { sums, places } = this;
+    if (this.length < this.#k) this.#makeHeap();
+    const { sums, indices } = this;
     for (let end = this.length - 1; end > 0; end--) {
       const sum = sums[end];
-      const place = places[end];
+      const index = indices[end];
       sums[end] = sums[0];
-      places[end] = places[0];
-      this.#sink(0, end, sum, place, order);
+      indices[end] = indices[0];
+      this.#sink(0, end, sum, index);
     }
   }
 
-  #addToHeap(sum: number, place: number, order: Uint32Array): void {
-    if (this.length === this.#k) {
-      this.#sink(0, this.length, sum, place, order);
-    } else {
-      this.sums[this.length] = sum;
-      this.places[this.length++] = place;
-      if (this.length < this.#k) return;
-      this.#makeHeap(order);
-    }
-    this.worst = this.sums[0];
-  }
-
-  #makeHeap(order: Uint32Array): void {
-    const { sums, places, length } = this;
-    for (let at = (length >> 1) - 1; at >= 0; at--) this.#sink(at, length, sums[at], places[at], order);
+  #makeHeap(): void {
+    const { sums, indices, length } = this;
+    for (let at = (length >> 1) - 1; at >= 0; at--) this.#sink(at, length, sums[at], indices[at]);
   }
 
   /** Puts a point in the hole `at` of a heap of `end` entries, or as far below it as it belongs. */
-  #sink(at: number, end: number, sum: number, place: number, order: Uint32Array): void {
-    const { sums, places } = this;
+  #sink(at: number, end: number, sum: number, index: number): void {
+    const { sums, indices } = this;
     for (let child = 2 * at + 1; child < end; child = 2 * at + 1) {
-      if (child + 1 < end && this.#isWorse(child + 1, sums[child], places[child], order)) child++;
-      if (!this.#isWorse(child, sum, place, order)) break;
+      if (child + 1 < end && this.#isWorse(child + 1, sums[child], indices[child])) child++;
+      if (!this.#isWorse(child, sum, index)) break;
       sums[at] = sums[child];
-      places[at] = places[child];
+      indices[at] = indices[child];
       at = child;
     }
     sums[at] = sum;
-    places[at] = place;
+    indices[at] = index;
   }
 
-  #isWorse(at: number, sum: number, place: number, order: Uint32Array): boolean {
-    return this.sums[at] > sum || (this.sums[at] === sum && order[this.places[at]] > order[place]);
+  #isWorse(at: number, sum: number, index: number): boolean {
+    return this.sums[at] > sum || (this.sums[at] === sum && this.indices[at] > index);
   }
 }

@@ -1,4 +1,4 @@
-// A copy of the finite points in the curve's order: what a tree is built on, and how a batch takes its queries.
+// A copy of the finite points in the curve's order, which a tree is built on.
 import { arrayType, type NumberArray } from '../base/arrays.js';
 import { isValid } from '../order/pick.js';
 import { invalidPoint } from '../points/faults.js';
@@ -17,13 +17,16 @@ export interface SortedPoints {
 
 /** The most that a typed array holds on every host. It also keeps each element's index within 31 bits. */
 const MAX_BYTES = 2 ** 32 - 2 ** 16;
-const BATCH = 256;
-/** Points copied between yields. */
-const SLICE = 1 << 17;
+/** Points that are read together, so that the later axes find an interleaved point in the cache. */
+const GATHERED = 256;
 
 /** The bytes of the float that holds every coordinate. */
-function floatSize(view: PointView): number {
+export function floatSize(view: PointView): number {
   return view.arrays.some((array) => /(Float64|nt32)Array/.test(arrayType(array) ?? '')) ? 8 : 4;
+}
+
+export function floatType(size: number): Float32ArrayConstructor | Float64ArrayConstructor {
+  return size === 8 ? Float64Array : Float32Array;
 }
 
 export function checkSize(view: PointView): PointView {
@@ -40,55 +43,37 @@ export function viewSorted(
   { dims, count }: { dims: number; count: number },
   size: number,
 ): SortedPoints {
-  const points = new (size === 8 ? Float64Array : Float32Array)(
-    buffer as ArrayBuffer,
-    byteOffset,
-    count * dims,
-  );
+  const points = new (floatType(size))(buffer as ArrayBuffer, byteOffset, count * dims);
   return { dims, count, points, order: new Uint32Array(buffer, byteOffset + points.byteLength, count) };
 }
 
-function gather({ dims, points, order }: SortedPoints, view: PointView, start: number, end: number): void {
-  const { arrays, offsets, stride } = view;
-  for (let axis = 0; axis < dims; axis++) {
-    const array = arrays[axis];
-    const offset = offsets[axis];
-    for (let i = start; i < end; i++) points[i * dims + axis] = array[offset + order[i] * stride];
-  }
-}
-
-/**
- * Room for the finite points, which `order` has first, for `copySteps` to fill. Both arrays share one buffer,
- * after `headroom` bytes that are left to the caller.
- */
-export function allocateSorted(
-  view: PointView,
-  order: Uint32Array,
-  invalid: 'throw' | 'last',
-  headroom: number = 0,
-): SortedPoints {
-  const { dims } = view;
+/** The part of an order that holds the finite points, which come first. */
+export function finitePart(view: PointView, order: Uint32Array, invalid: 'throw' | 'last'): Uint32Array {
   let { count } = view;
   while (count > 0 && !isValid(view, order[count - 1])) count--;
   if (count < view.count && invalid === 'throw') throw invalidPoint({ view }, order[count]);
-  const size = floatSize(view);
-  const buffer = new ArrayBuffer(headroom + count * (dims * size + 4));
-  const sorted = viewSorted(buffer, headroom, { dims, count }, size);
-  sorted.order.set(order.subarray(0, count));
-  return sorted;
+  return order.subarray(0, count);
 }
 
-/** Fills `sorted.points`, in slices of some milliseconds. It has no progress to report. */
-export function* copySteps(view: PointView, sorted: SortedPoints): Generator<0, void> {
-  // So `gather` meets two array types only, and stays fast whatever else a program indexes.
-  const Floats = floatSize(view) === 8 ? Float64Array : Float32Array;
+/** The same points in floats, so that `gather` meets two array types only, and stays fast whatever a program indexes. */
+export function floatView(view: PointView): PointView {
+  const Floats = floatType(floatSize(view));
   const floats = (array: NumberArray) => (arrayType(array)?.startsWith('Float') ? array : new Floats(array));
   const arrays = view.interleaved
     ? view.arrays.slice().fill(floats(view.arrays[0]))
     : view.arrays.map(floats);
-  const source = { ...view, arrays };
-  for (let start = 0; start < sorted.count; start += BATCH) {
-    if (start > 0 && start % SLICE === 0) yield 0;
-    gather(sorted, source, start, Math.min(start + BATCH, sorted.count));
+  return { ...view, arrays };
+}
+
+/** Copies the points that `order` lists into `target`, interleaved. */
+export function gather(view: PointView, order: Uint32Array, target: Coordinates): void {
+  const { dims, arrays, offsets, stride } = view;
+  for (let start = 0; start < order.length; start += GATHERED) {
+    const end = Math.min(start + GATHERED, order.length);
+    for (let axis = 0; axis < dims; axis++) {
+      const array = arrays[axis];
+      const offset = offsets[axis];
+      for (let i = start; i < end; i++) target[i * dims + axis] = array[offset + order[i] * stride];
+    }
   }
 }

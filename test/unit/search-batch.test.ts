@@ -1,9 +1,10 @@
-import { Worker } from 'node:worker_threads';
 import fc from 'fast-check';
-import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createEngine } from '../../src/node.js';
 import { createIndex, findNearest } from '../../src/search/index.js';
+import { NearestCollector } from '../../src/search/nearest.js';
 import { cloud, MISSING, nearestRows, SHAPES } from '../support/brute-force.js';
+import { watchWorkers } from '../support/workers.js';
 
 const engine = await createEngine({ backend: 'cpu' });
 
@@ -29,6 +30,7 @@ const cases = fc.record({
   ),
   count: fc.oneof(fc.nat(100), fc.integer({ min: 80, max: 600 }), fc.integer({ min: 80, max: 600 })),
   k: fc.oneof(
+    fc.constant(1),
     fc.integer({ min: 1, max: 20 }),
     fc.integer({ min: 1, max: 20 }),
     fc.integer({ min: 1, max: 300 }),
@@ -56,30 +58,28 @@ function agreesWithBruteForce(find, numRuns) {
   return fc.assert(property, { numRuns });
 }
 
-afterEach(() => vi.restoreAllMocks());
+afterEach(() => {
+  vi.restoreAllMocks();
+  vi.unstubAllGlobals();
+});
 
 test('rows agree with brute force', async () => {
   await agreesWithBruteForce((points, options) => findNearest(engine, points, options), 100);
 });
 
 test('the kernels answer ordinary queries themselves, near or far, and hand a heap of ties over', async () => {
-  const { Instance } = WebAssembly;
-  const handedOver = vi.fn();
-  vi.spyOn(WebAssembly, 'Instance').mockImplementation(function watched(module, imports) {
-    if (!imports.index) return new Instance(module, imports);
-    return new Instance(module, {
-      ...imports,
-      index: { fillRow: handedOver.mockImplementation(imports.index.fillRow) },
-    });
-  });
+  const handedOver = vi.spyOn(NearestCollector.prototype, 'find');
   const queries = cloud('uniform', Float32Array, 3, 300, 2).map((x) => 9 * x - 4);
   for (const Type of [Float32Array, Float64Array]) {
     const points = cloud('uniform', Type, 3, 3000);
-    await findNearest(engine, points, { k: 16 });
-    await findNearest(engine, points, { k: 16, queries });
+    for (const k of [1, 16]) {
+      await findNearest(engine, points, { k });
+      await findNearest(engine, points, { k, queries });
+    }
   }
   expect(handedOver).not.toHaveBeenCalled();
-  await findNearest(engine, cloud('coincident', Float32Array, 3, 1000), { k: 16 });
+  // In many dimensions a block has few queries, and the heap's one row serves all blocks.
+  await findNearest(engine, new Float32Array(32 * 20_000), { dims: 32, k: 16 });
   expect(handedOver).toHaveBeenCalledTimes(1);
 });
 
@@ -173,13 +173,57 @@ test('points and queries each have their own layout', async () => {
   expectRows(await findNearest(engine, points, { ...options, queries: { columns } }), expected);
 });
 
+test.each([
+  [1, 'uniform'],
+  [5, 'lattice'],
+  [3, 'coincident'],
+  [200, 'half coincident'],
+])('excludeSelf drops a point by its index, so its twins stay: k = %i, %s', async (k, shape) => {
+  const points = cloud(shape, Float32Array, 2, 150);
+  const all = nearestRows(points, { dims: 2, k: k + 1 });
+  const isKept = (_, i) => {
+    const row = Math.floor(i / (k + 1));
+    const self = all.indices.subarray(row * (k + 1), (row + 1) * (k + 1)).indexOf(row);
+    return i % (k + 1) !== (self < 0 ? k : self);
+  };
+  expectRows(await findNearest(engine, points, { dims: 2, k, excludeSelf: true }), {
+    indices: all.indices.filter(isKept),
+    distances: all.distances.filter(isKept),
+  });
+});
+
+test("rows go into the caller's arrays, with f32 distances or none", async () => {
+  const points = cloud('uniform', Float32Array, 3, 100);
+  const options = { k: 4, maxDistance: 0.2 };
+  const { indices, distances } = nearestRows(points, options);
+  const out = { indices: new Uint32Array(400).fill(7), distances: new Float32Array(400).fill(7) };
+  const rows = await findNearest(engine, points, { ...options, out });
+  expect(rows.indices).toBe(out.indices);
+  expect(rows.distances).toBe(out.distances);
+  expectRows(out, { indices, distances: Float32Array.from(distances) });
+  expect(await findNearest(engine, points, { ...options, distances: false })).toStrictEqual({ indices });
+});
+
+test('queries that already come in order have the rows that they have when shuffled', async () => {
+  const index = createIndex(cloud('uniform', Float32Array, 2, 5000), { dims: 2 });
+  const sweep = (place) =>
+    Float32Array.from(
+      { length: 20_000 },
+      (_, i) => (i % 2 ? Math.floor(place(i >> 1) / 100) : place(i >> 1) % 100) / 100,
+    );
+  const shuffle = (i) => (i * 7919) % 10_000;
+  for (const k of [1, 6]) {
+    const inOrder = await findNearest(engine, index, { k, queries: sweep((i) => i) });
+    const shuffled = (array) => array.map((_, i) => array[k * shuffle(Math.floor(i / k)) + (i % k)]);
+    expectRows(await findNearest(engine, index, { k, queries: sweep(shuffle) }), {
+      indices: shuffled(inOrder.indices),
+      distances: shuffled(inOrder.distances),
+    });
+  }
+});
+
 describe('a long call', () => {
   const points = cloud('uniform', Float32Array, 3, 30_000);
-  let threaded: Awaited<ReturnType<typeof createEngine>>;
-  beforeAll(async () => {
-    threaded = await createEngine({ backend: 'cpu', threads: 2 });
-  });
-  afterAll(() => threaded.destroy());
 
   test('reports rising progress in rows, and may run beside another', async () => {
     const calls = [];
@@ -211,13 +255,28 @@ describe('a long call', () => {
     expect(onProgress).not.toHaveBeenCalled();
   });
 
-  test('gives the same rows on two threads', async () => {
-    const expected = await findNearest(engine, points, { k: 16 });
-    const replies = vi.spyOn(Worker.prototype, 'emit');
-    const hasWorkerAnswered = () =>
-      replies.mock.calls.some(([event, reply]) => event === 'message' && reply?.output?.indices);
-    // A worker that is still starting is given no pieces.
-    while (!hasWorkerAnswered()) expectRows(await findNearest(threaded, points, { k: 16 }), expected);
+  test('says so if its index is transferred meanwhile', async () => {
+    const index = createIndex(points);
+    const onProgress = vi
+      .fn()
+      .mockImplementationOnce(() => structuredClone(index, { transfer: [index.bytes.buffer] }));
+    await expect(findNearest(engine, index, { k: 16, onProgress })).rejects.toThrow('were transferred');
+  });
+
+  test.each([
+    ['shared memory', true, ['buildLeaves', 'searchBlock']],
+    ['copies', false, ['searchBlock']],
+  ])('gives the same rows on two threads, through %s', async (_, isIsolated, tasks) => {
+    const many = cloud('uniform', Float32Array, 2, 140_000);
+    const options = { dims: 2, k: 3, queries: points };
+    const expected = await findNearest(engine, many, options);
+    vi.stubGlobal('crossOriginIsolated', isIsolated);
+    const threaded = await createEngine({ backend: 'cpu', threads: 2 });
+    onTestFinished(() => threaded.destroy());
+    await watchWorkers().until(tasks, async () =>
+      expectRows(await findNearest(threaded, many, options), expected),
+    );
+    expectRows(await findNearest(threaded, createIndex(many, { dims: 2 }), options), expected);
   });
 });
 
@@ -237,6 +296,13 @@ describe('bad arguments', () => {
     [points, { k: 1, queryStride: 4 }, 'there are none'],
     [points, { k: 1, signal: AbortSignal.abort(new Error('too late')) }, 'too late'],
     [Float32Array.of(0, 0, Infinity), { k: 1 }, /^point 0, axis 2: got Infinity/],
+    [points, { k: 1, excludeSelf: true, queries: points }, 'cannot go with queries'],
+    [points, { k: 1, excludeSelf: 1 }, 'excludeSelf must be true or false, got 1'],
+    [points, { k: 1, out: new Uint32Array(2) }, 'out must be { indices, distances }, got Uint32Array'],
+    [points, { k: 1, out: { indices: new Uint32Array(3) } }, 'out.indices has length 3, expected 2'],
+    [points, { k: 1, out: { distances: new Int32Array(2) } }, 'must be a Float32Array or a Float64Array'],
+    [points, { k: 3, out: { distances: points } }, 'out.distances overlaps another array'],
+    [points, { k: 1, distances: false, out: { distances: new Float32Array(2) } }, 'would not be filled'],
     [index, { k: 1, dims: 2 }, 'dims is 2, but the index has 3'],
     [index, { k: 1, stride: 4 }, 'not to an index'],
     [structuredClone(index), { k: 1 }, 'openIndex'],

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { createIndex } from '../../src/search/index.js';
 import { TreeIndex } from '../../src/search/point-index.js';
 import { byDistance, cloud, SHAPES } from '../support/brute-force.js';
@@ -89,6 +89,19 @@ describe('where squares leave the range of f64', () => {
     },
   );
 
+  test('a point is within the distance reported for it, among the smallest numbers too', () => {
+    const points = cloud('lattice', Float64Array, 2, 60).map((x) => x * Number.MIN_VALUE);
+    const index = createIndex(points, { dims: 2 });
+    const distances = new Float64Array(60);
+    const all = index.nearest([0, 0], 60, { distances });
+    for (const radius of distances) {
+      const near = all.filter((_, i) => distances[i] <= radius);
+      expect(ascending(index.within([0, 0], radius))).toEqual(ascending(near));
+      expect(index.nearest([0, 0], 60, { maxDistance: radius })).toEqual(near);
+    }
+    expect(createIndex(Float64Array.of(5e-324, 5e-324), { dims: 2 }).within([0, 0], 5e-324)).toHaveLength(1);
+  });
+
   test('one answer may span every magnitude', () => {
     const xs = [Number.MAX_VALUE, -1e308, 2e200, -1e200, 1, 3e-200, -2e-200, 1e-323, 5e-324, 0];
     const index = createIndex(Float64Array.from(xs.flatMap((x) => [x, x])), { dims: 2 });
@@ -114,6 +127,12 @@ describe('among 100,000 points, a search reads few', () => {
     ['with one far outlier', () => line(1).fill(1e30, 0, 1), [500.2], [500, 501]],
     ['from so far that all tie', () => line(1), [1e30], [0, 1]],
     ['when the indices of those ties run backwards', () => line(-1), [1e30], [0, 1]],
+    [
+      'across all of f64',
+      () => line(1).map((i) => (i - 50_000) * 3.4e303),
+      [1.36e308 + 1e302],
+      [90_000, 90_001],
+    ],
     ['where every square underflows', () => line(1e-200), [500.2e-200], [500, 501]],
     ['and the indices run backwards', () => line(-1e-200), [-500.2e-200], [500, 501]],
   ])('%s', (_, points, query, expected) => {
@@ -130,6 +149,47 @@ describe('among 100,000 points, a search reads few', () => {
     expect(reads).toBeGreaterThan(0);
     expect(reads).toBeLessThan(2000);
   });
+});
+
+describe('filter', () => {
+  const points = cloud('lattice', Float32Array, 3, 500);
+  const index = createIndex(points);
+  const query = [2.5, 1, 3];
+  const filter = (i) => i % 7 === 3;
+  const passing = byDistance(points, 3, query).filter(({ index }) => filter(index));
+
+  test('leaves points out of every kind of answer, and nearest still finds k', () => {
+    for (const k of [1, 20, 200]) {
+      expect(Array.from(index.nearest(query, k, { filter }))).toEqual(indicesOf(passing.slice(0, k)));
+    }
+    expect(index.within(query, 3, { filter })).toEqual(index.within(query, 3).filter(filter));
+    expect(index.inBox(query, [9, 9, 9], { filter })).toEqual(index.inBox(query, [9, 9, 9]).filter(filter));
+  });
+
+  test('may search the same index, or throw', () => {
+    const searching = (i) => index.nearest([6, 6, 6], 3).length === 3 && filter(i);
+    expect(index.within(query, 3, { filter: searching })).toEqual(index.within(query, 3, { filter }));
+    expect(() => index.nearest(query, 5, { filter: () => expect.fail('no') })).toThrow('no');
+    expect(Array.from(index.nearest(query, 5, { filter: searching }))).toEqual(
+      indicesOf(passing.slice(0, 5)),
+    );
+  });
+
+  test('is named when a function is passed as an argument, which is ignored', () => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    expect(index.within(query, 2, filter)).toEqual(index.within(query, 2));
+    expect(index.inBox(query, [9, 9, 9], filter)).toEqual(index.inBox(query, [9, 9, 9]));
+    expect(index.nearest(query, 2, undefined, filter)).toEqual(index.nearest(query, 2));
+    expect(warn.mock.calls).toEqual(new Array(3).fill([expect.stringContaining('pass it as { filter }')]));
+    warn.mockRestore();
+  });
+});
+
+test("nearest fills the caller's distances, with Infinity for the points that it lacks", () => {
+  const index = createIndex(Float32Array.of(5, 1, 3), { dims: 1 });
+  const distances = new Float32Array(4).fill(7);
+  index.nearest([0], 3, { maxDistance: 4, distances });
+  expect(Array.from(distances)).toEqual([1, 3, Infinity, 7]);
 });
 
 test('an empty index finds nothing', () => {
@@ -216,6 +276,19 @@ describe('bad arguments', () => {
     [
       () => index.nearest(origin, 1, { maxDistance: NaN }),
       'maxDistance must be a number of 0 or more, got NaN',
+    ],
+    [() => index.nearest(origin, 1, () => true), 'nearest takes a function as { filter }'],
+    [
+      () => index.nearest(origin, 2, { distances: new Float64Array(1) }),
+      'has length 1, and the answer has 2',
+    ],
+    [
+      () => index.nearest(origin, 1, { distances: true }),
+      'distances must be a Float32Array or a Float64Array',
+    ],
+    [
+      () => index.within(origin, 1, { filter: [1] }),
+      "filter must be a function of a point's index, got Array",
     ],
     [() => index.within(origin, -1), 'radius must be a number of 0 or more, got -1'],
     [() => index.within(origin), 'radius must be a number of 0 or more, got undefined'],
