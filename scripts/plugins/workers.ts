@@ -28,7 +28,8 @@ async function bundle(entry: string): Promise<string> {
     },
   });
   if (!('output' in result)) throw new Error(`${entry} gave no bundle`);
-  return result.output[0].code;
+  // So that it also runs as a script: Next.js, for one, copies it to where Node takes a .js file for CommonJS.
+  return `'use strict';\n${result.output[0].code.replace(/^export \{\s*\};\n?/m, '')}`;
 }
 
 /** Tests import the source, which Node cannot start as a thread. Several processes may write the file at once. */

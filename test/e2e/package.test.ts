@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, relative } from 'node:path';
+import { Script } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import type { Browser } from 'playwright-core';
 import { build, createServer, preview, type Rolldown } from 'vite';
@@ -84,6 +85,11 @@ describe('the tarball', () => {
     const kinds = Array.from(imports, ([, name]) => name.replace(/^(\.|node:).*/, '$1'));
     expect(new Set(kinds)).toEqual(new Set(['.', 'node:']));
     expect(manifest).not.toHaveProperty('dependencies');
+  });
+
+  test("has a worker's file that can be copied anywhere, since it has no import or export", () => {
+    expect(files.get('dist/hilbert-gpu-worker.js')).toContain('postMessage');
+    expect(() => new Script(files.get('dist/hilbert-gpu-worker.js'))).not.toThrow();
   });
 
   test('passes publint', () => run(folder, tool('publint'), 'run', tarball, '--strict'));
