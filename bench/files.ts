@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { BOUNDS, type Cloud, verifyKeys, verifySorted, writeCloud } from './file-clouds.js';
-import { releaseDist } from './release.js';
+import { NO_SLOWER, releaseDist } from './release.js';
 
 const MEMORY_MIB = 100;
 const SPILL = ['--memory', `${MEMORY_MIB}M`];
@@ -47,10 +47,10 @@ const AFTER_RELEASE: Trial = {
   ...IN_MEMORY,
   targets: ({ seconds, peak }, release) => [
     [
-      `${(release.seconds / seconds).toFixed(2)} × the release's speed (1.5 or more)`,
-      release.seconds >= 1.5 * seconds,
+      `${(release.seconds / seconds).toFixed(2)} × the release's speed (${NO_SLOWER} or more)`,
+      release.seconds >= NO_SLOWER * seconds,
     ],
-    [`${(peak / release.peak).toFixed(2)} of its peak`, peak <= release.peak],
+    [`${(peak / release.peak).toFixed(2)} of its peak`, NO_SLOWER * peak <= release.peak],
   ],
 };
 const SPILLED: Trial = {

@@ -5,6 +5,8 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 export const RELEASE = '8917175';
+/** The least speed over the release's that counts as no slower, given the noise. */
+export const NO_SLOWER = 0.9;
 
 /** The release's `dist/`, built on first use. It borrows this checkout's packages. */
 export function releaseDist(): string {

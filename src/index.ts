@@ -14,6 +14,7 @@ export type { RangeOptions } from './curve/ranges/ranges.js';
 export type { Variant } from './curve/shape.js';
 export type { Engine, EngineInfo, EngineOptions, Tuning } from './engine/types.js';
 export type { AdapterInfo } from './gpu/adapter.js';
+export type { KeySorter, KeySorterOptions, KeySorterRecord } from './gpu/resident/key-sorter.js';
 export type {
   BufferRange,
   Decoder,
@@ -41,8 +42,10 @@ export type { Points } from './points/layout.js';
 export { searchBox } from './search/search-box.js';
 export { boundsOf, decodeSync, encodeSync, sortSync } from './sync.js';
 
-/** Makes an engine for batches of points. One is enough for a program: it serves any number of curves. */
+/**
+ * Makes an engine for batches of points. One is enough for a program: it serves any number of curves. By default it
+ * takes a hardware GPU if there is one, and else the CPU. It rejects if `backend` is `'gpu'` and there is no adapter.
+ */
 export function createEngine(options?: EngineOptions | GPUDevice): Promise<Engine> {
   return openEngine(searchNavigator, webThreads, options);
 }
-export type { KeySorter, KeySorterOptions, KeySorterRecord } from './gpu/resident/key-sorter.js';

@@ -30,6 +30,7 @@ import { MEANT, warnOfKeySlips, warnOfPointSlips } from './points/slips.js';
 /**
  * The key of each point, in input order: `curve.keyWords` words each, least significant first. An integer
  * array holds cells; a float array, or any array given with `bounds`, holds positions.
+ * @throws RangeError that names the first point with NaN, infinity or a cell off the grid, unless `invalid` is `'last'`.
  */
 export function encodeSync(curve: Curve, points: Points, options: EncodeOptions = {}): Uint32Array {
   warnOfPointSlips('encodeSync', options);
@@ -38,7 +39,10 @@ export function encodeSync(curve: Curve, points: Points, options: EncodeOptions 
   return job.out;
 }
 
-/** The cell of each key, interleaved: `curve.dims` numbers a key. `keys` is laid out as `encodeSync` gives it. */
+/**
+ * The cell of each key, interleaved: `curve.dims` numbers a key. `keys` is laid out as `encodeSync` gives it.
+ * @throws RangeError that names the first key with more than `curve.keyBits` bits.
+ */
 export function decodeSync(curve: Curve, keys: Uint32Array, options: DecodeOptions = {}): Uint32Array {
   warnOfKeySlips('decodeSync', options);
   const job = keyJob(curve, 'decode', keys, options);
@@ -48,7 +52,9 @@ export function decodeSync(curve: Curve, keys: Uint32Array, options: DecodeOptio
 
 /**
  * Sorts points along the curve, leaving `points` as it is. `order[i]` is the input index of the i-th point,
- * and `keys` are in sorted order. Points with equal keys keep their input order.
+ * and `keys` are in sorted order. Points with equal keys keep their input order. `points` are read as
+ * `encodeSync` reads them.
+ * @throws RangeError that names the first invalid point, unless `invalid` is `'last'`.
  */
 export function sortSync(curve: Curve, points: Points, options: SortOptions = {}): SortResult {
   warnOfPointSlips('sortSync', options);

@@ -1,5 +1,16 @@
-// Hamilton's curve on planes, in any dimension and with unequal widths. docs/cpu.md derives the rules.
-import { bitsIn, ENTRY, planeIn, ROTATION, seatAxes, slots } from './slots';
+// Hamilton's curve on planes, in any dimension and with unequal widths.
+//
+// A point cannot branch on a plane, so the rules are restated without rotating the axes. The state is two planes an
+// axis: `entry`, and `rotation`, which is set on the axis that gives the lowest bit. Count the axes upwards from that
+// one, and around:
+//   code              corner ^ entry
+//   a digit's bit     the parity of `code`, less that of the axes before it
+//   lowest            the first axis with `code` set, or else the last axis
+//   next entry        corner ^ rotation; if the parity is even, the axis after `lowest` flips too
+//   next rotation     two axes after `lowest`
+// Only the digit is then rotated, by a barrel shifter over the axes that have this level, which also gives the compact
+// index. The continuous curve runs the same rules on the level's own axes alone.
+import { assignSlots, bitsIn, ENTRY, planeIn, ROTATION, slots } from './slots';
 import { bitsOf, dims, KEY_PLANES, keyBits, levels, PLANE, Variant } from './state';
 import { unrolled1, unrolled2, unrolled3 } from './unrolled';
 
@@ -128,8 +139,8 @@ export function hamilton(variant: Variant, encodes: bool): void {
       if (bitsOf(axis) >= top) width++;
       else bottom = max(bottom, bitsOf(axis));
     }
-    if (variant === Variant.Continuous) seatAxes(top, width, top === levels ? 0 : -1);
-    else if (top === levels) seatAxes(1, dims, variant === Variant.Composable ? dims - 1 : 0);
+    if (variant === Variant.Continuous) assignSlots(top, width, top === levels ? 0 : -1);
+    else if (top === levels) assignSlots(1, dims, variant === Variant.Composable ? dims - 1 : 0);
     keys -= PLANE * width * (top - bottom);
     if (width < slots || width > 3) anyLevels(bottom, top, width, keys, encodes);
     else if (width === 3) unrolled3(bottom, top, keys, encodes);

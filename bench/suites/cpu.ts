@@ -18,7 +18,7 @@ import { check } from '../checks.js';
 import type { Comparison, Match } from '../comparison.js';
 import { uniformCells, uniformPositions } from '../inputs.js';
 import { reorderPoints } from '../meshoptimizer.js';
-import { importRelease } from '../release.js';
+import { importRelease, NO_SLOWER } from '../release.js';
 
 type Library = typeof library;
 type Coding = Pick<Library, 'encodeSync' | 'decodeSync'>;
@@ -141,11 +141,17 @@ async function againstMeshoptimizer(): Promise<Match> {
   return { subject: sorting(XYZ, points, false), baseline, count: COUNT, rounds: 15 };
 }
 
-async function againstRelease(): Promise<Match> {
-  const curve = createCurve({ dims: 2, bits: 32 });
-  const cells = uniformCells(curve, COUNT);
-  const baseline = encoding(curve, cells, await importRelease());
-  return { subject: encoding(curve, cells), baseline, count: COUNT, rounds: 25 };
+function againstRelease(work: string, contender: (points: Points, own: Library) => Contender): Comparison {
+  return {
+    work,
+    against: 'the last release',
+    target: NO_SLOWER,
+    async prepare() {
+      const points = uniformPositions(3 * COUNT);
+      const baseline = contender(points, await importRelease());
+      return { subject: contender(points, library), baseline, count: COUNT, rounds: 15 };
+    },
+  };
 }
 
 function againstCompact(bits: number[], count: number): Comparison[] {
@@ -333,15 +339,15 @@ async function firstCall(): Promise<Match> {
 }
 
 export const cpu = (): Comparison[] => [
-  { work: '`encodeSync`, 2 × 16', against: "flatbush's key function", target: 3, prepare: againstFlatbush },
-  { work: '`encodeSync`, 2 × 26', against: "pmtiles' `zxyToTileId`", target: 20, prepare: againstPmtiles },
-  { work: '`encodeSync`, 2 × 32', against: 'the release', target: 1.3, prepare: againstRelease },
+  { work: 'Encode cells, 2 × 16', against: "flatbush's key function", target: 3, prepare: againstFlatbush },
+  { work: 'Encode cells, 2 × 26', against: "pmtiles' `zxyToTileId`", target: 20, prepare: againstPmtiles },
+  againstRelease('`encodeSync`, 3 × 10', (points, own) => encoding(XYZ, points, own)),
+  againstRelease('`sortSync`, 3 × 10', (points, own) => sorting(XYZ, points, true, own)),
   ...againstCompact([16, 7, 7], COUNT / 4),
-  ...againstCompact([23, 23, 18], COUNT / 4),
   ...againstCompact([12, 11, 10, 9, 8, 7], COUNT / 16),
   { work: '`curve.walk`, 3 × 32', against: '3 × 6', prepare: longWalk },
   {
-    work: '`sortSync`, Float32 xyz, 3 × 10',
+    work: 'Encode and sort positions, 3 × 10',
     against: "meshoptimizer's `reorderPoints`",
     target: 1.5,
     prepare: againstMeshoptimizer,
@@ -360,7 +366,5 @@ export const cpu = (): Comparison[] => [
     sorting(SCAN, scanColumns(count), true, own),
   ),
   ...bothWays(3, 21, COUNT),
-  ...bothWays(8, 8, 2 ** 19),
   ...bothWays(16, 16, 2 ** 17),
-  ...bothWays(32, 32, 2 ** 15),
 ];

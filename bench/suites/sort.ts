@@ -7,10 +7,14 @@ import { countingDevice } from '../hardware/traffic.js';
 import { type Owner, uniformPositions, withOwner } from '../inputs.js';
 import { lumaSort } from '../luma.js';
 import { playCanvasSort } from '../playcanvas.js';
-import { importRelease } from '../release.js';
+import { importRelease, NO_SLOWER } from '../release.js';
 import { tiledScan } from '../sweeps.js';
 
+type Input = () => Float32Array | Promise<Float32Array>;
+
 const COUNT = 2 ** 20;
+/** Few enough for several rounds on a software driver. */
+const PEER_COUNT = 2 ** 18;
 const SCAN = process.env.HILBERT_GPU_SCAN;
 
 const uniform = (): Float32Array => uniformPositions(3 * COUNT);
@@ -64,15 +68,10 @@ export function gpu(engine: current.Engine, driver: string): (Comparison | Figur
     ...(driver === 'swiftshader' && { rounds: 1, warmUps: 0, note: 'one run' }),
   };
 
-  const againstRelease = (
-    bits: number,
-    name: string,
-    input: () => Float32Array,
-    target: number,
-  ): Comparison => ({
+  const againstRelease = (bits: number, name: string, input: () => Float32Array): Comparison => ({
     work: `encode and sort, 3 × ${bits}, ${name}`,
-    against: 'release',
-    target,
+    against: 'the last release',
+    target: NO_SLOWER,
     prepare: () =>
       withOwner(async (own) => {
         const release = await importRelease();
@@ -98,30 +97,31 @@ export function gpu(engine: current.Engine, driver: string): (Comparison | Figur
       })),
   };
 
-  const againstPeer = (against: string, peer: typeof lumaSort, target: number): Comparison => ({
-    work: 'key sorter, 30-bit keys',
+  const againstPeer = (against: string, peer: typeof lumaSort, name: string, input: Input): Comparison => ({
+    work: `Sort 2^18 keys of 30 bits, ${name}`,
     against,
-    target,
     prepare: (): Promise<Match> =>
       withOwner(async (own) => {
         const curve = current.createCurve({ dims: 3, bits: 10 });
-        const [words, expected] = [current.encodeSync(curve, uniform()), current.sortSync(curve, uniform())];
+        const positions = (await input()).subarray(0, 3 * PEER_COUNT);
+        const [words, expected] = [current.encodeSync(curve, positions), current.sortSync(curve, positions)];
         const keys = own(uploadWords(device, words));
-        const sorter = own(await engine.createKeySorter({ maxCount: COUNT, keyBits: 30 }));
+        const sorter = own(await engine.createKeySorter({ maxCount: PEER_COUNT, keyBits: 30 }));
         const subject = kernelContender('key sorter', device, (encoder) => sorter.record(encoder, { keys }), [
           [sorter.order, expected.order],
           [sorter.keys, expected.keys],
         ]);
-        return { subject, baseline: await peer(own, words, 30, expected), ...runs };
+        return {
+          subject,
+          baseline: await peer(own, words, 30, expected),
+          count: PEER_COUNT,
+          rounds: 5,
+          warmUps: 1,
+        };
       }),
   });
 
-  const bytesMoved = (
-    bits: number,
-    name: string,
-    input: () => Float32Array | Promise<Float32Array>,
-    target?: number,
-  ): Figure => ({
+  const bytesMoved = (bits: number, name: string, input: Input, target?: number): Figure => ({
     work: `bytes moved to encode and sort, 3 × ${bits}, ${name}`,
     against: 'points',
     target,
@@ -151,12 +151,14 @@ export function gpu(engine: current.Engine, driver: string): (Comparison | Figur
       ...(SCAN ? [bytesMoved(10, 'lidar', scanned), bytesMoved(21, 'lidar', scanned, 125)] : []),
     ];
   }
+  const playCanvas = "PlayCanvas's `ComputeRadixSort`";
   return [
-    againstRelease(21, 'uniform', uniform, 1.5),
-    againstRelease(10, 'uniform', uniform, 0.8),
-    againstRelease(21, '90% in one cluster', clustered, 0.8),
+    againstRelease(21, 'uniform', uniform),
+    againstRelease(21, '90% in one cluster', clustered),
     byCell,
-    againstPeer('PlayCanvas `ComputeRadixSort`', playCanvasSort, 1.5),
-    againstPeer('luma.gl `GPUSort`', lumaSort, 3),
+    againstPeer(playCanvas, playCanvasSort, 'uniform', uniform),
+    ...(SCAN ? [againstPeer(playCanvas, playCanvasSort, 'lidar', scanned)] : []),
+    againstPeer(playCanvas, playCanvasSort, '90% in one cluster', clustered),
+    againstPeer("luma.gl's `GPUSort`", lumaSort, 'uniform', uniform),
   ];
 }

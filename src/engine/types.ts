@@ -18,6 +18,7 @@ import type { ThinOptions } from '../order/thin.js';
 import type { DecodeOptions, EncodeOptions, SortOptions, SortResult } from '../points/jobs.js';
 import type { Points } from '../points/layout.js';
 
+/** The options of `createEngine`. */
 export interface EngineOptions {
   /**
    * `'auto'` (default) takes a hardware adapter or else the CPU, and sends small calls to the CPU.
@@ -39,6 +40,7 @@ export interface EngineOptions {
   workerUrl?: string | URL;
 }
 
+/** What an engine runs on, as of now. */
 export interface EngineInfo {
   /** One line that names the adapter, or the CPU. */
   description: string;
@@ -50,6 +52,7 @@ export interface EngineInfo {
   threads: number;
 }
 
+/** What `engine.tune` measured for one curve. */
 export interface Tuning {
   /** What `kernel: 'auto'` takes. */
   kernels: { encode: Kernel; decode: Kernel };
@@ -58,22 +61,27 @@ export interface Tuning {
 }
 
 /**
+ * Runs calls on a GPU or on the CPU, with the same results and the same errors for bad input.
  * Keys are `curve.keyWords` words each, least significant first. Cells are interleaved, a word an axis.
  * A call reads its input while it runs, so leave that as it is until the promise settles.
  */
 export interface Engine extends Disposable {
   /** An `'auto'` engine turns to `'cpu'` when its GPU fails. */
   readonly backend: 'gpu' | 'cpu';
+  /** The adapter, or why there is none; and the threads. */
   readonly info: EngineInfo;
   /** The device, while the backend is `'gpu'`: make the buffers for `record` on it. */
   readonly device: GPUDevice | undefined;
 
+  /** The key of each point, in input order, as `encodeSync` gives it. */
   encode(curve: Curve, points: Points, options?: EncodeOptions): Promise<Uint32Array>;
+  /** The cell of each key, as `decodeSync` gives it. */
   decode(curve: Curve, keys: Uint32Array, options?: DecodeOptions): Promise<Uint32Array>;
   /** From the keys of the `'morton'` variant over the same grid to those of `curve`. */
   mortonToHilbert(curve: Curve, codes: Uint32Array, options?: DecodeOptions): Promise<Uint32Array>;
+  /** From the keys of `curve` to those of the `'morton'` variant over the same grid. */
   hilbertToMorton(curve: Curve, keys: Uint32Array, options?: DecodeOptions): Promise<Uint32Array>;
-  /** A stable sort along the curve. */
+  /** A stable sort along the curve, as `sortSync` gives it: `order[i]` is the input index of the i-th point. */
   sort(curve: Curve, points: Points, options?: SortOptions): Promise<SortResult>;
   /** The order that `spatialOrder` gives, with the keying and sorting on this engine's backend. */
   spatialOrder(points: Points, options?: SpatialOrderOptions): Promise<Uint32Array>;
@@ -82,11 +90,15 @@ export interface Engine extends Disposable {
   /** The result of `detailOrder`, found on this engine's backend and threads. */
   detailOrder(points: Points, options?: PositionOptions): Promise<DetailOrder>;
 
+  /** A pass from points to keys, over buffers on the GPU. Like the four below, it rejects on the CPU. */
   createEncoder(curve: Curve, options: EncoderOptions): Promise<Encoder>;
+  /** A pass from keys to cells, over buffers on the GPU. */
   createDecoder(curve: Curve, options: DecoderOptions): Promise<Decoder>;
+  /** A pass that encodes and sorts points which stay on the GPU. */
   createSorter(curve: Curve, options: SorterOptions): Promise<Sorter>;
-  /** Sorts keys that the caller made. */
+  /** A pass that sorts integer or float keys which the caller made on the GPU. */
   createKeySorter(options: KeySorterOptions): Promise<KeySorter>;
+  /** A pass that copies records on the GPU into a sorted order. */
   createGather(options: GatherOptions): Promise<Gather>;
 
   /** Times the kernels, and the GPU against the CPU, on this adapter. `'auto'` then follows the result. */

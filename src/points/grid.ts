@@ -4,6 +4,10 @@ import { type Bounds, safeZoom, zoomedExtents } from '../curve/box.js';
 import type { CurveShape } from '../curve/shape.js';
 
 export const FITS = ['uniform', 'stretch', 'gis'] as const;
+/**
+ * How bounds map to the grid. `'uniform'` makes cells cubes, `'stretch'` fills each axis on its own, and `'gis'` rounds
+ * as flatbush and its kin do.
+ */
 export type Fit = (typeof FITS)[number];
 
 /** `cell = floor((v * zoom - origin) * scale)`, clamped. A flat axis has all three 0. */

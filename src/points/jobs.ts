@@ -20,6 +20,7 @@ import {
 } from './layout.js';
 
 export interface CallOptions {
+  /** Ends the call between two blocks of work, with `signal.reason` as its error. */
   signal?: AbortSignal;
   /** Called as the work advances; both numbers count points. */
   onProgress?: (done: number, total: number) => void;
@@ -39,16 +40,19 @@ export interface PointOptions extends BatchOptions, LayoutOptions {
   invalid?: 'throw' | 'last';
 }
 
+/** The options of `encodeSync` and `engine.encode`. */
 export interface EncodeOptions extends PointOptions {
   /** Filled in place of a new array: exactly `curve.keyWords` words a point. */
   out?: Uint32Array;
 }
 
+/** The options of the calls that take keys. */
 export interface DecodeOptions extends BatchOptions {
   /** Filled in place of a new array of the same length. */
   out?: Uint32Array;
 }
 
+/** Points in the order of their keys. */
 export interface SortResult {
   /** `order[i]` is the input index of the i-th point along the curve. */
   order: Uint32Array;
@@ -56,6 +60,7 @@ export interface SortResult {
   keys: Uint32Array;
 }
 
+/** The options of `sortSync` and `engine.sort`. */
 export interface SortOptions extends PointOptions {
   /** Filled in place of new arrays. One array alone is taken for `order`. */
   out?: Partial<SortResult> | Uint32Array;

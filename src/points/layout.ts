@@ -1,7 +1,7 @@
 import { arrayType, checkNumberArray, type NumberArray } from '../base/arrays.js';
 import { checkInteger, isList, show } from '../base/checks.js';
 
-/** One interleaved array, or one array an axis. */
+/** One interleaved array (x, y, z, x, y, z, …), or `{ columns }` with one array an axis, all of one length. */
 export type Points = NumberArray | { columns: readonly NumberArray[] };
 
 export interface LayoutOptions {
