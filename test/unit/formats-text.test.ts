@@ -99,6 +99,7 @@ describe('the same two points', () => {
       '4.25,5,6\n',
     ],
     "pandas' numbered columns": ['0,1,2\n', '1.5,-2,3\n', '4.25,5,6\n'],
+    'numbered columns, saved by a spreadsheet': ['sep=;\n0;1;2;\n', '1,5;-2;3;\n', '4,25;5;6;\n'],
     "pandas' numbered columns and index": [',0,1,2\n', '0,1.5,-2,3\n', '1,4.25,5,6\n'],
     'a molecule': ['2\n\n', 'O 1.5 -2 3\n', 'H 4.25 5 6\n'],
     'a molecule with an energy': ['2\n-76\n', 'O 1.5 -2 3 0.1\n', 'H 4.25 5 6 0.2\n'],

@@ -10,7 +10,7 @@ import { startsWithNumbering } from './unnamed.js';
 
 type Wanted = ReadOptions['columns'];
 
-const FRACTION = /\d[.e]|\.\d/i;
+const FRACTION = /\d[.,e]|[.,]\d/i;
 
 const wordsOf = (line: string = ''): string[] => line.match(/\S+/g) ?? [];
 
@@ -70,17 +70,29 @@ function withRowNames(table: Table, text: string): Table {
 
 /** pandas numbers unnamed columns from 0, after an empty field for its index. Among whole numbers that may be a point. */
 function withNumberedHeader(table: Table): Table {
-  const { fields } = table.rows[0];
+  // Under a header of names, 0,1,2 is a point.
+  if (table.header !== undefined && !table.names.some(isNumber)) return table;
+  const top = table.header ?? table.first;
+  const row = table.rows[top];
+  const fields = row.fields.slice(0, filledWidth(row.fields));
   const firstAxis = fields[0] === '' ? 1 : 0;
   const numbers = fields.slice(firstAxis);
   if (numbers.length < 2 || numbers.some((field, column) => field.trim() !== `${column}`)) return table;
-  const below = pointRows({ ...table, first: 1 });
+  const below = pointRows({ ...table, first: top + 1 });
   if (below.length < 2 && firstAxis === 0) return table;
   const hasFractions = (column: number): boolean =>
-    below.every((row) => isEmpty(row.fields[column] ?? '') || FRACTION.test(row.fields[column]));
-  if (firstAxis === 0 && !numbers.some((_, column) => hasFractions(column)))
-    return { ...table, isNumbered: true };
-  return { ...table, header: 0, first: 1, names: fields.map(() => ''), firstAxis, isNumbered: true };
+    below.every((other) => isEmpty(other.fields[column] ?? '') || FRACTION.test(other.fields[column]));
+  if (firstAxis > 0 || numbers.some((_, column) => hasFractions(column))) {
+    return {
+      ...table,
+      header: top,
+      first: top + 1,
+      names: fields.map(() => ''),
+      firstAxis,
+      numberedRow: row,
+    };
+  }
+  return top === 0 ? { ...table, numberedRow: row } : table;
 }
 
 /** What the search for a header gives, unless the file follows one of these conventions. */

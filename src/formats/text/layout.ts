@@ -73,12 +73,12 @@ function sampleOf(
 }
 
 function widthsOf(
-  { rows, header, names, isOpenEnded, isNumbered }: Table,
+  { rows, header, names, isOpenEnded, numberedRow }: Table,
   sample: Row[],
 ): Pick<TextLayout, 'leastWidth' | 'width'> {
   // A remark may name only the first columns.
   if (header !== undefined && (isOpenEnded || sample.length === 0 || !isRemark(rows[header].fields))) {
-    return { leastWidth: isNumbered ? names.length : filledWidth(names), width: names.length };
+    return { leastWidth: numberedRow ? names.length : filledWidth(names), width: names.length };
   }
   if (sample.length === 0) return { leastWidth: 3, width: 3 };
   const width = sample[0].fields.length;
@@ -100,10 +100,10 @@ export function detectLayout(
 ): TextLayout {
   const newline = newlineOf(text);
   const table = requireTable(source, text, newline, encoding, options);
-  const { delimiter, rows, names, isMolecule = false, isNumbered } = table;
+  const { delimiter, rows, names, isMolecule = false, numberedRow } = table;
   const placeOf = (row: Row): string => `line ${1 + countLines(text, newline, row.start)}`;
   const header = table.header === undefined ? undefined : rows[table.header];
-  const named = header && !isNumbered && pickColumns(source, placeOf(header), names, options.columns);
+  const named = header && !numberedRow && pickColumns(source, placeOf(header), names, options.columns);
   const labels = named ? labelRows(table, named, options) : [];
   const first = labels.length > 0 ? rows.indexOf(labels[labels.length - 1]) + 1 : table.first;
   const { sample, isCounted } = sampleOf(table, first, source.name);
@@ -121,7 +121,7 @@ export function detectLayout(
   const notes = labels
     .filter((row) => row !== unitRow)
     .map((row) => `${placeOf(row)} holds no numbers: kept under the header, but not read as a point`);
-  if (isNumbered) notes.push(numberedNote(placeOf(rows[0]), header !== undefined));
+  if (numberedRow) notes.push(numberedNote(placeOf(numberedRow), header !== undefined));
   if (doubt) notes.push(doubt);
   const titles = header || isMolecule ? [] : rows.slice(0, first).filter(({ fields }) => !isRemark(fields));
   if (titles.length > 0)

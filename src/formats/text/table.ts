@@ -20,8 +20,8 @@ export interface Table extends Reading {
   isMolecule?: boolean;
   /** Rows may have any number of fields after the named ones. */
   isOpenEnded?: boolean;
-  /** The first row is `0,1,2`, as the header or as a point. */
-  isNumbered?: boolean;
+  /** A first row of `0,1,2`, which is the header or a point. */
+  numberedRow?: Row;
 }
 
 /** What may stand before the names in a header that is written as a remark: `# x y z`, `//X,Y,Z`, `# columns: x y z`. */
