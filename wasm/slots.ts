@@ -22,7 +22,7 @@ export function planeIn(slot: i32, level: i32): usize {
 }
 
 /**
- * Seats the `count` axes of `bits` or more. A new curve starts with slot `direction` as its direction. If that is
+ * Gives a slot to each of the `count` axes of `bits` or more. A new curve starts with slot `direction` as its direction. If that is
  * negative the curve goes on, and the axes of more than `bits`, which had slots, keep their state.
  */
 export function assignSlots(bits: i32, count: i32, direction: i32): void {

@@ -31,7 +31,7 @@ export function invalidPointsOf(job: SortJob): { mark(index: number): void; putL
   };
 }
 
-export function* sortSteps(job: SortJob, _threads?: unknown): Steps {
+export function* sortSteps(job: SortJob): Steps {
   const { curve, count, out } = job;
   if (count === 0) return;
   const { mark, putLast } = invalidPointsOf(job);
