@@ -1,5 +1,5 @@
 // `createNeighbours`: a grid over points that stay on the GPU, built anew by each `record`.
-import { checkInteger, show } from '../../base/checks.js';
+import { checkBoolean, checkInteger, show } from '../../base/checks.js';
 import { checkOptions } from '../../base/options.js';
 import { type Bounds, type BoundsLike, checkBounds } from '../../curve/box.js';
 import { coreOf } from '../../engine/call.js';
@@ -97,9 +97,7 @@ function checkSpace({ bounds, dims }: NeighboursOptions, periodic: boolean): Bou
 }
 
 function checkGrid(options: NeighboursOptions): NeighbourGrid {
-  const { periodic = false } = options;
-  if (typeof periodic !== 'boolean')
-    throw new TypeError(`periodic must be true or false, got ${show(periodic)}`);
+  const periodic = checkBoolean('periodic', options.periodic);
   const maxCount = checkInteger('maxCount', options.maxCount, 0);
   const radius = checkLength('radius', options.radius);
   return { axes: gridAxes(checkSpace(options, periodic), radius, maxCount, periodic), radius, periodic };
