@@ -1,29 +1,56 @@
 // Runs each sample of the manual as a module of its own, against the built package.
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join, posix } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { formatWithOptions, inspect, promisify } from 'node:util';
 import { deserialize } from 'node:v8';
-import { build, preview, transformWithOxc } from 'vite';
+import * as esbuild from 'esbuild';
+import { build, preview } from 'vite';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { launchChromium } from '../support/chromium.js';
-import { anchorsOf, pages, relativeLinksOf, root, samplesOf, textOf } from '../support/doc-pages.js';
+import { anchorsIn, pages, relativeLinksOf, root, samplesOf, textOf } from '../support/doc-pages.js';
+import { sharedPoints } from '../support/shared-points.js';
+
+/** A file here is added to the end of the sample of its name, and so can check that sample's variables. */
+const CHECKS = join(root, 'test/e2e/sample-checks');
+
+function checkOf(name) {
+  const path = join(CHECKS, `${name}.js`);
+  return existsSync(path) ? readFileSync(path, 'utf8') : '';
+}
 
 /** Inside the checkout, where `hilbert-gpu` resolves through the package's own exports. */
 async function folderWith(code) {
   mkdirSync(join(root, '.cache'), { recursive: true });
   const folder = mkdtempSync(join(root, '.cache/sample-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  writeFileSync(
-    join(folder, 'sample.js'),
-    (await transformWithOxc(code, 'sample.ts', { target: 'node20' })).code,
-  );
+  await esbuild.build({
+    stdin: { contents: code, loader: 'ts', resolveDir: CHECKS },
+    outfile: join(folder, 'sample.js'),
+    bundle: true,
+    packages: 'external',
+    // Or else the project's own would lead from the package's name to its source.
+    tsconfigRaw: {},
+    format: 'esm',
+    target: 'node20',
+  });
   return folder;
 }
 
-async function runInNode(code) {
+async function runInNode(code, context) {
   const cwd = await folderWith(code);
+  if (code.includes("readFile('scan.las')"))
+    copyFileSync(sharedPoints(context, 'autzen_trim.las'), join(cwd, 'scan.las'));
   // The quicker of the two software drivers to compile.
   const driver = process.platform === 'linux' ? { HILBERT_GPU_DRIVER: 'llvmpipe' } : {};
   const env = { ...driver, ...process.env, SAMPLE_REPORT: join(cwd, 'report') };
@@ -44,13 +71,20 @@ async function runInBrowser(code) {
     logLevel: 'error',
     build: { minify: false, rolldownOptions: { input, output: { entryFileNames: 'sample.js' } } },
   });
-  writeFileSync(join(folder, 'dist/index.html'), '<!doctype html><title>Sample</title>');
+  writeFileSync(
+    join(folder, 'dist/index.html'),
+    '<!doctype html><link rel=icon href=data:,><title>Sample</title>',
+  );
   const server = await preview({ root: folder, preview: { host: '127.0.0.1', port: 0 } });
   onTestFinished(() => server.close());
   const browser = await launchChromium();
   onTestFinished(() => browser.close());
   const page = await browser.newPage();
   await page.goto(server.resolvedUrls.local[0]);
+  // A WebGPU error throws nothing: the page only logs it.
+  page.on('console', (message) => {
+    if (/^(error|warning)$/.test(message.type())) expect.soft(message.text()).toBe('');
+  });
   // As text, since Vitest would rewrite the import.
   return page.evaluate(`{
     const report = { claims: [], submissions: 0 };
@@ -83,6 +117,11 @@ test('a claim holds only for its own value', () => {
   expect(holds(['[1, 3]', [1, 4]])).toBe(false);
 });
 
+test('each further check belongs to a sample', () => {
+  const names = pages.flatMap(samplesOf).map(({ name }) => `${name}.js`);
+  expect(names).toEqual(expect.arrayContaining(readdirSync(CHECKS)));
+});
+
 test('docs/api.md names every export', async () => {
   const api = textOf('docs/api.md');
   const lists = ['index', 'formats/index', 'search/index'].flatMap((entry) =>
@@ -101,14 +140,14 @@ describe.for(pages)('%s', (page) => {
       const [path, anchor] = link.split('#');
       const target = path ? posix.join(page, '..', decodeURI(path)) : page;
       if (!existsSync(root + target)) return true;
-      return anchor && target.endsWith('.md') && !anchorsOf(target).includes(anchor);
+      return anchor && target.endsWith('.md') && !anchorsIn(textOf(target)).includes(anchor);
     });
     expect(broken).toEqual([]);
   });
 
-  for (const { place, code, claims, inBrowser } of samplesOf(page)) {
-    test(`the sample at ${place} runs and gives what it claims`, async () => {
-      const report = await (inBrowser ? runInBrowser : runInNode)(code);
+  for (const { place, name, code, claims, inBrowser } of samplesOf(page)) {
+    test(`the sample at ${place} runs and gives what it claims`, async (context) => {
+      const report = await (inBrowser ? runInBrowser : runInNode)(code + checkOf(name), context);
       expect(report.claims.length).toBeGreaterThanOrEqual(claims);
       expect(report.claims.filter((claim) => !holds(claim))).toEqual([]);
       if (/createEngine\(\{[^}]*(backend: 'gpu'|device)/.test(code))
