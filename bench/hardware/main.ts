@@ -66,9 +66,17 @@ const kernelRows: (string | number)[][] = [];
 for (const { name, count, run } of workloads) {
   console.error(name);
   const engine = await createEngine({ backend: 'gpu', device });
-  await run(engine, device, count);
+  const counted: Traffic[] = [];
+  await run(engine, device, count, {
+    async leaveOut(work) {
+      counted.push(...(await takeTraffic()));
+      work();
+      await takeTraffic();
+    },
+  });
+  counted.push(...(await takeTraffic()));
   // An engine checks its device once, which is no part of a call's cost.
-  const kernels = (await takeTraffic()).filter(({ label }) => !label.endsWith(' check'));
+  const kernels = counted.filter(({ label }) => !label.endsWith(' check'));
   engine.destroy();
   const total = { dispatches: 0, bytes: 0, operations: 0, isEstimate: false };
   for (const traffic of kernels) {

@@ -3,20 +3,28 @@ import { bind, computePass } from '../../src/gpu/passes/dispatch.js';
 import { readWords, uploadWords, verifyWords } from '../../src/measure/gpu-timing.js';
 import {
   createCurve,
+  createEngine,
   type Engine,
   encodeSync,
   reorder,
   type SorterOptions,
   sortSync,
 } from '../../src/node.js';
-import { createIndex, createNeighbours, findNearest } from '../../src/search/index.js';
+import { createIndex, createNeighbours, createTree, findNearest } from '../../src/search/index.js';
 import { uniformCells, uniformPositions } from '../inputs.js';
+import meanDistance from './mean-distance.wgsl?raw';
+import { generateScan } from '../../src/measure/scan.js';
 import within from './within.wgsl?raw';
+
+export interface Meter {
+  /** Submits work that only prepares a call or checks it, and is no part of its cost. */
+  leaveOut(work: () => void): Promise<void>;
+}
 
 export interface Workload {
   name: string;
   count: number;
-  run(engine: Engine, device: GPUDevice, count: number): Promise<void>;
+  run(engine: Engine, device: GPUDevice, count: number, meter: Meter): Promise<void>;
 }
 
 const COUNT = 2 ** 20;
@@ -28,6 +36,12 @@ const unitBox = (dims: number): { min: number[]; max: number[] } => ({
   max: new Array(dims).fill(1),
 });
 
+function submit(device: GPUDevice, record: (commands: GPUCommandEncoder) => void): void {
+  const commands = device.createCommandEncoder();
+  record(commands);
+  device.queue.submit([commands.finish()]);
+}
+
 /** Submits what `record` records, and compares the start of `output` with `expected`. */
 async function check(
   device: GPUDevice,
@@ -35,9 +49,7 @@ async function check(
   output: GPUBuffer,
   expected: Uint32Array,
 ): Promise<void> {
-  const commands = device.createCommandEncoder();
-  record(commands);
-  device.queue.submit([commands.finish()]);
+  submit(device, record);
   verifyWords('the result', await readWords(device, output, expected.length), expected);
 }
 
@@ -125,17 +137,78 @@ const neighbours: Workload = {
   },
 };
 
-const nearest: Workload = {
-  name: 'The 16 nearest',
+const K = 16;
+
+/** Compares the first rows with the CPU's, in any order, since near ties may swap. */
+function checkRows(positions: Float32Array, indices: Uint32Array): void {
+  const index = createIndex(positions);
+  for (let i = 0; i < SAMPLE; i++) {
+    const expected = index.nearest(positions.subarray(3 * i, 3 * i + 3), K);
+    verifyWords('the nearest', indices.slice(K * i, K * i + K).sort(), expected.sort());
+  }
+}
+
+const buildTree = (data: string, positionsOf: (count: number) => Float32Array): Workload => ({
+  name: `Build a tree, ${data}`,
+  count: COUNT,
+  async run(engine, device, count, meter) {
+    const positions = positionsOf(count);
+    const tree = await createTree(engine, { maxCount: count });
+    const nearest = await tree.createNearest({ k: K, maxQueries: SAMPLE });
+    const points = uploadWords(device, positions);
+    submit(device, (commands) => tree.record(commands, { points }));
+    await meter.leaveOut(() => submit(device, (commands) => nearest.record(commands, { queries: points })));
+    checkRows(positions, await readWords(device, nearest.indices, K * SAMPLE));
+  },
+});
+
+const nearestInRows: Workload = {
+  name: `The ${K} nearest, in a built tree`,
+  count: SEARCH_COUNT,
+  async run(engine, device, count, meter) {
+    const positions = uniformPositions(3 * count);
+    const tree = await createTree(engine, { maxCount: count });
+    const nearest = await tree.createNearest({ k: K });
+    const points = uploadWords(device, positions);
+    await meter.leaveOut(() => submit(device, (commands) => tree.record(commands, { points })));
+    submit(device, (commands) => nearest.record(commands, {}));
+    checkRows(positions, await readWords(device, nearest.indices, K * SAMPLE));
+  },
+};
+
+const nearestInShader: Workload = {
+  name: `The ${K} nearest, by \`tree_nearest\``,
+  count: SEARCH_COUNT,
+  async run(engine, device, count, meter) {
+    const positions = uniformPositions(3 * count);
+    const tree = await createTree(engine, { maxCount: count });
+    const nearest = await tree.createNearest({ k: K, maxQueries: 0 });
+    const [points, means] = [positions, new Float32Array(count)].map((words) => uploadWords(device, words));
+    await meter.leaveOut(() => submit(device, (commands) => tree.record(commands, { points })));
+    const label = "a user's mean distance";
+    const module = device.createShaderModule({ label, code: nearest.wgsl + meanDistance });
+    const pipeline = device.createComputePipeline({ label, layout: 'auto', compute: { module } });
+    submit(device, (commands) =>
+      computePass(commands, (pass) => {
+        pass.setBindGroup(1, nearest.bindGroup(pipeline));
+        bind(device, pipeline, [points, means])(pass, count);
+      }),
+    );
+    const queries = positions.subarray(0, 3 * SAMPLE);
+    const { distances } = await findNearest(await createEngine({ backend: 'cpu' }), positions, { k: K, queries });
+    for (const [i, mean] of new Float32Array((await readWords(device, means, SAMPLE)).buffer).entries()) {
+      const expected = distances.subarray(K * i, K * i + K).reduce((sum, distance) => sum + distance) / K;
+      if (!(Math.abs(mean / expected - 1) < 1e-5)) throw new Error(`mean ${i} is ${mean}, expected ${expected}`);
+    }
+  },
+};
+
+const nearestInBatch: Workload = {
+  name: `The ${K} nearest, by \`findNearest\`, with its build`,
   count: SEARCH_COUNT,
   async run(engine, _, count) {
     const positions = uniformPositions(3 * count);
-    const { indices } = await findNearest(engine, positions, { dims: 3, k: 16 });
-    const index = createIndex(positions, { dims: 3 });
-    for (let i = 0; i < SAMPLE; i++) {
-      const expected = index.nearest(positions.subarray(3 * i, 3 * i + 3), 16);
-      verifyWords('the nearest', indices.slice(16 * i, 16 * i + 16).sort(), expected.sort());
-    }
+    checkRows(positions, (await findNearest(engine, positions, { k: K })).indices);
   },
 };
 
@@ -152,5 +225,9 @@ export const WORKLOADS: Workload[] = [
   sort(10, { cellLevel: 5, by: 'cell' }),
   gather,
   neighbours,
-  nearest,
+  buildTree('uniform', (count) => uniformPositions(3 * count)),
+  buildTree('lidar', generateScan),
+  nearestInRows,
+  nearestInShader,
+  nearestInBatch,
 ];

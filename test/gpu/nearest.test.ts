@@ -1,6 +1,8 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
-import { findNearest } from '../../src/search/index.js';
+import { describe, expect, test, vi } from 'vitest';
+import { createIndex, findNearest } from '../../src/search/index.js';
 import { cloud, SHAPES } from '../support/brute-force.js';
 import { gpuEngine } from '../support/gpu-engine.js';
 import { SMALL_LIMITS, spiedEngine } from '../support/gpu-spy.js';
@@ -38,10 +40,11 @@ describe('it equals brute force', () => {
       // The side of a lattice, which is full of ties; or none.
       side: fc.constantFrom(0, 0, 2, 5, 30),
       reach: fc.constantFrom(Infinity, Infinity, 0, 1, 3),
+      excludeSelf: fc.boolean(),
       seeds: fc.tuple(seed, seed),
     });
     await fc.assert(
-      fc.asyncProperty(cases, ({ count, queryCount, side, reach, seeds }) => {
+      fc.asyncProperty(cases, ({ count, queryCount, side, reach, excludeSelf, seeds }) => {
         // An origin that no f32 holds.
         const origin = Type === Float64Array ? 2 ** 40 + 1 : 0;
         const draw = (length, seed) =>
@@ -51,7 +54,7 @@ describe('it equals brute force', () => {
         const queries = queryCount ? draw(queryCount, seeds[1]) : undefined;
         return check(
           draw(count, seeds[0]),
-          { dims, k, queries, maxDistance: reach },
+          { dims, k, queries, maxDistance: reach, excludeSelf: excludeSelf && !queries },
           { isExact: side > 0 },
         ).then(() => {});
       }),
@@ -143,6 +146,24 @@ describe('awkward data', () => {
     assertNearest({ indices, distances: distances.map((value) => value / size) }, rounded, USUAL);
   });
 
+  test.for([Float32Array, Float64Array])('points of %o that are not finite are refused, or left out', async (Type) => {
+    const points = uniform(100, Type).with(7, Number.NaN).with(30, -Infinity);
+    await expect(findNearest(engine, points, USUAL)).rejects.toThrow(/^point 2, axis 1: got NaN/);
+    await expect(check(uniform(9), { queries: points })).rejects.toThrow(/^queries: point 2, axis 1/);
+    await check(points, { invalid: 'last' });
+    assertNearest(await findNearest(engine, createIndex(points, { invalid: 'last' }), { k: 16 }), points, USUAL);
+  });
+
+  test('integers, columns and strides give the rows of packed floats', async () => {
+    const points = uniform(200).map((value) => Math.floor(1000 * value));
+    const expected = await check(points);
+    const columns = [0, 1, 2].map((axis) => Int16Array.from(points.filter((_, i) => i % 3 === axis)));
+    const padded = new Float32Array(801).map((_, i) => (i % 4 ? points[3 * (i >> 2) + (i % 4) - 1] : Number.NaN));
+    expect(await findNearest(engine, { columns }, USUAL)).toEqual(expected);
+    expect(await findNearest(engine, padded, { ...USUAL, stride: 4, offset: 1 })).toEqual(expected);
+    expect(await findNearest(engine, points, { ...USUAL, distances: false })).toEqual({ indices: expected.indices });
+  });
+
   test('what f32 cannot span is refused', async () => {
     const points = uniform(100, Float64Array).fill(1e150, 0, 1);
     await expect(findNearest(engine, points, USUAL)).rejects.toThrow(/as large as 1e\+150.*CPU/);
@@ -153,7 +174,7 @@ describe('awkward data', () => {
 describe('long and large searches', () => {
   // From the centre of a sphere no box is out of reach, so a thread reads every point.
   test.for([16, 64])(
-    "a search past llvmpipe's 65,535 turns goes on in later dispatches, for k = %i",
+    "a search that reads every point goes on in later dispatches, for k = %i",
     async (k) => {
       const next = randomWords(1);
       const points = uniform(100_000).map((value) => value - 0.5);
@@ -163,7 +184,7 @@ describe('long and large searches', () => {
       }
       const { engine: spied, spy } = await spiedEngine(engine.device);
       await check(points, { k, queries: uniform(10).map((value) => value * 1e-4) }, {}, spied);
-      expect(spy.calls.dispatchWorkgroups).toBeGreaterThan(40);
+      expect(spy.calls.mapAsync).toBeGreaterThan(3);
     },
   );
 
@@ -205,5 +226,48 @@ describe('long and large searches', () => {
     expect(spy.liveBytes).toBe(0);
     await check(uniform(100), {}, {}, small);
     expect(reports).toBe(2);
+  });
+});
+
+describe('what crosses to the GPU', () => {
+  /** An engine, and a function that gives the bytes which some work uploads. */
+  async function meteredEngine() {
+    const { engine: metered, spy } = await spiedEngine(engine.device);
+    const uploadedBy = async (work) => {
+      let bytes = 0;
+      spy.before = (name, [, , data]) => {
+        if (name === 'writeBuffer') bytes += data.byteLength;
+      };
+      await work();
+      return bytes;
+    };
+    return { metered, spy, uploadedBy };
+  }
+
+  test('points go up once, and their rows come back in one wait', async () => {
+    const { metered, spy, uploadedBy } = await meteredEngine();
+    const bytes = await uploadedBy(() => check(uniform(10_000), {}, { rows: [0, 9999] }, metered));
+    expect([Math.floor(bytes / 10_000), spy.calls.mapAsync]).toEqual([12, 1]);
+  });
+
+  test('an index goes up again only for finer queries, and leaves when it is collected', async () => {
+    const { metered, spy, uploadedBy } = await meteredEngine();
+    const points = uniform(3000);
+    const held = { index: createIndex(points) };
+    const uploads = [];
+    for (const Type of [Float32Array, Float32Array, Float64Array, Float32Array]) {
+      const options = { ...USUAL, queries: uniform(10, Type, 2) };
+      const search = async () => assertNearest(await findNearest(metered, held.index, options), points, options);
+      uploads.push((await uploadedBy(search)) > points.byteLength);
+    }
+    expect(uploads).toEqual([true, false, true, false]);
+
+    const before = spy.liveBytes;
+    held.index = undefined;
+    setFlagsFromString('--expose-gc');
+    await vi.waitFor(() => {
+      runInNewContext('gc')();
+      expect(before - spy.liveBytes).toBeGreaterThan(32 * 3000);
+    }, 10_000);
   });
 });
