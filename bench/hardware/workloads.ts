@@ -1,6 +1,7 @@
 // The calls whose kernels the report covers. Each checks its result, so that the counts are of a run that worked.
 import { bind, computePass } from '../../src/gpu/passes/dispatch.js';
 import { readWords, uploadWords, verifyWords } from '../../src/measure/gpu-timing.js';
+import { generateScan } from '../../src/measure/scan.js';
 import {
   createCurve,
   createEngine,
@@ -13,7 +14,6 @@ import {
 import { createIndex, createNeighbours, createTree, findNearest } from '../../src/search/index.js';
 import { uniformCells, uniformPositions } from '../inputs.js';
 import meanDistance from './mean-distance.wgsl?raw';
-import { generateScan } from '../../src/measure/scan.js';
 import within from './within.wgsl?raw';
 
 export interface Meter {
@@ -195,10 +195,14 @@ const nearestInShader: Workload = {
       }),
     );
     const queries = positions.subarray(0, 3 * SAMPLE);
-    const { distances } = await findNearest(await createEngine({ backend: 'cpu' }), positions, { k: K, queries });
+    const { distances } = await findNearest(await createEngine({ backend: 'cpu' }), positions, {
+      k: K,
+      queries,
+    });
     for (const [i, mean] of new Float32Array((await readWords(device, means, SAMPLE)).buffer).entries()) {
       const expected = distances.subarray(K * i, K * i + K).reduce((sum, distance) => sum + distance) / K;
-      if (!(Math.abs(mean / expected - 1) < 1e-5)) throw new Error(`mean ${i} is ${mean}, expected ${expected}`);
+      if (!(Math.abs(mean / expected - 1) < 1e-5))
+        throw new Error(`mean ${i} is ${mean}, expected ${expected}`);
     }
   },
 };

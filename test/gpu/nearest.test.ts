@@ -146,22 +146,33 @@ describe('awkward data', () => {
     assertNearest({ indices, distances: distances.map((value) => value / size) }, rounded, USUAL);
   });
 
-  test.for([Float32Array, Float64Array])('points of %o that are not finite are refused, or left out', async (Type) => {
-    const points = uniform(100, Type).with(7, Number.NaN).with(30, -Infinity);
-    await expect(findNearest(engine, points, USUAL)).rejects.toThrow(/^point 2, axis 1: got NaN/);
-    await expect(check(uniform(9), { queries: points })).rejects.toThrow(/^queries: point 2, axis 1/);
-    await check(points, { invalid: 'last' });
-    assertNearest(await findNearest(engine, createIndex(points, { invalid: 'last' }), { k: 16 }), points, USUAL);
-  });
+  test.for([Float32Array, Float64Array])(
+    'points of %o that are not finite are refused, or left out',
+    async (Type) => {
+      const points = uniform(100, Type).with(7, Number.NaN).with(30, -Infinity);
+      await expect(findNearest(engine, points, USUAL)).rejects.toThrow(/^point 2, axis 1: got NaN/);
+      await expect(check(uniform(9), { queries: points })).rejects.toThrow(/^queries: point 2, axis 1/);
+      await check(points, { invalid: 'last' });
+      assertNearest(
+        await findNearest(engine, createIndex(points, { invalid: 'last' }), { k: 16 }),
+        points,
+        USUAL,
+      );
+    },
+  );
 
   test('integers, columns and strides give the rows of packed floats', async () => {
     const points = uniform(200).map((value) => Math.floor(1000 * value));
     const expected = await check(points);
     const columns = [0, 1, 2].map((axis) => Int16Array.from(points.filter((_, i) => i % 3 === axis)));
-    const padded = new Float32Array(801).map((_, i) => (i % 4 ? points[3 * (i >> 2) + (i % 4) - 1] : Number.NaN));
+    const padded = new Float32Array(801).map((_, i) =>
+      i % 4 ? points[3 * (i >> 2) + (i % 4) - 1] : Number.NaN,
+    );
     expect(await findNearest(engine, { columns }, USUAL)).toEqual(expected);
     expect(await findNearest(engine, padded, { ...USUAL, stride: 4, offset: 1 })).toEqual(expected);
-    expect(await findNearest(engine, points, { ...USUAL, distances: false })).toEqual({ indices: expected.indices });
+    expect(await findNearest(engine, points, { ...USUAL, distances: false })).toEqual({
+      indices: expected.indices,
+    });
   });
 
   test('what f32 cannot span is refused', async () => {
@@ -173,20 +184,17 @@ describe('awkward data', () => {
 
 describe('long and large searches', () => {
   // From the centre of a sphere no box is out of reach, so a thread reads every point.
-  test.for([16, 64])(
-    "a search that reads every point goes on in later dispatches, for k = %i",
-    async (k) => {
-      const next = randomWords(1);
-      const points = uniform(100_000).map((value) => value - 0.5);
-      for (let at = 0; at < points.length; at += 3) {
-        const length = Math.hypot(points[at], points[at + 1], points[at + 2]) * (1 + next() / 2 ** 42);
-        for (let axis = 0; axis < 3; axis++) points[at + axis] /= length;
-      }
-      const { engine: spied, spy } = await spiedEngine(engine.device);
-      await check(points, { k, queries: uniform(10).map((value) => value * 1e-4) }, {}, spied);
-      expect(spy.calls.mapAsync).toBeGreaterThan(3);
-    },
-  );
+  test.for([16, 64])('a search that reads every point goes on in later dispatches, for k = %i', async (k) => {
+    const next = randomWords(1);
+    const points = uniform(100_000).map((value) => value - 0.5);
+    for (let at = 0; at < points.length; at += 3) {
+      const length = Math.hypot(points[at], points[at + 1], points[at + 2]) * (1 + next() / 2 ** 42);
+      for (let axis = 0; axis < 3; axis++) points[at + axis] /= length;
+    }
+    const { engine: spied, spy } = await spiedEngine(engine.device);
+    await check(points, { k, queries: uniform(10).map((value) => value * 1e-4) }, {}, spied);
+    expect(spy.calls.mapAsync).toBeGreaterThan(3);
+  });
 
   test('points and lists past one binding go in parts, with progress', async () => {
     const { engine: small } = await spiedEngine(engine.device, { limits: SMALL_LIMITS });
@@ -257,7 +265,8 @@ describe('what crosses to the GPU', () => {
     const uploads = [];
     for (const Type of [Float32Array, Float32Array, Float64Array, Float32Array]) {
       const options = { ...USUAL, queries: uniform(10, Type, 2) };
-      const search = async () => assertNearest(await findNearest(metered, held.index, options), points, options);
+      const search = async () =>
+        assertNearest(await findNearest(metered, held.index, options), points, options);
       uploads.push((await uploadedBy(search)) > points.byteLength);
     }
     expect(uploads).toEqual([true, false, true, false]);

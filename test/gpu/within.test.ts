@@ -34,8 +34,12 @@ test.for([
   });
   await fc.assert(
     fc.asyncProperty(cases, async ({ count, queryCount, side, radius, excludeSelf, seed }) => {
-      const points = lattice(Type, dims * count, side, seed).map((value, i) => (i === 40 ? Number.NaN : value));
-      const rows = queryCount ? { queries: lattice(Type, dims * queryCount, side, seed + 1) } : { excludeSelf };
+      const points = lattice(Type, dims * count, side, seed).map((value, i) =>
+        i === 40 ? Number.NaN : value,
+      );
+      const rows = queryCount
+        ? { queries: lattice(Type, dims * queryCount, side, seed + 1) }
+        : { excludeSelf };
       const options = { dims, radius, invalid: 'last', ...rows };
       const { offsets } = await check(points, options);
       expect(await countWithin(engine, points, options)).toEqual(

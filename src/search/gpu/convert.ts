@@ -13,13 +13,13 @@ const RANGE = 2 ** -190;
 const LEAST_F32 = 2 ** -126;
 const LARGEST_F32 = 3.4028234663852886e38;
 
-export interface Encoding extends TreeFormat {
+export interface CoordinateFormat extends TreeFormat {
   /** A power of two, by which every coordinate is multiplied. For ordinary data it is 1. */
   scale: number;
 }
 
 /** What one pass over some points finds. */
-export interface Survey {
+export interface ValueRange {
   /** Among the finite magnitudes: the least but 0, and the largest. */
   least: number;
   largest: number;
@@ -28,9 +28,9 @@ export interface Survey {
   firstInvalid: number;
 }
 
-const surveys = new WeakMap<PointView | TreeIndex, Survey>();
+const surveys = new WeakMap<PointView | TreeIndex, ValueRange>();
 
-function surveyView({ count, stride, arrays, offsets }: PointView): Survey {
+function surveyView({ count, stride, arrays, offsets }: PointView): ValueRange {
   let [least, largest, fitsF32, firstInvalid] = [Infinity, 0, true, Infinity];
   for (const [axis, array] of arrays.entries()) {
     for (let index = 0, at = offsets[axis]; index < count; index++, at += stride) {
@@ -48,7 +48,7 @@ function surveyView({ count, stride, arrays, offsets }: PointView): Survey {
 }
 
 /** It is taken once for a call's view, and once for an index. */
-export function surveyOf(points: PointView | TreeIndex): Survey {
+export function surveyOf(points: PointView | TreeIndex): ValueRange {
   const survey =
     surveys.get(points) ??
     surveyView(
@@ -58,7 +58,7 @@ export function surveyOf(points: PointView | TreeIndex): Survey {
   return survey;
 }
 
-export function joinSurveys(...all: Survey[]): Omit<Survey, 'firstInvalid'> {
+export function joinSurveys(...all: ValueRange[]): Omit<ValueRange, 'firstInvalid'> {
   return {
     least: Math.min(...all.map(({ least }) => least)),
     largest: Math.max(...all.map(({ largest }) => largest)),
@@ -67,15 +67,15 @@ export function joinSurveys(...all: Survey[]): Omit<Survey, 'firstInvalid'> {
 }
 
 /** Why no encoding holds such coordinates, if that is so. */
-export function rangeFault({ least, largest }: Omit<Survey, 'firstInvalid'>): string | undefined {
+export function rangeFault({ least, largest }: Omit<ValueRange, 'firstInvalid'>): string | undefined {
   if (largest <= LARGEST_F32 || least >= largest * RANGE) return undefined;
   return `a GPU cannot measure coordinates as small as ${least} beside one as large as ${largest}`;
 }
 
 export function encodingFor(
   dims: number,
-  { least, largest, fitsF32 }: Omit<Survey, 'firstInvalid'>,
-): Encoding {
+  { least, largest, fitsF32 }: Omit<ValueRange, 'firstInvalid'>,
+): CoordinateFormat {
   const words = fitsF32 ? 1 : 2;
   if (largest < TOO_LARGE && least >= LEAST_SAFE[words]) return { dims, words, scale: 1 };
   return {
@@ -110,7 +110,7 @@ function split(value: number, floats: Float32Array, words: Uint32Array, at: numb
 
 /** `count` points from `start` on, packed. */
 export function packPoints(
-  { dims, words, scale }: Encoding,
+  { dims, words, scale }: CoordinateFormat,
   { stride, arrays, offsets, interleaved }: PointView,
   start: number,
   count: number,

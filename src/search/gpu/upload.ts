@@ -6,7 +6,7 @@ import { computePass } from '../../gpu/passes/dispatch.js';
 import { PARAMS_BYTES, packParams } from '../../gpu/passes/params.js';
 import type { PointView } from '../../points/layout.js';
 import type { TreeIndex } from '../point-index.js';
-import { type Encoding, inputViewOf, packPoints } from './convert.js';
+import { type CoordinateFormat, inputViewOf, packPoints } from './convert.js';
 import { compileTreeBuilder } from './tree-build.js';
 import { packedInput } from './tree-code.js';
 import { pointBytes, pointsWithin, treeBytes } from './tree-layout.js';
@@ -24,7 +24,7 @@ export interface CloudPart {
 }
 
 export interface GpuCloud {
-  encoding: Encoding;
+  encoding: CoordinateFormat;
   /** One at least, and the first is the largest. */
   parts: CloudPart[];
   /** Each part's packed points, where they were asked for. */
@@ -39,7 +39,7 @@ interface UploadOptions {
 export async function uploadCloud(
   { context, signal, allocate }: Call,
   view: PointView,
-  encoding: Encoding,
+  encoding: CoordinateFormat,
   { keepsPoints = false, allocateTree = allocate }: UploadOptions,
 ): Promise<GpuCloud> {
   const { device } = context;
@@ -123,7 +123,11 @@ class KeptClouds {
 const keptByContext = new WeakMap<GpuContext, KeptClouds>();
 
 /** The result may have more words than `encoding`, if an earlier call needed them. */
-export async function uploadIndex(call: Call, index: TreeIndex, encoding: Encoding): Promise<GpuCloud> {
+export async function uploadIndex(
+  call: Call,
+  index: TreeIndex,
+  encoding: CoordinateFormat,
+): Promise<GpuCloud> {
   const { context } = call;
   const kept = keptByContext.get(context) ?? new KeptClouds(context);
   keptByContext.set(context, kept);
