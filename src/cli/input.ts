@@ -4,7 +4,7 @@ import { FormatError } from '../formats/error.js';
 import { Source, WINDOW_BYTES } from '../formats/source.js';
 import { fileError } from './errors.js';
 import { showProgress } from './progress.js';
-import { type Store, Tape } from './store.js';
+import { Spool, type Store } from './store.js';
 
 /** One read takes less than 2 GiB; less still lets progress show. */
 const READ_BYTES = 64 * WINDOW_BYTES;
@@ -14,7 +14,7 @@ const READERS = 4;
 /** A file or a pipe to read from. A regular file, or a pipe once it is held, can be read again and from anywhere. */
 export class Input {
   /** What a pipe gave, once it is held. */
-  private held?: Tape;
+  private held?: Spool;
   private cached: { at: number; bytes: Uint8Array } = { at: 0, bytes: new Uint8Array(0) };
 
   /** Without a handle it is stdin. `stats` are given for a regular file. */
@@ -98,9 +98,9 @@ export class Input {
   /** Keeps all that a pipe gives. */
   async hold(store: Store): Promise<void> {
     if (this.stats) return;
-    const tape = new Tape(store);
-    for await (const chunk of this.chunks('reading')) await tape.append(chunk);
-    this.held = tape;
+    const spool = new Spool(store);
+    for await (const chunk of this.chunks('reading')) await spool.append(chunk);
+    this.held = spool;
   }
 
   private changed(): FormatError {

@@ -1,6 +1,6 @@
 // One pass over a point file, as every command makes it.
 import type { Curve } from '../curve/curve.js';
-import { ACCEPT_INVALID } from '../formats/error.js';
+import { ACCEPT_INVALID, quote } from '../formats/error.js';
 import { openScan } from '../formats/open.js';
 import type { PointBatch, Scan } from '../formats/scan.js';
 import type { Source } from '../formats/source.js';
@@ -12,6 +12,8 @@ import { Survey } from './survey.js';
 
 export interface Pass extends Scan {
   dims: number;
+  /** The name of the column that keys are written under, if any. */
+  keyColumn?: string;
   /** Of the batches so far. */
   survey: Survey;
   /** With `--cells --invalid last`, turns what is no cell into NaN, as it is in the batches. */
@@ -52,6 +54,13 @@ export async function startPass(
   if (newColumn !== undefined && scan.format !== 'text') {
     throw new UsageError(`--key-column is for text files, and ${input.name} is ${scan.format.toUpperCase()}`);
   }
+  const keyColumn = flags.keyColumn ?? (flags.rows ? 'key' : undefined);
+  if (keyColumn && scan.attributes.some(({ name }) => name.toLowerCase() === keyColumn.toLowerCase())) {
+    throw source.fault(
+      undefined,
+      `it already has a column named ${quote(keyColumn)}; give another with --key-column`,
+    );
+  }
   const dims = scan.axes.length;
   const units = flags.cells ? undefined : scan.units;
   const survey = new Survey(dims, flags.bounds, units);
@@ -69,7 +78,7 @@ export async function startPass(
   function screen(positions: Float64Array): void {
     if (flags.cells) checkCells(source, flags, curve, scan.axes, { positions, place: () => '' });
   }
-  return { ...scan, batches: batches(), dims, units, survey, screen };
+  return { ...scan, batches: batches(), dims, units, keyColumn, survey, screen };
 }
 
 export async function surveyPoints(input: Input, flags: Flags): Promise<Pass> {

@@ -4,7 +4,7 @@ import { metresAt, type Units } from '../formats/units.js';
 const BAND = 0.01;
 
 /** The mean distance from each point to the next, over blocks of any size. Invalid points are passed over. */
-export class Steps {
+export class StepMeter {
   private count = 0;
   private distance = 0;
   private readonly previous: Float64Array;

@@ -149,7 +149,7 @@ export async function withStore<T>(
 const PAGE_BYTES = 2 ** 20;
 
 /** Bytes of any number, added at the end and read from anywhere. */
-export class Tape {
+export class Spool {
   length = 0;
   private readonly pages: Extent[] = [];
   private readonly lastPage = new Uint8Array(PAGE_BYTES);
@@ -167,7 +167,7 @@ export class Tape {
     }
   }
 
-  /** Fills `target` from byte `at` on, as far as the tape goes, and returns that part. */
+  /** Fills `target` from byte `at` on, as far as the spool goes, and returns that part. */
   read(target: Uint8Array, at: number): Uint8Array {
     const filled = target.subarray(0, Math.max(0, this.length - at));
     for (let done = 0; done < filled.length; ) {

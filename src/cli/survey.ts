@@ -2,9 +2,10 @@ import type { Bounds } from '../curve/box.js';
 import type { PointBatch } from '../formats/scan.js';
 import type { Units } from '../formats/units.js';
 import { Sample } from './sample.js';
-import { Steps } from './steps.js';
+import { StepMeter } from './steps.js';
 
-function isValid(positions: Float64Array, at: number, dims: number): boolean {
+/** Whether the point that starts at `at` has only finite coordinates. */
+export function isValid(positions: Float64Array, at: number, dims: number): boolean {
   for (let axis = 0; axis < dims; axis++) if (!Number.isFinite(positions[at + axis])) return false;
   return true;
 }
@@ -18,7 +19,7 @@ export class Survey {
   invalid = 0;
   /** Points outside `box`. */
   outside = 0;
-  readonly steps: Steps;
+  readonly steps: StepMeter;
   readonly sample: Sample;
   /** Where the first point at each minimum, and then at each maximum, stands in the file. */
   readonly places: string[] = [];
@@ -35,7 +36,7 @@ export class Survey {
   ) {
     this.ends = new Float64Array(2 * dims).fill(Infinity).fill(-Infinity, dims);
     this.movers = new Int32Array(2 * dims);
-    this.steps = new Steps(dims, units);
+    this.steps = new StepMeter(dims, units);
     this.sample = new Sample(dims);
   }
 

@@ -4,7 +4,7 @@ import { LATITUDE, LONGITUDE, plain, splitUnit, wordsOf } from './names.js';
 import type { ReadOptions } from './scan.js';
 import type { Source } from './source.js';
 
-type Wanted = ReadOptions['columns'];
+export type WantedColumns = ReadOptions['columns'];
 
 /** The usual names of the axes, best first. A third is optional; a height is no third axis for degrees. */
 const USUAL = [
@@ -46,7 +46,7 @@ function candidates(names: readonly string[], column: string | number): number[]
 }
 
 /** For each axis, the columns that could hold it; or nothing, if an axis has none. */
-export function matchColumns(names: readonly string[], wanted: Wanted): number[][] | undefined {
+export function matchColumns(names: readonly string[], wanted: WantedColumns): number[][] | undefined {
   if (wanted) {
     const found = wanted.map((column) => candidates(names, column));
     return found.every((indices) => indices.length > 0) ? found : undefined;
@@ -112,7 +112,7 @@ export function pickColumns(
   source: Source,
   place: string | undefined,
   names: readonly string[],
-  wanted: Wanted,
+  wanted: WantedColumns,
 ): number[] {
   const found = matchColumns(names, wanted);
   if (!found) {

@@ -1,4 +1,7 @@
-/** A file that is damaged, ambiguous or past a limit. The message names the file and the line or byte. */
+/**
+ * A file that is damaged, ambiguous, of a format that is not read, or past a limit. The message starts with the file's
+ * name, and gives the line or the byte where there is one.
+ */
 export class FormatError extends Error {
   override readonly name = 'FormatError';
 }

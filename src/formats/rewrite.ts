@@ -1,5 +1,5 @@
 // Writes a file again with its points in another order. The points arrive in batches, from memory or from a merge.
-import { Blocks } from './blocks.js';
+import { OutputBuffer } from './output-buffer.js';
 import { viewOf } from './source.js';
 import type { Edit, PointStorage, StoredPoints } from './storage.js';
 
@@ -11,7 +11,7 @@ export interface Original {
 }
 
 /** What lies between two rows, such as a blank line or a remark. `place` is that of the row after it. */
-interface Gap {
+interface RowGap {
   place: number;
   start: number;
   end: number;
@@ -54,7 +54,7 @@ export interface RewritePlan {
   lastRow?: Uint8Array;
 }
 
-function* eachGap(runs: Iterable<Float64Array>): Generator<Gap, undefined> {
+function* eachGap(runs: Iterable<Float64Array>): Generator<RowGap, undefined> {
   for (const run of runs) {
     for (let at = 0; at < run.length; at += GAP_NUMBERS)
       yield { place: run[at], start: run[at + 1], end: run[at + 2] };
@@ -63,9 +63,9 @@ function* eachGap(runs: Iterable<Float64Array>): Generator<Gap, undefined> {
 
 /** The new file is `head()`, then `points()` of each batch, then `tail()`. A piece is valid until the next is taken. */
 export class Rewriter {
-  private readonly blocks = new Blocks();
-  private readonly gaps: Generator<Gap, undefined>;
-  private gap?: Gap;
+  private readonly output = new OutputBuffer();
+  private readonly gaps: Generator<RowGap, undefined>;
+  private gap?: RowGap;
   private place = 0;
   private readonly start: number;
   private readonly end: number;
@@ -89,7 +89,7 @@ export class Rewriter {
   /** `newValue` gives the new column's value for a row of this batch. */
   *points({ bytes, spans }: StoredPoints, newValue?: (row: number) => string): Generator<Uint8Array> {
     if (!spans) return yield bytes;
-    const { blocks } = this;
+    const { output } = this;
     const { lines, suffix } = this.storage;
     const view = viewOf(bytes);
     const trade = this.tradedEndings();
@@ -100,16 +100,16 @@ export class Rewriter {
       const isLast = this.place === this.plan.rowCount - 1;
       const ending = trade && (isLast ? trade.last : lines?.isOpen(bytes, end) ? trade.open : undefined);
       const stop = lines && (newValue || ending) ? lines.contentEnd(bytes, start, end) : end;
-      blocks.copyFrom(view, start, stop);
-      if (suffix && newValue) blocks.copy(suffix(newValue(row)));
-      if (ending) blocks.copy(ending);
-      else blocks.copyFrom(view, stop, end);
-      if (blocks.isFull) yield blocks.take();
+      output.copyFrom(view, start, stop);
+      if (suffix && newValue) output.copy(suffix(newValue(row)));
+      if (ending) output.copy(ending);
+      else output.copyFrom(view, stop, end);
+      if (output.isFull) yield output.take();
     }
   }
 
   *tail(): Generator<Uint8Array> {
-    if (!this.storage.layout) yield this.blocks.take();
+    if (!this.storage.layout) yield this.output.take();
     yield* this.edited(this.end, this.original.size);
   }
 
@@ -126,10 +126,10 @@ export class Rewriter {
     };
   }
 
-  private *copyGap({ start, end }: Gap): Generator<Uint8Array> {
+  private *copyGap({ start, end }: RowGap): Generator<Uint8Array> {
     for (const piece of this.unchanged(start, end)) {
-      this.blocks.copy(piece);
-      if (this.blocks.isFull) yield this.blocks.take();
+      this.output.copy(piece);
+      if (this.output.isFull) yield this.output.take();
     }
     this.gap = this.gaps.next().value;
   }

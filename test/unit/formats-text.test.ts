@@ -327,6 +327,7 @@ test.each([
   ['P1 oak 1 2 3\nP2 elm 4 5 6\n', /column 1 holds no numbers.*3,4,5/],
   ['x y z\n1.5 2 3 9\n4.5 5 6 9\n', /line 2: got 4 fields, but the header has 3/],
   ['x,y\n1,2\nfrom,to\n0,1\n', /line 3: x is 'from', not a number; the line has no numbers/],
+  ['x,y\n1,(2.5)\n', /y is '\(2.5\)', not a number; write a negative number with a minus in front$/],
   ['WKT,name\n"POINT (1 2)",a\n', /WKT geometry/],
   ['SRID=4326;POINT Z (1 2 3)\nSRID=4326;POINT Z (4 5 6)\n', /WKT geometry/],
   ['', /empty/],

@@ -1,5 +1,5 @@
-import { quote } from '../../formats/error.js';
 import type { AttributeValue } from '../../formats/scan.js';
+import { quoteField } from '../../formats/text/append.js';
 import type { Engine } from '../../node.js';
 import { withEngine } from '../engine.js';
 import { checkExtension } from '../extensions.js';
@@ -26,19 +26,7 @@ function* lines(count: number, line: (index: number) => string): Generator<Uint8
 
 function csvField(value: AttributeValue): string | number {
   if (typeof value === 'number') return value;
-  if (typeof value !== 'string') return Buffer.from(value).toString('hex');
-  return /[",\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
-}
-
-/** The header that `--rows` prints. */
-function keyedHeader(input: Input, { attributes }: Pass, key: string = 'key'): string {
-  const names = attributes.map(({ name }) => name);
-  if (names.some((name) => name.toLowerCase() === key.toLowerCase())) {
-    throw new Error(
-      `${input.name}: it already has a column named ${quote(key)}; give another with --key-column`,
-    );
-  }
-  return [...names, key].map(csvField).join();
+  return typeof value === 'string' ? quoteField(value, ',') : Buffer.from(value).toString('hex');
 }
 
 async function* encodeBatches(
@@ -46,14 +34,16 @@ async function* encodeBatches(
   engine: Engine,
   pass: Pass,
   { curve, options }: Keying,
-  { keyColumn, keyFormat, rows }: Flags,
+  { keyFormat, rows }: Flags,
 ): AsyncGenerator<Uint8Array> {
-  if (rows) yield* lines(1, () => keyedHeader(input, pass, keyColumn));
+  const { attributes, keyColumn } = pass;
+  if (rows)
+    yield* lines(1, () => [...attributes.map(({ name }) => name), keyColumn ?? ''].map(csvField).join());
   for await (const { positions, reader, append } of pass.batches) {
     const count = positions.length / curve.dims;
     const value = keyPrinter(curve, await engine.encode(curve, positions, options), keyFormat);
     if (rows) {
-      const readers = pass.attributes.map((_, attribute) => reader(attribute));
+      const readers = attributes.map((_, attribute) => reader(attribute));
       yield* lines(count, (i) => `${readers.map((read) => csvField(read(i))).join()},${value(i)}`);
     } else if (append && keyColumn !== undefined) yield* append(value);
     else yield* lines(count, value);

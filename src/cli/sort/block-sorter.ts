@@ -8,6 +8,7 @@ import type { SortOptions, SortResult } from '../../points/jobs.js';
 import { sortSync } from '../../sync.js';
 import type { Keying } from '../keying.js';
 import { copyInto } from '../shared-bytes.js';
+import { isValid } from '../survey.js';
 import type { Codec, Entries } from './entries.js';
 
 /** Entries in shared memory, with their keys if those are known. */
@@ -17,17 +18,12 @@ export interface Unsorted {
 }
 
 /** How a sorted run ends. */
-export interface Ending {
+export interface RunEnd {
   /** The entries past these bytes are invalid points. */
   validBytes: number;
   last: Uint8Array;
   /** The key of `last`, and one more if it is invalid. */
   rank: bigint;
-}
-
-function isValid(positions: Float64Array, index: number, dims: number): boolean {
-  for (let axis = 0; axis < dims; axis++) if (!Number.isFinite(positions[index * dims + axis])) return false;
-  return true;
 }
 
 /** Where each entry goes. `length` is that of them all, if they have one. */
@@ -84,7 +80,7 @@ export class BlockSorter {
   ) {}
 
   /** Only a piece that came without keys has an ending. */
-  sort({ bytes, keys }: Unsorted): Ending | undefined {
+  sort({ bytes, keys }: Unsorted): RunEnd | undefined {
     const { curve } = this.keying;
     const entries = this.split(bytes);
     if (!keys) {
@@ -98,7 +94,7 @@ export class BlockSorter {
     this.reorder(entries, order);
   }
 
-  async sortOn(engine: Engine, bytes: Uint8Array): Promise<Ending> {
+  async sortOn(engine: Engine, bytes: Uint8Array): Promise<RunEnd> {
     const entries = this.split(bytes);
     const [positions, options] = this.callFor(entries);
     return this.finish(entries, positions, await engine.sort(this.keying.curve, positions, options));
@@ -115,13 +111,13 @@ export class BlockSorter {
     return [this.codec.positionsOf(entries, this.positions(count * curve.dims)), { ...options, out }];
   }
 
-  private finish(entries: Entries, positions: Float64Array, { keys, order }: SortResult): Ending {
+  private finish(entries: Entries, positions: Float64Array, { keys, order }: SortResult): RunEnd {
     const { bytes, starts } = entries;
     const { dims, keyWords } = this.keying.curve;
     const lengthAt = (place: number): number => starts[order[place] + 1] - starts[order[place]];
     const last = order.length - 1;
     let validBytes = bytes.length;
-    for (let i = last; i >= 0 && !isValid(positions, order[i], dims); i--) validBytes -= lengthAt(i);
+    for (let i = last; i >= 0 && !isValid(positions, order[i] * dims, dims); i--) validBytes -= lengthAt(i);
     this.reorder(entries, order);
     const rank = readKey(keyWords, keys, last) + BigInt(validBytes < bytes.length);
     return { validBytes, last: bytes.slice(-lengthAt(last)), rank };

@@ -3,10 +3,10 @@ import type { Flags } from '../flags.js';
 import type { Input } from '../input.js';
 import type { Keying } from '../keying.js';
 import type { Pass } from '../points.js';
-import type { Steps } from '../steps.js';
+import type { StepMeter } from '../steps.js';
 
 /** What either way of sorting a file is given. `pass` has read the header, and no point. */
-export interface SortJob {
+export interface FileSort {
   input: Input;
   flags: Flags;
   engine: Engine;
@@ -18,5 +18,5 @@ export interface SortedFile {
   /** There is none with `--adaptive`. */
   keying?: Keying;
   /** Along the new order. */
-  steps: Steps;
+  steps: StepMeter;
 }

@@ -11,7 +11,7 @@ import type { Store } from '../store.js';
 import type { Unsorted } from './block-sorter.js';
 import type { Codec } from './entries.js';
 import type { SortQueue } from './queue.js';
-import type { Run } from './runs.js';
+import type { SortedRun } from './runs.js';
 
 /** The entries of all runs that are keyed at one time, with their keys: few enough to stay in the cache. */
 const FRONT_BYTES = 2 ** 21;
@@ -22,7 +22,7 @@ const MAX_READ = 2 ** 20;
 /** Pieces under way. One thread feeds them, and could keep no more at work. */
 const DEPTH = 3;
 
-interface Setting {
+interface MergeSettings {
   codec: Codec;
   keying: Keying;
   /** The most entries in a run's front, and the most bytes unless it is one entry. */
@@ -42,7 +42,7 @@ function appended(room: Uint8Array, length: number, bytes: Uint8Array): Uint8Arr
 }
 
 /** Where the entries of a piece collect, with their keys. */
-class Stage {
+class MergeBuffer {
   length = 0;
   words = 0;
   private bytes = sharedBytes(FRONT_BYTES);
@@ -85,11 +85,11 @@ class Front {
   private buffer = new Uint8Array(0);
 
   constructor(
-    private readonly run: Run,
-    private readonly setting: Setting,
+    private readonly run: SortedRun,
+    private readonly settings: MergeSettings,
   ) {
-    this.room = new Uint32Array(setting.frontCount + 1);
-    this.job = encodeJob(setting.keying.curve, setting.positions, setting.keying.options, findBounds);
+    this.room = new Uint32Array(settings.frontCount + 1);
+    this.job = encodeJob(settings.keying.curve, settings.positions, settings.keying.options, findBounds);
     this.keys = this.job.out;
     this.window = run.extent.held?.subarray(run.start, run.end) ?? this.buffer;
     this.at = run.start;
@@ -104,7 +104,7 @@ class Front {
   private fetch(length: number): void {
     const left = this.run.end - this.at;
     if (this.window.length >= Math.min(length, left)) return;
-    const wanted = Math.min(Math.max(length, this.setting.readBytes), left);
+    const wanted = Math.min(Math.max(length, this.settings.readBytes), left);
     if (this.buffer.length < wanted) this.buffer = new Uint8Array(wanted);
     this.window = this.buffer.subarray(0, wanted);
     this.run.extent.read(this.window, this.at);
@@ -113,7 +113,7 @@ class Front {
   /** Moves the front on, once half of it has been taken. */
   advance(): void {
     if (2 * this.next < this.count || !this.hasMore) return;
-    const { codec, frontBytes, positions } = this.setting;
+    const { codec, frontBytes, positions } = this.settings;
     this.at += this.starts[this.next];
     this.window = this.window.subarray(this.starts[this.next]);
     this.fetch(frontBytes);
@@ -129,7 +129,7 @@ class Front {
 
   /** Below 0 if the key of entry `index` is less than the last key of `other`, and 0 if they are equal. */
   compare(index: number, other: Front): number {
-    const { keyWords } = this.setting.keying.curve;
+    const { keyWords } = this.settings.keying.curve;
     let difference = 0;
     for (let word = keyWords - 1; word >= 0 && difference === 0; word--) {
       difference = this.keys[index * keyWords + word] - other.keys[(other.count - 1) * keyWords + word];
@@ -150,37 +150,37 @@ class Front {
     return low;
   }
 
-  take(end: number, stage: Stage): void {
+  take(end: number, merged: MergeBuffer): void {
     if (end === this.next) return;
-    const { keyWords } = this.setting.keying.curve;
+    const { keyWords } = this.settings.keying.curve;
     const bytes = this.window.subarray(this.starts[this.next], this.starts[end]);
-    stage.append(bytes, this.keys.subarray(this.next * keyWords, end * keyWords));
+    merged.append(bytes, this.keys.subarray(this.next * keyWords, end * keyWords));
     this.next = end;
   }
 }
 
 /** Takes, run by run, all up to the first end of a front. Of equal keys, the earlier run's come first. */
-function takeRound(fronts: Front[], stage: Stage): void {
+function takeRound(fronts: Front[], merged: MergeBuffer): void {
   let first = -1;
   for (const [i, front] of fronts.entries()) {
     front.advance();
     if (front.hasMore && (first < 0 || front.compare(front.count - 1, fronts[first]) < 0)) first = i;
   }
   for (const [i, front] of fronts.entries()) {
-    front.take(first < 0 ? front.count : front.search(fronts[first], i <= first ? 0 : -1), stage);
+    front.take(first < 0 ? front.count : front.search(fronts[first], i <= first ? 0 : -1), merged);
   }
 }
 
-function bytesIn(runs: Run[]): number {
+function bytesIn(runs: SortedRun[]): number {
   return runs.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
 /** Pieces that follow each other in the order, though each is still to be sorted. Reading takes half of the memory. */
 function* piecesOf(
-  runs: Run[],
+  runs: SortedRun[],
   { codec, keying }: SortQueue,
   memory: number,
-  stages: Stage[],
+  buffers: MergeBuffer[],
 ): Generator<Unsorted> {
   const { keyWords } = keying.curve;
   const frontBytes = Math.max(MIN_FRONT, Math.floor(FRONT_BYTES / runs.length));
@@ -196,10 +196,10 @@ function* piecesOf(
     Math.ceil((each * runs.length) / 4),
   );
   for (let i = 0, left = bytesIn(runs); left > 0; i++) {
-    const stage = stages[i % DEPTH];
-    while (stage.words < words && stage.length < Math.min(length, left)) takeRound(fronts, stage);
-    left -= stage.length;
-    yield stage.take();
+    const merged = buffers[i % DEPTH];
+    while (merged.words < words && merged.length < Math.min(length, left)) takeRound(fronts, merged);
+    left -= merged.length;
+    yield merged.take();
   }
 }
 
@@ -209,18 +209,18 @@ function* piecesOf(
  * would end each round before the others had much to give.
  */
 export async function mergeRuns(
-  all: Run[],
+  all: SortedRun[],
   queue: SortQueue,
   store: Store,
   memory: number,
 ): Promise<AsyncIterable<Uint8Array>> {
-  const stages = Array.from({ length: DEPTH }, () => new Stage());
-  async function* merge(runs: Run[], label: string): AsyncGenerator<Uint8Array> {
+  const buffers = Array.from({ length: DEPTH }, () => new MergeBuffer());
+  async function* merge(runs: SortedRun[], label: string): AsyncGenerator<Uint8Array> {
     if (runs.length === 0) return;
     if (store.spilled > 0) collectGarbage();
     const total = bytesIn(runs);
     let done = 0;
-    for await (const [{ bytes }] of queue.sort(piecesOf(runs, queue, memory, stages), DEPTH)) {
+    for await (const [{ bytes }] of queue.sort(piecesOf(runs, queue, memory, buffers), DEPTH)) {
       yield bytes;
       done += bytes.length;
       showProgress(label, done, total);
@@ -231,7 +231,7 @@ export async function mergeRuns(
   let runs = all;
   while (runs.length > most) {
     const count = Math.min(most, Math.ceil(Math.sqrt(runs.length)));
-    const longer: Run[] = [];
+    const longer: SortedRun[] = [];
     for (let first = 0; first < runs.length; first += count) {
       const group = runs.slice(first, first + count);
       const extent = store.reserve(bytesIn(group));

@@ -9,7 +9,7 @@ import { Channel } from '../../threads/channel.js';
 import { nextTask } from '../../threads/next-task.js';
 import type { Task } from '../../threads/steps.js';
 import type { Keying } from '../keying.js';
-import { BlockSorter, type Ending, type Unsorted } from './block-sorter.js';
+import { BlockSorter, type RunEnd, type Unsorted } from './block-sorter.js';
 import { type Codec, recordCodec, rowCodec } from './entries.js';
 
 /** What a worker needs, as plain data. */
@@ -22,7 +22,7 @@ interface SorterArgs {
 /** Blocks that a worker holds at most: one to work on, and the next. */
 const WORKER_DEPTH = 2;
 
-export const sortEntriesTask: Task<SorterArgs, Ending | undefined, Unsorted> = {
+export const sortEntriesTask: Task<SorterArgs, RunEnd | undefined, Unsorted> = {
   name: 'sort entries',
   open({ curve: { bits, variant, dims }, options, layout }) {
     const codec = layout ? recordCodec(layout) : rowCodec(dims);
@@ -35,7 +35,7 @@ export class SortQueue {
   /** How many blocks keep all threads at work. */
   readonly depth: number;
   private readonly sorter: BlockSorter;
-  private readonly channel: Channel<Ending | undefined, Unsorted>;
+  private readonly channel: Channel<RunEnd | undefined, Unsorted>;
   private nextBlock = 0;
 
   constructor(
@@ -61,7 +61,7 @@ export class SortQueue {
   async *sort<T extends Unsorted>(
     blocks: AsyncIterable<T> | Iterable<T>,
     depth: number,
-  ): AsyncGenerator<[T, Ending | undefined]> {
+  ): AsyncGenerator<[T, RunEnd | undefined]> {
     const { replies } = this.channel;
     const queue: [number, T][] = [];
     for await (const entries of blocks) {
@@ -79,7 +79,7 @@ export class SortQueue {
     for (const waiting of queue) yield await this.sorted(waiting);
   }
 
-  private async sorted<T>([block, entries]: [number, T]): Promise<[T, Ending | undefined]> {
+  private async sorted<T>([block, entries]: [number, T]): Promise<[T, RunEnd | undefined]> {
     const { replies } = this.channel;
     let reply = replies.get(block);
     for (; !reply; reply = replies.get(block)) await this.channel.wait();
@@ -88,7 +88,7 @@ export class SortQueue {
     return [entries, reply.result];
   }
 
-  private async sortHere(block: Unsorted): Promise<Ending | undefined> {
+  private async sortHere(block: Unsorted): Promise<RunEnd | undefined> {
     const isForGpu = this.engine.backend === 'gpu' && !block.keys;
     return isForGpu ? this.sorter.sortOn(this.engine, block.bytes) : this.sorter.sort(block);
   }

@@ -4,12 +4,12 @@ import type { Input } from '../input.js';
 import { showProgress } from '../progress.js';
 import { sharedBytes } from '../shared-bytes.js';
 import type { Extent, Store } from '../store.js';
-import type { Ending, Unsorted } from './block-sorter.js';
+import type { RunEnd, Unsorted } from './block-sorter.js';
 import type { Codec } from './entries.js';
 import type { SortQueue } from './queue.js';
 
 /** Entries in the order of their keys. */
-export interface Run {
+export interface SortedRun {
   extent: Extent;
   start: number;
   end: number;
@@ -134,13 +134,13 @@ export class Runs {
    * Where keys are equal, the earlier of the runs holds the earlier points. So invalid points, which have the
    * largest key, get runs of their own at the end.
    */
-  async sort(queue: SortQueue): Promise<Run[]> {
-    const [valid, invalid]: Run[][] = [[], []];
+  async sort(queue: SortQueue): Promise<SortedRun[]> {
+    const [valid, invalid]: SortedRun[][] = [[], []];
     let highest = 0n;
     let writing: Promise<void> | undefined;
     // One more buffer is being written.
     for await (const [{ extent, bytes }, ending] of queue.sort(this.load(queue.depth + 1), queue.depth)) {
-      const { validBytes, rank, last } = ending as Ending;
+      const { validBytes, rank, last } = ending as RunEnd;
       if (validBytes > 0) valid.push({ extent, start: 0, end: validBytes });
       if (validBytes < extent.length) invalid.push({ extent, start: validBytes, end: extent.length });
       if (rank >= highest) [highest, this.last] = [rank, last];

@@ -6,11 +6,11 @@ import { keyPrinter } from '../key-text.js';
 import { keyingFor } from '../keying.js';
 import { limitGarbage, sharesOf } from '../memory.js';
 import { writeOutput } from '../output.js';
-import { Steps } from '../steps.js';
-import { type Store, Tape } from '../store.js';
+import { StepMeter } from '../steps.js';
+import { Spool, type Store } from '../store.js';
 import { scratchOf } from './block-sorter.js';
 import { type Entries, recordCodec, rowCodec } from './entries.js';
-import type { SortedFile, SortJob } from './job.js';
+import type { FileSort, SortedFile } from './job.js';
 import { mergeRuns } from './merge.js';
 import { SortQueue } from './queue.js';
 import { Runs, runBytesWithin } from './runs.js';
@@ -18,10 +18,10 @@ import { Runs, runBytesWithin } from './runs.js';
 const MANY_RUNS = 8;
 const GAPS_A_READ = 4096;
 
-function* readGaps(tape: Tape): Generator<Float64Array> {
+function* readGaps(spool: Spool): Generator<Float64Array> {
   const numbers = new Float64Array(GAP_NUMBERS * GAPS_A_READ);
-  for (let at = 0; at < tape.length; at += numbers.byteLength) {
-    yield numbers.subarray(0, tape.read(new Uint8Array(numbers.buffer), at).length / 8);
+  for (let at = 0; at < spool.length; at += numbers.byteLength) {
+    yield numbers.subarray(0, spool.read(new Uint8Array(numbers.buffer), at).length / 8);
   }
 }
 
@@ -35,7 +35,7 @@ function rowSpans({ starts }: Entries, skip: number, spans: Uint32Array): Uint32
 }
 
 export async function sortStreamed(
-  { input, flags, engine, pass }: SortJob,
+  { input, flags, engine, pass }: FileSort,
   store: Store,
 ): Promise<SortedFile> {
   const { storage } = pass;
@@ -46,7 +46,7 @@ export async function sortStreamed(
   const allBytes = codec.layout ? (pass.claimed ?? 0) * codec.least : 2 * input.size;
   const runs = new Runs(input, store, codec, runBytesWithin(shares.run / shares.threads, codec, allBytes));
   const outline = new Outline();
-  const gaps = new Tape(store);
+  const gaps = new Spool(store);
   for await (const batch of pass.batches) {
     limitGarbage();
     await runs.add(batch);
@@ -62,7 +62,7 @@ export async function sortStreamed(
   // A worker has no way to screen cells, and is not worth starting for a few runs.
   const isShared = engine.backend === 'cpu' && !flags.cells && runs.count >= MANY_RUNS;
   const queue = new SortQueue(engine, isShared, codec, keying);
-  const steps = new Steps(pass.dims, pass.units);
+  const steps = new StepMeter(pass.dims, pass.units);
 
   async function* pieces(merged: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
     const rewriter = new Rewriter(input, storage, outline, {

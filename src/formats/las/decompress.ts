@@ -41,7 +41,7 @@ const MAX_PACKED_BYTES = 2 ** 31 - 2 ** 26;
 /** A few milliseconds of work, after which `readPoints` can give way to a page. Fewer would add calls for no gain. */
 const UNPACKED_AT_ONCE = 4096;
 
-interface Job {
+interface Unpacking {
   source: Source;
   header: LasHeader;
   laz: LazPerf;
@@ -83,7 +83,7 @@ function checkCompression(source: Source, { pointFormat }: LasHeader, vlr: Vlr, 
 }
 
 function* unpack(
-  { source, header }: Job,
+  { source, header }: Unpacking,
   open: () => Decoder,
   count: number,
   start: number,
@@ -102,20 +102,20 @@ function* unpack(
   }
 }
 
-function wrongCount({ source, header }: Job, at: number, held: string): FormatError {
+function wrongCount({ source, header }: Unpacking, at: number, held: string): FormatError {
   return source.fault(`byte ${at}`, `the header claims ${header.count} points, but the chunks hold ${held}`);
 }
 
 /** LAS 1.4 formats. A chunk tells its own count and length, so chunks are read one by one. */
-async function* layeredChunks(job: Job): AsyncGenerator<Uint8Array> {
-  const { source, header, laz, tableStart } = job;
+async function* layeredChunks(unpacking: Unpacking): AsyncGenerator<Uint8Array> {
+  const { source, header, laz, tableStart } = unpacking;
   const { pointFormat, length, count } = header;
   const layers = LAYERS[pointFormat] + length - RECORD_LENGTHS[pointFormat];
   // A chunk starts with one plain record, its count and the length of each layer.
   const prefixLength = length + 4 + 4 * layers;
   for (let done = 0; done < count; ) {
     const start = source.offset;
-    if (start + prefixLength > tableStart) throw wrongCount(job, start, `${done}`);
+    if (start + prefixLength > tableStart) throw wrongCount(unpacking, start, `${done}`);
     const prefix = viewOf(await source.peek(prefixLength, promisedPoints(header)));
     const points = prefix.getUint32(length, true);
     let size = prefixLength;
@@ -123,20 +123,20 @@ async function* layeredChunks(job: Job): AsyncGenerator<Uint8Array> {
     if (points === 0 || size > MAX_PACKED_BYTES || start + size > tableStart) {
       throw source.fault(`byte ${start}`, 'a chunk of compressed points is damaged');
     }
-    if (done + points > count) throw wrongCount(job, start, 'more');
+    if (done + points > count) throw wrongCount(unpacking, start, 'more');
     const chunk = await source.peek(size, promisedPoints(header));
-    yield* unpack(job, () => laz.openChunk(chunk, pointFormat, length), points, start);
+    yield* unpack(unpacking, () => laz.openChunk(chunk, pointFormat, length), points, start);
     source.pass(size);
     done += points;
   }
   if (tableStart === Infinity) return;
-  if (source.offset + prefixLength <= tableStart) throw wrongCount(job, source.offset, 'more');
+  if (source.offset + prefixLength <= tableStart) throw wrongCount(unpacking, source.offset, 'more');
   await source.skipTo(tableStart);
   await source.peek(TABLE_HEADER, 'its chunk table');
 }
 
 /** Reads past the window. A pipe can do that only by holding all that is left of it. */
-async function lookAhead({ source, header }: Job): Promise<{ size: number; readAt: ReadAt }> {
+async function lookAhead({ source, header }: Unpacking): Promise<{ size: number; readAt: ReadAt }> {
   const { size, readAt, offset } = source;
   if (size !== undefined && readAt) return { size, readAt };
   if ((size ?? 0) > MAX_PACKED_BYTES || (await source.fetch(MAX_PACKED_BYTES))) {
@@ -151,14 +151,17 @@ async function lookAhead({ source, header }: Job): Promise<{ size: number; readA
 }
 
 /** The table of the older formats, with what follows it, and the bytes of the chunks that it lists. */
-async function readTable(job: Job, chunkSize: number): Promise<{ table: Uint8Array; packedLength: number }> {
-  const { source, header } = job;
+async function readTable(
+  unpacking: Unpacking,
+  chunkSize: number,
+): Promise<{ table: Uint8Array; packedLength: number }> {
+  const { source, header } = unpacking;
   const start = source.offset;
-  const { size, readAt } = await lookAhead(job);
-  const isAtEnd = job.tableStart === Infinity && size - start >= POINTER_BYTES;
+  const { size, readAt } = await lookAhead(unpacking);
+  const isAtEnd = unpacking.tableStart === Infinity && size - start >= POINTER_BYTES;
   const tableStart = isAtEnd
     ? getUint64(viewOf(await readAt(size - POINTER_BYTES, POINTER_BYTES)), 0)
-    : job.tableStart;
+    : unpacking.tableStart;
   const packedLength = tableStart - start;
   const noTable = 'a file with no chunk table, as when its writer was stopped or it is truncated';
   if (packedLength <= 0 || tableStart + TABLE_HEADER > size) {
@@ -172,7 +175,7 @@ async function readTable(job: Job, chunkSize: number): Promise<{ table: Uint8Arr
     throw cannotUnpack(source, tableStart, `a file whose chunk table is ${chunks ? 'damaged' : 'empty'}`);
   }
   if (chunkSize !== VARIABLE_CHUNKS && chunks !== Math.ceil(header.count / chunkSize)) {
-    throw wrongCount(job, tableStart, `${(chunks - 1) * chunkSize + 1} to ${chunks * chunkSize}`);
+    throw wrongCount(unpacking, tableStart, `${(chunks - 1) * chunkSize + 1} to ${chunks * chunkSize}`);
   }
   return { table, packedLength };
 }
@@ -217,10 +220,14 @@ function frontOf(head: Uint8Array, table: Uint8Array, count: number): Uint8Array
  * Older formats. Only the table at the end tells where a chunk stops, and then each is given to laz-perf as a file
  * of its own. It needs no lengths itself, so a file whose table has wrong ones is still read, though all at once.
  */
-async function* pointwiseChunks(job: Job, head: Uint8Array, chunkSizeAt: number): AsyncGenerator<Uint8Array> {
-  const { source, header, laz } = job;
+async function* pointwiseChunks(
+  unpacking: Unpacking,
+  head: Uint8Array,
+  chunkSizeAt: number,
+): AsyncGenerator<Uint8Array> {
+  const { source, header, laz } = unpacking;
   const chunkSize = viewOf(head).getUint32(chunkSizeAt, true);
-  const { table, packedLength } = await readTable(job, chunkSize);
+  const { table, packedLength } = await readTable(unpacking, chunkSize);
   const all = { count: header.count, bytes: packedLength };
   const chunks = soundChunks(table, chunkSize, all);
   const tableOfOne = new Uint8Array(4 * TABLE_HEADER);
@@ -231,7 +238,8 @@ async function* pointwiseChunks(job: Job, head: Uint8Array, chunkSizeAt: number)
     const front = frontOf(head, chunks ? tableOfOne : table, count);
     if (chunks) viewOf(front[0]).setUint32(chunkSizeAt, count, true);
     const packed = await source.peek(bytes, promisedPoints(header));
-    if (count > 0) yield* unpack(job, () => laz.openFile([...front, packed], header.length), count, start);
+    if (count > 0)
+      yield* unpack(unpacking, () => laz.openFile([...front, packed], header.length), count, start);
     source.pass(bytes);
   }
 }
@@ -259,9 +267,9 @@ export async function* decompress(
   if (tableStart === source.size)
     throw cannotUnpack(source, tableStart, 'a file that ends before its chunk table');
   if (tableStart < Infinity) source.expect(tableStart + TABLE_HEADER, promisedPoints(header));
-  const job = { source, header, tableStart, laz: await loadLazPerf() };
-  if (COMPRESSORS[header.pointFormat] === LAYERED) yield* layeredChunks(job);
-  else yield* pointwiseChunks(job, head, vlr.start + VLR_HEADER + ZIP.chunkSize);
+  const unpacking = { source, header, tableStart, laz: await loadLazPerf() };
+  if (COMPRESSORS[header.pointFormat] === LAYERED) yield* layeredChunks(unpacking);
+  else yield* pointwiseChunks(unpacking, head, vlr.start + VLR_HEADER + ZIP.chunkSize);
   if (header.evlrCount > 0 && header.evlrStart < source.offset) {
     throw source.fault(
       `byte ${header.evlrStart}`,

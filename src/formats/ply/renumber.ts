@@ -1,6 +1,7 @@
 // Faces, strips and edges name vertices by their place, so they change with the order.
-import { Blocks } from '../blocks.js';
+
 import { quote } from '../error.js';
+import { OutputBuffer } from '../output-buffer.js';
 import { type Source, viewOf, WINDOW_BYTES } from '../source.js';
 import { parseNumber, SPACE } from './ascii.js';
 import type { Section } from './body.js';
@@ -43,7 +44,7 @@ function* renumberBinary(
 function* renumberAscii(bytes: Uint8Array, section: Section, renumber: Renumber): Generator<Uint8Array> {
   const properties = referencesOf(section);
   const spans = section.references.view();
-  const blocks = new Blocks();
+  const output = new OutputBuffer();
   const digits = new Uint8Array(10);
   let copied = section.start;
   for (let span = 0; span < spans.length / 2; span++) {
@@ -57,13 +58,13 @@ function* renumberAscii(bytes: Uint8Array, section: Section, renumber: Renumber)
       if (renumbered === value) continue;
       const text = String(renumbered);
       for (let i = 0; i < text.length; i++) digits[i] = text.charCodeAt(i);
-      blocks.copy(bytes, copied, start);
-      blocks.copy(digits, 0, text.length);
+      output.copy(bytes, copied, start);
+      output.copy(digits, 0, text.length);
       copied = at;
-      if (blocks.isFull) yield blocks.take();
+      if (output.isFull) yield output.take();
     }
   }
-  yield blocks.take();
+  yield output.take();
   yield bytes.subarray(copied, section.end);
 }
 

@@ -1,14 +1,11 @@
 // Tables that particular programs write, and that the general search for a header would misread.
-import { matchColumns } from '../columns.js';
+import { matchColumns, type WantedColumns } from '../columns.js';
 import { SIGNATURE_BYTES } from '../other-formats.js';
-import type { ReadOptions } from '../scan.js';
 import { isNumber, WKT_GEOMETRY } from './numbers.js';
 import { isCount, type Reading } from './readings.js';
 import { filledWidth, isEmpty, isRemark, type Row } from './split.js';
 import { findTable, isSound, namesOf, pointRows, type Table } from './table.js';
 import { startsWithNumbering } from './unnamed.js';
-
-type Wanted = ReadOptions['columns'];
 
 const FRACTION = /\d[.,e]|[.,]\d/i;
 
@@ -22,7 +19,12 @@ function isAtom([element, ...rest]: string[]): boolean {
 }
 
 /** The chemists' XYZ: a count, a line that may hold anything, and then an element and a position for each atom. */
-function moleculeTable(reading: Reading, text: string, newline: string, wanted: Wanted): Table | undefined {
+function moleculeTable(
+  reading: Reading,
+  text: string,
+  newline: string,
+  wanted: WantedColumns,
+): Table | undefined {
   const lines = text.split(newline, 4);
   const [count, comment, atom, next] = [0, 1, 2, 3].map((line) => wordsOf(lines[line]));
   if (!isCount(count) || isAtom(comment) || !isAtom(atom)) return undefined;
@@ -35,7 +37,7 @@ function moleculeTable(reading: Reading, text: string, newline: string, wanted: 
 }
 
 /** A remark that names the columns and ends with a list of any length, as COLMAP's `X, Y, Z, ..., TRACK[]` does. */
-function openEndedTable(reading: Reading, wanted: Wanted): Table | undefined {
+function openEndedTable(reading: Reading, wanted: WantedColumns): Table | undefined {
   const { rows, delimiter } = reading;
   for (let header = 0; header < rows.length && isRemark(rows[header].fields); header++) {
     const words = namesOf(rows[header], delimiter)
@@ -101,7 +103,7 @@ export function conventionalTable(
   text: string,
   newline: string,
   name: string,
-  columns: Wanted,
+  columns: WantedColumns,
 ): Table | undefined {
   const wantedNames = columns?.filter((column) => typeof column === 'string');
   const wanted = wantedNames?.length ? wantedNames : undefined;

@@ -30,6 +30,15 @@ export interface Tally {
   text?: string;
 }
 
+/** What to do about a coordinate that is no number. To accept it is harmful where it is no missing value. */
+function adviceOn(field: string, { fields }: Row): string {
+  if (/^\s*(\([\d.,]+\)|[\d.,]+-)\s*$/.test(field)) return 'write a negative number with a minus in front';
+  const isHeading = fields.length > 1 && !fields.some((other) => isNumber(other) || MISSING.test(other));
+  return isHeading
+    ? 'the line has no numbers, so if another table starts here, give each its own file'
+    : ACCEPT_INVALID;
+}
+
 /** Reads the rows of one file, window by window. */
 export class RowReader {
   readonly axes: string[];
@@ -233,15 +242,9 @@ export class RowReader {
       throw this.fault(row, 'the header stands here again, as where files were joined; remove the line');
     }
     if (typeof value === 'string') throw this.fault(row, `${this.axes[axis]} is ${shown}, which ${value}`);
-    // Taken for an invalid point, a heading would be moved to the end, and the rows under it mixed with those above.
-    const isHeading =
-      row.fields.length > 1 && !row.fields.some((other) => isNumber(other) || MISSING.test(other));
-    const advice = isHeading
-      ? 'the line has no numbers, so if another table starts here, give each its own file'
-      : ACCEPT_INVALID;
     throw this.fault(
       row,
-      `${this.axes[axis]} is ${isEmpty(field) ? 'empty' : `${shown}, not a number`}; ${advice}`,
+      `${this.axes[axis]} is ${isEmpty(field) ? 'empty' : `${shown}, not a number`}; ${adviceOn(field, row)}`,
     );
   }
 }

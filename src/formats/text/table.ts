@@ -1,7 +1,6 @@
 // Finds the header, if there is one, and the first row of points.
-import { hasPlainAxes, matchColumns } from '../columns.js';
+import { hasPlainAxes, matchColumns, type WantedColumns } from '../columns.js';
 import { NO_COORDINATE } from '../names.js';
-import type { ReadOptions } from '../scan.js';
 import { isNumber } from './numbers.js';
 import { countNumbers, DELIMITERS, isCount, likeliest, type Reading } from './readings.js';
 import { filledWidth, isEmpty, isRemark, type Row } from './split.js';
@@ -49,7 +48,7 @@ export function namesOf({ fields }: Row, delimiter: string): string[] {
 }
 
 /** The last row that names the coordinates before a row that gives them. */
-function namedTable(reading: Reading, wanted: ReadOptions['columns']): Table | undefined {
+function namedTable(reading: Reading, wanted: WantedColumns): Table | undefined {
   let header: number | undefined;
   let names: string[] = [];
   let columns: number[] = [];
@@ -86,7 +85,7 @@ function hasNumbers({ rows, first, names }: Table): boolean {
 }
 
 /** Whether most rows have a field for each name, and numbers under the coordinates'. */
-export function isSound(table: Table, wanted: ReadOptions['columns']): boolean {
+export function isSound(table: Table, wanted: WantedColumns): boolean {
   const columns = matchColumns(table.names, wanted)?.flat() ?? [];
   const rows = pointRows(table);
   const fits = ({ fields }: Row): boolean =>
@@ -124,7 +123,7 @@ function unnamedTable(reading: Reading): Table | undefined {
 }
 
 /** The table with a header in another style than its rows, such as `# id,x,y` over `1 2.5 3.5`, if it has one. */
-function withForeignHeader(table: Table, wanted: ReadOptions['columns']): Table | undefined {
+function withForeignHeader(table: Table, wanted: WantedColumns): Table | undefined {
   const width = filledWidth(pointRows(table)[0]?.fields ?? []);
   for (let header = table.first - 1; header >= 0; header--) {
     const line = table.rows[header].fields

@@ -33,7 +33,7 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
   const { notes } = reader;
 
   const { newColumn } = options;
-  const newHead = newColumn === undefined ? head : widenedHead(source, head, layout, encoding, newColumn);
+  const newHead = newColumn === undefined ? head : widenedHead(head, layout, encoding, newColumn);
   const suffix = (value: string): Uint8Array => encoding.encode(layout.delimiter + value);
 
   function edits(picked?: Picked): Edit[] {

@@ -2,7 +2,7 @@ import { copyBytes } from './records.js';
 import { viewOf, WINDOW_BYTES } from './source.js';
 
 /** Collects small pieces of output into blocks of about a megabyte. */
-export class Blocks {
+export class OutputBuffer {
   private block = new Uint8Array(0);
   private view = viewOf(this.block);
   private length = 0;
