@@ -14,8 +14,8 @@ export interface WgslOptions {
 
 /** Inside, one word is an array of one, so that the kernels can index it; outside it is a `u32`. */
 function publicType(type: string, words: number): string {
-  const [outer, unwrap, wrap] =
-    words === 1 ? ['u32', 'value[0]', `${type}(value)`] : [type, 'value', 'value'];
+  // Not the alias's constructor: naga would define one HLSL function for it and for its like, which DXC refuses.
+  const [outer, unwrap, wrap] = words === 1 ? ['u32', 'value[0]', 'array(value)'] : [type, 'value', 'value'];
   return `alias Public${type} = ${outer};
 fn toPublic${type}(value: ${type}) -> ${outer} { return ${unwrap}; }
 fn fromPublic${type}(value: ${outer}) -> ${type} { return ${wrap}; }`;

@@ -11,5 +11,5 @@ fn sumOfLevelsAbove(turns: Turns) -> Turns {
   for (var doubling = 0u; doubling < LEVEL_DOUBLINGS; doubling++) { // unroll
     sum = addModulo3(sum, sum >> vec2u(1u << doubling));
   }
-  return Turns(sum.x, sum.y);
+  return array(sum.x, sum.y);
 }
