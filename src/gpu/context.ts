@@ -12,8 +12,8 @@ export interface Program {
 }
 
 const ERROR_FILTERS = ['validation', 'out-of-memory', 'internal'] as const;
-/** A lost device rejects its promises first and says why a moment later, which makes the better error. */
-const LOSS_DELAY_MS = 50;
+/** A lost device rejects its promises first and says why later, which makes the better error. Firefox takes 100 ms. */
+const LOSS_DELAY_MS = 250;
 
 function failureOf(error: unknown): GpuFailure {
   return new GpuFailure(`WebGPU failed: ${(error as Error).message || error}`, { cause: error });

@@ -42,7 +42,9 @@ export const callCases = [
       const cells = randomCells(curve, COUNT);
       const keys = await auto.encode(curve, cells, { onProgress: () => device.destroy() });
       assertSame(keys, encodeSync(curve, cells));
-      assert(/device was lost/.test(auto.info.reason), `the reason is "${auto.info.reason}"`);
+      // On a busy machine, a read-back may fail long before the host says why.
+      assert(/device was lost|WebGPU failed/.test(auto.info.reason), `the reason is "${auto.info.reason}"`);
+      await device.lost;
       await assertRejects(owner.encode(curve, cells), 'the GPU device was lost');
     },
   },

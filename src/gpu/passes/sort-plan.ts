@@ -11,7 +11,7 @@ export interface SortSpec {
 }
 
 /** A stable pass over a digit of up to eight bits. */
-export interface Pass {
+export interface SortPass {
   /** The digit's place in the word that the pass moves. */
   shift: number;
   bits: number;
@@ -25,13 +25,13 @@ export interface SortPlan {
   maxCount: number;
   /** The top bits, which all keys are sorted by. */
   prefixBits: number;
-  passes: Pass[];
+  passes: SortPass[];
   /** Passes over the long runs of equal prefixes. There are none if the prefix is all that counts. */
-  runPasses: Pass[];
+  runPasses: SortPass[];
 }
 
 /** The fewest passes over `bits` bits of one word from `shift` up. Even digits give longer runs of writes. */
-function passesOver(shift: number, bits: number, keyBit?: number): Pass[] {
+function passesOver(shift: number, bits: number, keyBit?: number): SortPass[] {
   const count = Math.max(1, Math.ceil(bits / 8));
   const edge = (pass: number): number => Math.floor((bits * pass) / count);
   return Array.from({ length: count }, (_, pass) => ({
@@ -53,7 +53,7 @@ export function planSort({ keyBits, maxCount, topBits, floats }: SortSpec): Sort
   // Half of a float's top 16 bits are its exponent, so a prefix would leave most of them in long runs.
   const prefixBits = topBits ?? (floats ? keyBits : prefixFor(keyBits, maxCount));
   const restBits = topBits === undefined ? keyBits - prefixBits : 0;
-  const runPasses: Pass[] = [];
+  const runPasses: SortPass[] = [];
   for (let bit = 0; bit < restBits; bit += 32)
     runPasses.push(...passesOver(0, Math.min(32, restBits - bit), isWide ? bit : undefined));
   const passes = passesOver(

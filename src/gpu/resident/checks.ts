@@ -7,14 +7,14 @@ import type { Range } from '../passes/ranges.js';
 import type { BufferRange, RecordOptions } from './types.js';
 
 /** Records of `words` words each, at word `offset + i * stride`. */
-interface RecordLayout {
+interface WordLayout {
   words: number;
   stride?: number;
   offset?: number;
 }
 
 /** One buffer of a `record` call, as the caller gave it. */
-export interface RecordBuffer extends RecordLayout {
+export interface RecordBuffer extends WordLayout {
   name: string;
   buffer: BufferRange | undefined;
   /** For an output: the pass's own buffer, which serves where the caller gives none. */
@@ -82,11 +82,11 @@ export function checkMaxCount(
   return maxCount;
 }
 
-export function bytesOf(count: number, { words, stride = words, offset = 0 }: RecordLayout): number {
+export function bytesOf(count: number, { words, stride = words, offset = 0 }: WordLayout): number {
   return count === 0 ? 0 : 4 * (offset + (count - 1) * stride + words);
 }
 
-export function recordsIn({ size }: Range, { words, stride = words, offset = 0 }: RecordLayout): number {
+export function recordsIn({ size }: Range, { words, stride = words, offset = 0 }: WordLayout): number {
   return Math.max(0, Math.floor((size / 4 - offset - words) / stride) + 1);
 }
 

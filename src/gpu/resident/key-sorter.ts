@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, show } from '../../base/checks.js';
+import { checkBoolean, checkChoice, checkInteger, show } from '../../base/checks.js';
 import { checkOptions } from '../../base/options.js';
 import type { GpuContext } from '../context.js';
 import { computePass } from '../passes/dispatch.js';
@@ -53,9 +53,7 @@ function checkKeyBits(keyBits: unknown, floats: boolean): number {
 export async function createKeySorter(context: GpuContext, options: KeySorterOptions): Promise<KeySorter> {
   checkOptions('createKeySorter', options, ['maxCount', 'keyBits', 'format', 'descending']);
   const { device } = context;
-  const { descending = false } = options;
-  if (typeof descending !== 'boolean')
-    throw new TypeError(`descending must be true or false, got ${show(descending)}`);
+  const descending = checkBoolean('descending', options.descending);
   const floats = checkChoice('format', options.format, ['u32', 'f32']) === 'f32';
   const keyBits = checkKeyBits(options.keyBits, floats);
   const keyWords = Math.ceil(keyBits / 32);
