@@ -11,7 +11,8 @@ export const nameOf = (curve) => `${curve.variant} ${gridOf(curve)}`;
 export const equalCurve = (dims, bits, variant = 'hamilton') => createCurve({ dims, bits, variant });
 
 /** Compiling is most of these tests' time. Dawn on llvmpipe takes the longest lists whole, and the others a share. */
-export const takesShare = (engine) => /swiftshader/i.test(engine.info.description) || 'Deno' in globalThis;
+export const takesShare = (engine) =>
+  /swiftshader/i.test(engine.info.description) || globalThis.navigator?.gpu !== undefined;
 
 /** All of `list`, or for a host that takes a share every `step`-th item, counted from `start`. */
 export function shareOf(engine, list, step, start = 0) {

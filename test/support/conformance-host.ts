@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import { minifyWgsl } from '../../scripts/plugins/minify-wgsl.js';
 import { cases } from '../conformance/cases.js';
 
-/** test/conformance/run.ts as one ES module, with the shaders minified as they ship. */
-export async function bundleCases() {
-  const entry = fileURLToPath(new URL('../conformance/run.ts', import.meta.url));
+/** The file at `url` and its imports as one ES module, with the shaders minified as they ship. */
+export async function bundle(url) {
+  const entry = fileURLToPath(url);
   const [{ output }] = await build({
     configFile: false,
     logLevel: 'error',
@@ -16,6 +16,8 @@ export async function bundleCases() {
   });
   return output[0].code;
 }
+
+export const bundleCases = () => bundle(new URL('../conformance/run.ts', import.meta.url));
 
 /** `runInHost(report)` calls `runCases(report)` over there, and returns what that does. */
 export function testCasesIn(adapterPattern, runInHost) {
