@@ -70,7 +70,7 @@ const USUAL: [string, Cloud, Trial[]][] = [
   ['LAS format 3', { format: 3, count: 20e6 }, [RELEASE, AFTER_RELEASE, SPILLED]],
   ['LAS format 0', { format: 0, count: 20e6 }, [RELEASE, AFTER_RELEASE]],
   ['LAS, 99% on one key', { format: 3, count: 8e6, isCrowded: true }, [IN_MEMORY, SPILLED]],
-  ['CSV', { format: 'csv', count: 2e6 }, [IN_MEMORY, SPILLED]],
+  ['CSV', { format: 'csv', count: 2e6 }, [RELEASE, AFTER_RELEASE, SPILLED]],
   ['LAS, small', { format: 3, count: 2e6 }, [IN_MEMORY, ENCODE]],
 ];
 const LARGE: typeof USUAL = [['LAS format 3', { format: 3, count: 130e6 }, [IN_MEMORY, SPILLED]]];
