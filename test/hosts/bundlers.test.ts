@@ -17,6 +17,7 @@ import {
   pack,
   run,
   temporaryFolder,
+  tool,
 } from '../support/installed.js';
 import { sharedPoints } from '../support/shared-points.js';
 
@@ -89,6 +90,12 @@ async function open(url, place = 'page') {
   return { page, call };
 }
 
+/** As `open`, for a command that runs node.js. */
+const callIn =
+  (cwd, ...command) =>
+  async (name, argument) =>
+    JSON.parse(await run(cwd, ...command, name, JSON.stringify(argument)));
+
 /** The program reads CSV and LAZ, and sorts with `threads: 'auto'`. Where that finds no worker, `workerUrl` does. */
 async function expectToWork(context, call, workerUrl) {
   expect(await call('use', 'cpu')).toEqual({ ...EXPECTED_USE, backend: 'cpu' });
@@ -105,7 +112,9 @@ describe('with no bundler', () => {
       'hilbert-gpu/wgsl': `${base}wgsl.js`,
     };
     const map = `<script type="importmap">${JSON.stringify({ imports })}</script>`;
-    const root = site(name, `${map}<script type="module" src="page.js"></script>`);
+    // As a page with RequireJS has it. No bundled dependency may hand itself to that.
+    const amd = '<script>define = Object.assign(() => {}, { amd: {} })</script>';
+    const root = site(name, `${amd}${map}<script type="module" src="page.js"></script>`);
     for (const file of ['page.js', 'use.js']) cpSync(join(project, file), join(root, file));
     return root;
   }
@@ -115,6 +124,8 @@ describe('with no bundler', () => {
     cpSync(join(project, DIST), join(root, 'lib'), { recursive: true });
     await expectToWork(context, (await open(await serve(root))).call);
   });
+
+  test('Deno', (context) => expectToWork(context, callIn(project, tool('deno'), 'run', '-A', 'node.js')));
 
   test('a CDN', async (context) => {
     const cdn = await serve(join(project, DIST));
@@ -156,9 +167,7 @@ describe('esbuild', () => {
   ])('for Node, as %s', async ([format, file], context) => {
     const root = site(`esbuild-node-${format}`);
     await bundle('node.js', join(root, file), { platform: 'node', format });
-    const call = async (name, argument) =>
-      JSON.parse(await run(root, process.execPath, file, name, JSON.stringify(argument)));
-    await expectToWork(context, call, join(root, 'threads.js'));
+    await expectToWork(context, callIn(root, process.execPath, file), join(root, 'threads.js'));
   });
 });
 
@@ -185,9 +194,7 @@ describe('webpack', () => {
   test('for Node', async (context) => {
     const root = site('webpack-node');
     await bundle('./node.js', root, 'node');
-    const call = async (name, argument) =>
-      JSON.parse(await run(root, process.execPath, 'main.js', name, JSON.stringify(argument)));
-    await expectToWork(context, call);
+    await expectToWork(context, callIn(root, process.execPath, 'main.js'));
   });
 });
 

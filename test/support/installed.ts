@@ -22,6 +22,7 @@ const env = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(NODE_ENV$|GIT_)/.test(name))),
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
+  DENO_NO_UPDATE_CHECK: '1',
 };
 
 export function attempt(cwd, command, ...args) {
