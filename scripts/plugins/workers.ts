@@ -16,7 +16,7 @@ const URL_OF_WORKER = /(?<=new URL\()'([./]+worker\.ts)'(?=, import\.meta\.url\)
 /** Stands for the path while Vite, which would bundle the worker its own way, looks at the code. */
 const MARK = /\bWORKER_FILE_(\d)\b/g;
 
-async function bundle(entry: string): Promise<string> {
+async function bundle(entry: string, minify: boolean): Promise<string> {
   const result = await build({
     configFile: false,
     logLevel: 'warn',
@@ -24,12 +24,12 @@ async function bundle(entry: string): Promise<string> {
       ssr: ROOT + entry,
       target: 'es2022',
       write: false,
-      rolldownOptions: { experimental: { attachDebugInfo: 'none' }, output: { comments: false } },
+      rolldownOptions: { experimental: { attachDebugInfo: 'none' }, output: { comments: false, minify } },
     },
   });
   if (!('output' in result)) throw new Error(`${entry} gave no bundle`);
   // So that it also runs as a script: Next.js, for one, copies it to where Node takes a .js file for CommonJS.
-  return `'use strict';\n${result.output[0].code.replace(/^export \{\s*\};\n?/m, '')}`;
+  return `'use strict';\n${result.output[0].code.replace(/\bexport ?\{\};\s*$/, '')}`;
 }
 
 /** Tests import the source, which Node cannot start as a thread. Several processes may write the file at once. */
@@ -50,9 +50,10 @@ export const workers: Plugin = {
     const path = id.startsWith(`${ROOT}src/`) && URL_OF_WORKER.exec(code)?.[1];
     if (!path) return null;
     const entry = posix.join(id.slice(ROOT.length), '..', path);
-    const source = await bundle(entry);
-    if (this.environment.mode !== 'build')
-      return code.replace(URL_OF_WORKER, `String(${JSON.stringify(cached(source))})`);
+    const isBuild = this.environment.mode === 'build';
+    // A page may load the file as it is, past its own bundler's minifier.
+    const source = await bundle(entry, isBuild);
+    if (!isBuild) return code.replace(URL_OF_WORKER, `String(${JSON.stringify(cached(source))})`);
     this.emitFile({ type: 'asset', fileName: FILES[entry], source });
     return code.replace(URL_OF_WORKER, `WORKER_FILE_${Object.keys(FILES).indexOf(entry)}`);
   },
