@@ -22,7 +22,10 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
     return;
   }
   // From the key, since the position might round to another cell here than it did there.
-  let decoded = decodeKey(Key(key));
+  // Not `Key(key)`: in 1D, where `Cell` is the same type, it makes naga define one HLSL function twice.
+  var words: Key;
+  words[0] = key;
+  let decoded = decodeKey(words);
   var entry = vec3u();
   for (var axis = 0u; axis < DIMS; axis++) { // unroll
     entry[axis] = decoded[axis];

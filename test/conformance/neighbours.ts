@@ -32,19 +32,20 @@ export const neighbourCases = [
   ...[
     { radius: 0.2, bounds: { min: [0, 0, 0], max: [1, 1, 1] }, stride: 4 },
     { radius: 0.07, bounds: { min: [0, 0], max: [1, 0.8] }, stride: 4, periodic: true },
+    { radius: 0.01, bounds: { min: [0], max: [1] }, stride: 4 },
   ].map((options) => ({
-    name: `a shader finds the points within a radius, in ${options.periodic ? 'periodic' : 'open'} space`,
+    name: `a shader finds the points within a radius, in ${options.periodic ? 'periodic' : 'open'} ${options.bounds.min.length}D space`,
     async run(engine) {
       const { device } = engine;
       const dims = options.bounds.min.length;
       const points = randomPoints(600, dims, -0.3, 1.2).fill(new Array(dims).fill(0.5), 100, 150);
-      points[3][1] = Number.NaN;
+      points[3][dims - 1] = Number.NaN;
       const grid = await createNeighbours(engine, { ...options, maxCount: 1000 });
       const input = {
         points: upload(device, interleave(points, 4)),
         count: upload(device, Uint32Array.of(590)),
       };
-      const within = options.periodic ? undefined : (row) => (row % 4 ? options.radius : 0.1);
+      const within = options.periodic ? undefined : (row) => (row % 4 ? options.radius : options.radius / 2);
       const check = gridChecker(device, grid, options, within);
       const pairs = await check(input, points.slice(0, 590), points, 1e-6);
       assert(pairs > 5000, `only ${pairs} pairs`);
