@@ -51,6 +51,8 @@ export function matchColumns(names: readonly string[], wanted: WantedColumns): n
     const found = wanted.map((column) => candidates(names, column));
     return found.every((indices) => indices.length > 0) ? found : undefined;
   }
+  // Most of the rows that are tried for a header have no y.
+  if (names.length < 2 || !/y|lat|northing/i.test(names.join())) return undefined;
   return plainColumns(names) ?? compoundColumns(names);
 }
 
@@ -76,7 +78,7 @@ function compoundColumns(names: readonly string[]): number[][] | undefined {
     const isPosition = others.every((word) => (isLetter ? POSITION.test(word) : !DERIVED.test(word)));
     return { axis: isPosition ? (axes[0] ?? '').replace('altitude', 'z') : '', others: others.join() };
   });
-  const sets = [...new Set(parts.map(({ others }) => others))].flatMap((set) => {
+  const sets = [...new Set(parts.filter(({ axis }) => axis).map(({ others }) => others))].flatMap((set) => {
     const found = usualColumns(parts.map(({ axis, others }) => (others === set ? axis : '')));
     return found ? [found] : [];
   });

@@ -23,6 +23,7 @@ const SEEDS = {
   ...Object.fromEntries(PLY_FORMATS.map((format) => [`${format}.ply`, makePly(format, meshElements())])),
   'table.csv': Buffer.from(CSV),
   'wide.csv': Buffer.from(`\ufeff${CSV}`, 'utf16le'),
+  'stray.tsv': Buffer.from('n\tx\ty\tm\n"a\t1\t2\tb\nc"\t3\t4\t"d\ne\t5\t6\t6" f\ng\t7\t8\th\n'),
   'scan.pts': Buffer.from('4\n1 2 3 9\n4.5 5 6 9\n7 8 9 9\n-1 0 2 9\n'),
 };
 const TELLING_BYTES = Buffer.from('\x00\xff\x80\x7f\n\r "#,;.-e019', 'latin1');

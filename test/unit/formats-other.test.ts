@@ -32,6 +32,7 @@ const TEXTS = [
   ['molecular trajectory', `2\n\n${FRAME}2\n\n${FRAME}`],
   ['molecular trajectory', `2\nstep 0\n${FRAME}2\nstep 1\n${FRAME}`],
   ['molecular trajectory', `2\nLattice="9 0 0 0 9 0 0 0 9" pbc="T T T"\n${FRAME}1\n\nO 1 2 3\n`],
+  ['molecular trajectory', '1\n\nO nan nan nan\n1\n\nO 1 2 3\n'],
   ['molecular trajectory', '1\n0\n8 1.0 2.0 3.0\n1\n1\n8 1.0 2.0 3.5\n'],
 ];
 

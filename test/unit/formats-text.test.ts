@@ -181,6 +181,11 @@ test('a first row of 0,1,2 always has a note', async () => {
   });
 });
 
+test("R's row numbers are found without quotes, in any order", async () => {
+  const rows = [3, 1, 5, 2, 4].map((i) => `${i} ${i}.5 2.5\n`);
+  expect((await positionsOf(`x y\n${rows.join('')}`)).slice(0, 2)).toEqual([3.5, 2.5]);
+});
+
 test('columns are picked by name or number', async () => {
   const text = 'a,b,Größe\n1,a,3\n';
   expect(await positionsOf(text, 'a.csv', { columns: ['größe', 1] })).toEqual([3, 1]);
@@ -328,6 +333,8 @@ test.each([
   ['x y z\n1.5 2 3 9\n4.5 5 6 9\n', /line 2: got 4 fields, but the header has 3/],
   ['x,y\n1,2\nfrom,to\n0,1\n', /line 3: x is 'from', not a number; the line has no numbers/],
   ['x,y\n1,(2.5)\n', /y is '\(2.5\)', not a number; write a negative number with a minus in front$/],
+  [`id x y\n${[1, 2, 3, 4, 5].map((i) => `${i} ${i}.5 2.5 9\n`).join('')}`, /line 2: got 4 fields/],
+  ['name x y\na 1 2 9\nb 3 4 9\n', /line 2: got 4 fields/],
   ['WKT,name\n"POINT (1 2)",a\n', /WKT geometry/],
   ['SRID=4326;POINT Z (1 2 3)\nSRID=4326;POINT Z (4 5 6)\n', /WKT geometry/],
   ['', /empty/],

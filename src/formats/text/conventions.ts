@@ -1,11 +1,11 @@
 // Tables that particular programs write, and that the general search for a header would misread.
 import { matchColumns, type WantedColumns } from '../columns.js';
 import { SIGNATURE_BYTES } from '../other-formats.js';
+import { MISSING } from './labels.js';
 import { isNumber, WKT_GEOMETRY } from './numbers.js';
 import { isCount, type Reading } from './readings.js';
 import { filledWidth, isEmpty, isRemark, type Row } from './split.js';
 import { findTable, isSound, namesOf, pointRows, type Table } from './table.js';
-import { startsWithNumbering } from './unnamed.js';
 
 const FRACTION = /\d[.,e]|[.,]\d/i;
 
@@ -13,7 +13,7 @@ const wordsOf = (line: string = ''): string[] => line.match(/\S+/g) ?? [];
 
 function isAtom([element, ...rest]: string[]): boolean {
   const position = rest.slice(0, 3);
-  if (position.length < 3 || !position.every(isNumber)) return false;
+  if (position.length < 3 || !position.every((field) => isNumber(field) || MISSING.test(field))) return false;
   const isAtomicNumber = /^\d{1,3}$/.test(element) && position.every((number) => FRACTION.test(number));
   return isAtomicNumber || /^[a-z]{1,3}[\w+-]{0,4}$/i.test(element);
 }
@@ -27,7 +27,7 @@ function moleculeTable(
 ): Table | undefined {
   const lines = text.split(newline, 4);
   const [count, comment, atom, next] = [0, 1, 2, 3].map((line) => wordsOf(lines[line]));
-  if (!isCount(count) || isAtom(comment) || !isAtom(atom)) return undefined;
+  if (!isCount(count) || (isAtom(comment) && comment.some(isNumber)) || !isAtom(atom)) return undefined;
   // A PTS file whose first x is a whole number: its second line is a point too, or every other line is blank.
   const isPoint = comment.length === atom.length && comment.every(isNumber);
   if (isNumber(atom[0]) && (isPoint || comment.length + next.length === 0)) return undefined;
@@ -51,23 +51,30 @@ function openEndedTable(reading: Reading, wanted: WantedColumns): Table | undefi
   return undefined;
 }
 
+/** Whether rows start with their numbers: in order, or else each a different one before a fraction. */
+function hasRowNumbers(rows: Row[]): boolean {
+  if (rows.length < 2 || new Set(rows.map(({ fields }) => fields[0])).size < rows.length) return false;
+  return (
+    rows.every(({ fields }, row) => fields[0] === `${row + 1}`) ||
+    (rows.every(({ fields }) => /^\d+$/.test(fields[0])) &&
+      rows.some(({ fields }) => FRACTION.test(fields[1])))
+  );
+}
+
 /** R's `write.table` starts each row with a name of its own, for which the header has no field. */
-function withRowNames(table: Table, text: string): Table {
+function withRowNames(table: Table, text: string, wanted: WantedColumns): Table {
   const { header, names, rows } = table;
   const sample = pointRows(table);
   if (header === undefined || isRemark(rows[header].fields) || sample.length === 0) return table;
   const isLonger = ({ fields }: Row): boolean => fields.length === names.length + 1;
   if (!sample.every(isLonger) || filledWidth(names) < names.length) return table;
-  // A header may as well lack its last name, so the first column must be names: quoted where numbers are not, words,
-  // or the rows' numbers.
-  const firsts = sample.map(({ fields }) => fields[0]);
-  const areNames =
-    sample.every(({ start, end }) => /^"[^"]*".*[\s,;][-\d]/.test(text.slice(start, end))) ||
-    !firsts.some((field) => isNumber(field) || isEmpty(field)) ||
-    firsts.every((field, row) => field === `${row + 1}`) ||
-    startsWithNumbering(sample, names.length + 1);
-  const hasLast = sample.some(({ fields }) => !isEmpty(fields[names.length]));
-  return areNames && hasLast ? { ...table, names: ['row.names', ...names] } : table;
+  const shifted = { ...table, names: ['row.names', ...names] };
+  if (!isSound(shifted, wanted) || sample.every(({ fields }) => isEmpty(fields[names.length]))) return table;
+  // The header may as well lack its last name, so something must show that it lacks the first.
+  const isQuoted = [rows[header], ...sample].every(({ start }) => text[start] === '"');
+  const startsWithAxis = matchColumns(names, wanted)?.flat().includes(0);
+  const isNumbered = startsWithAxis && hasRowNumbers(sample);
+  return isQuoted || isNumbered || !isSound(table, wanted) ? shifted : table;
 }
 
 /** pandas numbers unnamed columns from 0, after an empty field for its index. Among whole numbers that may be a point. */
@@ -114,7 +121,7 @@ export function conventionalTable(
       .find((table) => table && isSound(table, wanted));
   if (special) return special;
   const table = findTable(readings, name, wantedNames);
-  return table && withNumberedHeader(withRowNames(table, text));
+  return table && withNumberedHeader(withRowNames(table, text, wanted));
 }
 
 /** Whether the only positions are geometry such as `POINT (1 2)`, in which a split at spaces finds some numbers. */

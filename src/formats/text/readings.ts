@@ -11,6 +11,8 @@ export interface Reading {
 
 export const DELIMITERS = ['\t', ';', '|', ',', ' '];
 const SAMPLE_ROWS = 1000;
+/** So many characters usually hold those rows, and are tried first. */
+const SHORT_SAMPLE = 2 ** 16;
 const WIDTH_LINES = 50;
 
 /** Missing values count: they show that a row is no title. */
@@ -49,14 +51,26 @@ export function readingsOf(
   // Excel's own way to declare the delimiter.
   const declared = given ?? /^"?sep=([^\w\r\n"])"?[\r\n]/i.exec(text)?.[1];
   return (declared ? [declared] : DELIMITERS).map((delimiter) => {
-    const rows: Row[] = [];
     const width = text.includes('"') ? usualWidth(text, delimiter, newline) : 0;
     const fits = (fields: string[]): boolean => fields.length === width && fields.some(isNumber);
-    splitRows(text, { delimiter, newline, fits }, isFinal, (row) => {
-      if (rows.length === SAMPLE_ROWS || filledWidth(row.fields) === 0) return;
-      rows.push({ ...row, fields: row.fields.map(encoding.readable) });
-    });
-    return { delimiter, rows };
+    const rowsWithin = (length: number): Row[] => {
+      const rows: Row[] = [];
+      splitRows(
+        text.slice(0, length),
+        { delimiter, newline, fits },
+        isFinal && length >= text.length,
+        (row) => {
+          if (rows.length === SAMPLE_ROWS || filledWidth(row.fields) === 0) return;
+          rows.push({ ...row, fields: row.fields.map(encoding.readable) });
+        },
+      );
+      return rows;
+    };
+    const rows = rowsWithin(SHORT_SAMPLE);
+    return {
+      delimiter,
+      rows: rows.length < SAMPLE_ROWS && text.length > SHORT_SAMPLE ? rowsWithin(Infinity) : rows,
+    };
   });
 }
 

@@ -21,7 +21,7 @@ function isMostly(fields: string[], holds: (field: string, row: number) => boole
   return 2 * fields.filter(holds).length > fields.length;
 }
 
-export function startsWithNumbering(sample: Row[], width: number): boolean {
+function startsWithNumbering(sample: Row[], width: number): boolean {
   const [ones, twos] = [columnOf(sample, 0), columnOf(sample, 1)];
   const isWhole = (field: string): boolean => Number.isInteger(Number(field));
   if (ones.length < 5 || !ones.every(isWhole) || new Set(ones).size < ones.length) return false;
