@@ -161,6 +161,14 @@ describe.each([
   );
 });
 
+test.each([['setImmediate'], ['setImmediate', 'MessageChannel']])(
+  'a call gives way on a host with no %s %s',
+  async (...names) => {
+    for (const name of names) vi.stubGlobal(name, undefined);
+    expectSame((await engine.sort(XYZ, positions)).order, sortSync(XYZ, positions).order);
+  },
+);
+
 describe('memory', () => {
   const onShared = (Type, length) => new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT));
   const lastArgs = (task) => posts.mock.calls.findLast(([message]) => message.task === task)[0].args;
