@@ -27,7 +27,10 @@ export function wordsOf(name: string): string[] {
   const spaced = name
     .replace(BRACKETED_UNIT, '')
     .replace(/([a-z])([A-Z])/g, '$1 $2')
-    .replace(/longitude|latitude|easting|northing/gi, ' $& ');
+    .replace(
+      /longitude|latitude|easting|northing|(lat|long?)$|(?<=utm|coord|pos)[xyz]$|^[xyz](?=utm|coord|pos)/gi,
+      ' $& ',
+    );
   return spaced.toLowerCase().match(/\p{L}+|\d+/gu) ?? [];
 }
 

@@ -7,6 +7,8 @@ const FRAME = 'O 9 9 9\nH 1 1 1\n';
 const TEXTS = [
   ['OBJ mesh', '# a strip\n\nmtllib a.mtl\no strip\nv 1 2 3\nv 4 5 6\nv 7 8 9\nf 1 2 3\n'],
   ['OBJ mesh', 'vn 0 0 1\nv 1 2 3\n'],
+  ['OBJ mesh', 'g\tstrip\nv\t1 2 3\n'],
+  ['Nastran', 'GRID 1 0.5 0.5 0.5\nCTRIA3 1 1 2 3\n'],
   ['STL mesh', 'solid a\n facet normal 0 0 1\n  outer loop\n   vertex 1 2 3\n'],
   ['OFF mesh', 'OFF\n3 1 0\n'],
   ['VTK', '# vtk DataFile Version 3.0\npoints\nASCII\n'],
@@ -32,7 +34,7 @@ const TEXTS = [
   ['molecular trajectory', `2\n\n${FRAME}2\n\n${FRAME}`],
   ['molecular trajectory', `2\nstep 0\n${FRAME}2\nstep 1\n${FRAME}`],
   ['molecular trajectory', `2\nLattice="9 0 0 0 9 0 0 0 9" pbc="T T T"\n${FRAME}1\n\nO 1 2 3\n`],
-  ['molecular trajectory', '1\n\nO nan nan nan\n1\n\nO 1 2 3\n'],
+  ['molecular trajectory', `\n2\nwater\n${FRAME}2\nwater\n${FRAME}`],
   ['molecular trajectory', '1\n0\n8 1.0 2.0 3.0\n1\n1\n8 1.0 2.0 3.5\n'],
 ];
 
@@ -69,6 +71,14 @@ test.each([
 ])('a table that only resembles one is read (%#)', async (text, name) => {
   expect([...(await readPoints(Buffer.from(text), name)).positions]).toEqual([1, 2]);
 });
+
+test.each(['1\n\nO nan nan nan\n1\n\nO 1 2 3\n', `2\n${FRAME}2\n${FRAME}`])(
+  'a trajectory with a lost atom, or with no comments (%#)',
+  async (text) => {
+    const reading = readPoints(Buffer.from(text), 'a.xyz', { columns: [2, 3, 4], invalid: 'last' });
+    await expect(reading).rejects.toThrow('this is a molecular trajectory');
+  },
+);
 
 test("an output's name promises no format that is not written", () => {
   for (const name of ['x.parquet', 'x.pcd', 'x.E57', 'x.geojson', 'x.csv.gz', 'x.obj', 'x.ply']) {

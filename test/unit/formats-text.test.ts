@@ -57,6 +57,7 @@ describe('the same two points', () => {
     'a sentence with a word for each column': ['# in x, y, z\n', '1.5 -2 3 7\n', '4.25 5 6 7\n'],
     'a remark with units': ['# X (m) Y (m) Z (m)\n', '1.5 -2 3 7 8 9\n', '4.25 5 6 7 8 9\n'],
     "MATLAB's remark": ['% id x y z\n', '7 1.5 -2 3\n', '8 4.25 5 6\n'],
+    'joined suffixes': ['id,xcoord,ycoord,zcoord\n', '0,1.5,-2,3\n', '1,4.25,5,6\n'],
     'prefixes and suffixes': ['FID,POINT_X,POINT_Y,z_m\n', '0,1.5,-2,3\n', '1,4.25,5,6\n'],
     'plain names before suffixed ones': ['x_m,y_m,x,y,z\n', '0,0,1.5,-2,3\n', '0,0,4.25,5,6\n'],
     "Fortran's exponents": ['', '0.15D+01 -2 3\n', '425d-2 5 6\n'],
@@ -144,6 +145,7 @@ test('longitude and latitude are found among other words, unless there are two p
     'stop_lat,stop_lon',
     'WGS84latitude,WGS84longitude',
     'siteLat,siteLng',
+    'INTPTLAT,INTPTLONG',
     'Y/Latitude,X/Longitude',
   ]) {
     expect(await positionsOf(`${names},lat_error,lon_error\n40,-72,1,1\n`), names).toEqual([-72, 40]);
@@ -335,6 +337,7 @@ test.each([
   ['x,y\n1,(2.5)\n', /y is '\(2.5\)', not a number; write a negative number with a minus in front$/],
   [`id x y\n${[1, 2, 3, 4, 5].map((i) => `${i} ${i}.5 2.5 9\n`).join('')}`, /line 2: got 4 fields/],
   ['name x y\na 1 2 9\nb 3 4 9\n', /line 2: got 4 fields/],
+  ['"V1" "V2"\n"1" 1.5 2\n"2" 3.5 4\n', /no x and y.*'row.names', 'V1', 'V2'/],
   ['WKT,name\n"POINT (1 2)",a\n', /WKT geometry/],
   ['SRID=4326;POINT Z (1 2 3)\nSRID=4326;POINT Z (4 5 6)\n', /WKT geometry/],
   ['', /empty/],

@@ -25,7 +25,7 @@ function moleculeTable(
   newline: string,
   wanted: WantedColumns,
 ): Table | undefined {
-  const lines = text.split(newline, 4);
+  const lines = text.trimStart().split(newline, 4);
   const [count, comment, atom, next] = [0, 1, 2, 3].map((line) => wordsOf(lines[line]));
   if (!isCount(count) || (isAtom(comment) && comment.some(isNumber)) || !isAtom(atom)) return undefined;
   // A PTS file whose first x is a whole number: its second line is a point too, or every other line is blank.
@@ -63,15 +63,17 @@ function hasRowNumbers(rows: Row[]): boolean {
 
 /** R's `write.table` starts each row with a name of its own, for which the header has no field. */
 function withRowNames(table: Table, text: string, wanted: WantedColumns): Table {
-  const { header, names, rows } = table;
+  const { rows, first, header = first - 1 } = table;
   const sample = pointRows(table);
-  if (header === undefined || isRemark(rows[header].fields) || sample.length === 0) return table;
+  if (header < 0 || isRemark(rows[header].fields) || sample.length === 0) return table;
+  const names = namesOf(rows[header], table.delimiter);
   const isLonger = ({ fields }: Row): boolean => fields.length === names.length + 1;
   if (!sample.every(isLonger) || filledWidth(names) < names.length) return table;
-  const shifted = { ...table, names: ['row.names', ...names] };
+  const shifted = { ...table, header, names: ['row.names', ...names] };
   if (!isSound(shifted, wanted) || sample.every(({ fields }) => isEmpty(fields[names.length]))) return table;
   // The header may as well lack its last name, so something must show that it lacks the first.
   const isQuoted = [rows[header], ...sample].every(({ start }) => text[start] === '"');
+  if (table.header === undefined) return isQuoted ? shifted : table;
   const startsWithAxis = matchColumns(names, wanted)?.flat().includes(0);
   const isNumbered = startsWithAxis && hasRowNumbers(sample);
   return isQuoted || isNumbered || !isSound(table, wanted) ? shifted : table;

@@ -178,8 +178,9 @@ export class RowReader {
   }
 
   private startScan(row: Row): void {
-    const { isMolecule } = this.layout;
-    if (isMolecule && this.scans > 0) {
+    const { isMolecule, header, sample } = this.layout;
+    const hasElements = !header && /^[A-Z][a-z]?$/.test(sample[0]?.fields[0] ?? '');
+    if ((isMolecule || hasElements) && this.scans > 0) {
       throw this.fault(
         row,
         'a second frame starts here, so this is a molecular trajectory, and a sort would move atoms between frames; split it into a file for each frame',
