@@ -67,5 +67,5 @@ export const BINARY: string =
 
 await build('wasm/index.ts', 'src/cpu/binary.ts', [], shrunk);
 // Modules of their own, so that a bundle carries only those that it uses.
-await build('wasm/order/index.ts', 'src/order/chunks/binary.ts');
+await build('wasm/order/index.ts', 'src/order/chunks/binary.ts', ['--importMemory', '--zeroFilledMemory']);
 await build('wasm/search/index.ts', 'src/search/binary.ts', ['--importMemory', '--zeroFilledMemory']);

@@ -1,6 +1,8 @@
 // Sorts points along the continuous curve at every scale: far outliers and crowded cells get a grid of their own.
+import { boundsSteps } from '../cpu/bounds.js';
 import type { Records } from '../cpu/records.js';
 import type { Bounds } from '../curve/box.js';
+import type { CurveShape } from '../curve/shape.js';
 import { invalidPoint } from '../points/faults.js';
 import type { SortJob } from '../points/jobs.js';
 import { coordinate, type PointView } from '../points/layout.js';
@@ -11,15 +13,7 @@ import type { PositionJob } from './job.js';
 import { FEW } from './keying.js';
 import { isValid, pickSteps } from './pick.js';
 import { endOfTie, isTie, spanOf } from './span.js';
-import {
-  BLOCK,
-  boundsSteps,
-  inBlocks,
-  type OrderBackend,
-  type PassTask,
-  pass,
-  THIS_THREAD,
-} from './steps.js';
+import { BLOCK, inBlocks, type OrderBackend, type PassTask, pass, THIS_THREAD } from './steps.js';
 
 /** Some valid points of `view`, and their part of the order. */
 export interface Region {
@@ -55,6 +49,8 @@ export interface Method {
 
 export interface CurveSorter extends OrderBackend {
   method: Method;
+  /** As for `bodyBox`. */
+  leastFar?: number;
 }
 
 /** One array holds the body of the cloud, from place `body` on far outliers, and from `valid` on invalid points. */
@@ -62,11 +58,10 @@ export interface CurveOrder {
   order: Uint32Array;
   body: number;
   valid: number;
-  /** Of all the valid points, and of the body. */
+  /** Of the valid points. */
   whole: Bounds;
-  bounds: Bounds;
-  /** The body's sort, if its keys, in this order, tell where the points are nearly as well as their positions do. */
-  sort?: SortJob;
+  /** The body's keys, if they tell where its points are: not if it was turned, or a cell was sorted again. */
+  keyed?: { curve: CurveShape; keys: Uint32Array };
 }
 
 /** More points than this in one cell are sorted again. With fewer, the sort costs more than their order is worth. */
@@ -138,16 +133,21 @@ function sortCrowd(sorter: CurveSorter, { region, span, stalls }: CrowdArgs, sta
   return sortRegion(sorter, partOf(region, start, end), isMost ? stalls + 1 : 0);
 }
 
-/** Sorts the crowded cells that start from place `first` to `last`. */
+/** Sorts the crowded cells of the block from `first` to `last`. */
 export function sortCrowds(method: Method, args: CrowdArgs, first: number, last: number): Crowds {
   const { span } = args;
   const count = span.order.length;
   // Among few points, a cell that holds most of them is crowded too.
   const crowd = Math.min(CROWD, Math.max(1, count >> 1));
   let isSorted = false;
-  for (let start = first; start < Math.min(last, count - crowd); start++) {
-    if (!isTie(span, start, start + crowd) || (start > 0 && isTie(span, start - 1, start))) continue;
-    if (start + BLOCK < count && isTie(span, start, start + BLOCK)) return { isSorted, large: start };
+  // A crowd holds two places of this stride. It belongs to the block that has the first of them.
+  const stride = (crowd + 1) >> 1;
+  for (let at = first; at < Math.min(last, count - stride); at += stride) {
+    if (!isTie(span, at, at + stride) || (at > 0 && isTie(span, at - stride, at))) continue;
+    let start = at;
+    while (start > 0 && isTie(span, start - 1, at)) start--;
+    if (start + crowd >= count || !isTie(span, start, start + crowd)) continue;
+    if (at + BLOCK < count && isTie(span, at, at + BLOCK)) return { isSorted, large: start };
     if (runSync(sortCrowd({ ...THIS_THREAD, method }, args, start))) isSorted = true;
   }
   return { isSorted };
@@ -180,11 +180,11 @@ function* finishSort(
 
 /** The body's points and then the rest, if there are far outliers. */
 function* setOutliersApart(
-  threads: Threads,
+  { threads, leastFar }: CurveSorter,
   view: PointView,
   bounds: Bounds,
 ): Steps<{ order: Uint32Array; inside: number } | undefined> {
-  const box = bodyBox(view, bounds);
+  const box = bodyBox(view, bounds, leastFar);
   if (!box) return undefined;
   const { order, inside, valid } = yield* splitByBox(threads, view, box);
   // In many dimensions, most points may be far out on some axis.
@@ -199,7 +199,7 @@ export function* alongCurve(
 ): Steps<CurveOrder> {
   const { method, threads } = sorter;
   const whole = yield* part(0, 0.05, boundsSteps(view, threads));
-  const apart = yield* part(0.05, 0.1, setOutliersApart(threads, view, whole));
+  const apart = yield* part(0.05, 0.1, setOutliersApart(sorter, view, whole));
   const near = apart?.order.subarray(0, apart.inside);
   const points = near ? yield* part(0.1, 0.1, pickSteps(threads, view, near)) : view;
   const bounds = near ? yield* part(0.1, 0.1, boundsSteps(points, threads)) : whole;
@@ -219,5 +219,6 @@ export function* alongCurve(
     method.onSplit?.(all, body, whole);
     yield* sortRegion(sorter, partOf(all, body, valid), 0);
   }
-  return { order, body, valid, whole, bounds, sort: !isCrowded && sort.view === points ? sort : undefined };
+  const keyed = !isCrowded && sort.view === points ? { curve: sort.curve, keys: sort.out.keys } : undefined;
+  return { order, body, valid, whole, keyed };
 }

@@ -30,8 +30,8 @@ function innerBoxes(view: PointView): (share: number) => Bounds {
   };
 }
 
-/** The box outside which points are outliers, if there are any. */
-export function bodyBox(view: PointView, bounds: Bounds): Bounds | undefined {
+/** The box outside which points are outliers, if there are any. Some must lie over `leastFar` extents from the body. */
+export function bodyBox(view: PointView, bounds: Bounds, leastFar: number = 0): Bounds | undefined {
   const innerBox = innerBoxes(view);
   const boxes = [...SHELLS.map(({ tail }) => innerBox(tail)), bounds];
   for (const [i, { far, margin }] of SHELLS.entries()) {
@@ -41,7 +41,7 @@ export function bodyBox(view: PointView, bounds: Bounds): Bounds | undefined {
       ...min.map((low, axis) => Math.max(low - next.min[axis], next.max[axis] - max[axis])),
     );
     // Coincident points have no scale.
-    if (extent > 0 && growth > far * extent) {
+    if (extent > 0 && growth > Math.max(far, leastFar) * extent) {
       return { min: min.map((low) => low - margin * extent), max: max.map((high) => high + margin * extent) };
     }
   }

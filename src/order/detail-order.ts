@@ -1,15 +1,18 @@
 // Levels of detail. Each key bit halves the blocks of the curve, and the first point of every block is a sample.
+
 import type { Records } from '../cpu/records.js';
 import { type Bounds, zoomedExtents } from '../curve/box.js';
 import { type CurveShape, levelsOf } from '../curve/shape.js';
 import type { Points } from '../points/layout.js';
+import { finishSteps } from '../points/progress.js';
 import { unshare } from '../threads/memory.js';
 import { part, type Steps } from '../threads/steps.js';
 import { alongCurve, type Method, sortCrowds } from './along-curve.js';
 import { type PositionJob, type PositionOptions, positionJob } from './job.js';
-import { curveSort, finestCurve, type Keying } from './keying.js';
+import { curveSort, finestCurve, type GridChoice } from './keying.js';
 import { partition } from './partition.js';
-import { inBlocks, type OrderBackend, type PassTask, pass, runCall, THIS_THREAD } from './steps.js';
+import { inBlocks, type OrderBackend, type PassTask, pass, THIS_THREAD } from './steps.js';
+import { norm } from './vectors.js';
 
 export interface DetailLevel {
   /** The level ends before this place of the order. */
@@ -50,7 +53,7 @@ function depthOf(bounds: Bounds): number {
   return Math.min(extents.length * (TOP - exponent), lastDepth(extents.length));
 }
 
-function binaryGrid(bounds: Bounds): Keying {
+function binaryGrid(bounds: Bounds): GridChoice {
   const { zoom, extents } = zoomedExtents(bounds);
   const top = exponentAbove(Math.max(...extents) || 1);
   const halvings = extents.map((extent) => top - exponentAbove(extent));
@@ -115,7 +118,10 @@ function diagonalAt(depth: number, extents: number[]): number {
   const exponent = TOP - Math.floor(depth / dims);
   const whole = dims - (depth % dims);
   const sides = extents.map((extent, i) => Math.min(extent, 2 ** (i < whole ? exponent : exponent - 1)));
-  return MARGIN * Math.hypot(...sides);
+  const [longest] = sides;
+  return longest > 0 && longest < Infinity
+    ? MARGIN * longest * norm(sides.map((side) => side / longest))
+    : longest;
 }
 
 /** `ends` tells where the points of each depth end. */
@@ -159,5 +165,5 @@ export function* detailSteps(job: PositionJob, backend: OrderBackend): Steps<Det
  */
 export function detailOrder(points: Points, options: PositionOptions = {}): DetailOrder {
   const job = positionJob('detailOrder', points, options);
-  return runCall(detailSteps(job, THIS_THREAD), job.view.count, options);
+  return finishSteps(detailSteps(job, THIS_THREAD), job.view.count, options);
 }

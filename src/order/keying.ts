@@ -10,7 +10,7 @@ import { pick, sampleIndices } from './pick.js';
 import { THIS_THREAD } from './steps.js';
 
 /** A curve with keys of up to `keyBits`, and its grid over the points. */
-export type Keying = (keyBits: number) => Omit<CellSource, 'view'>;
+export type GridChoice = (keyBits: number) => Omit<CellSource, 'view'>;
 
 /** Fewer points than this are not worth a trial sort. */
 export const FEW: number = 1 << 12;
@@ -34,7 +34,7 @@ export function finestCurve(halvings: number[], keyBits: number): CurveShape {
 }
 
 /** Each axis loses a bit for each halving of its extent, to the nearest, so that the points fill most of the grid. */
-export function filledGrid(view: PointView, bounds: Bounds): Keying {
+export function filledGrid(view: PointView, bounds: Bounds): GridChoice {
   const { extents } = zoomedExtents(bounds);
   const longest = Math.max(...extents);
   const halvings = extents.map((extent) => {
@@ -60,7 +60,7 @@ export function sortOn(threads: Threads, source: CellSource): SortJob {
 }
 
 /** With how many others a point would share its 32-bit key. As with birthdays, a sample of some √n tells. */
-function crowding(view: PointView, keying: Keying): number {
+function crowding(view: PointView, keying: GridChoice): number {
   if (view.count < FEW || view.dims > 4) return Infinity;
   const indices = sampleIndices(view, Math.ceil(10 * Math.sqrt(view.count)));
   const job = sortOn(ONE_THREAD, { ...keying(32), view: pick(view, indices) });
@@ -74,6 +74,6 @@ function crowding(view: PointView, keying: Keying): number {
 }
 
 /** A sort of the points, with keys as short as they allow. */
-export function curveSort(threads: Threads, view: PointView, keying: Keying): SortJob {
+export function curveSort(threads: Threads, view: PointView, keying: GridChoice): SortJob {
   return sortOn(threads, { ...keying(crowding(view, keying) <= MAX_CROWDING ? 32 : 64), view });
 }

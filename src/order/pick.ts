@@ -15,31 +15,23 @@ export function viewColumns(values: Float32Array | Float64Array, dims: number): 
   return viewPoints({ columns }, dims);
 }
 
-/** Copies the points of `indices` to `values`, whose columns are `length` apart. */
-export function gatherPoints(
-  { dims, stride, arrays, offsets }: PointView,
-  indices: Uint32Array,
-  values: Float32Array | Float64Array,
-  length: number,
-): void {
-  for (let start = 0; start < indices.length; start += BATCH) {
-    const end = Math.min(start + BATCH, indices.length);
-    for (let axis = 0; axis < dims; axis++) {
-      const array = arrays[axis];
-      const offset = offsets[axis];
-      for (let i = start; i < end; i++) values[axis * length + i] = array[offset + indices[i] * stride];
-    }
-  }
-}
-
 interface PickArgs {
   view: PointView;
   indices: Uint32Array;
   values: Float32Array | Float64Array;
 }
 
-function pickPoints({ view, indices, values }: PickArgs, start: number, end: number): void {
-  gatherPoints(view, indices.subarray(start, end), values.subarray(start), indices.length);
+function pickPoints({ view, indices, values }: PickArgs, first: number, last: number): void {
+  const { dims, stride, arrays, offsets } = view;
+  const count = indices.length;
+  for (let start = first; start < last; start += BATCH) {
+    const end = Math.min(start + BATCH, last);
+    for (let axis = 0; axis < dims; axis++) {
+      const array = arrays[axis];
+      const offset = offsets[axis];
+      for (let i = start; i < end; i++) values[axis * count + i] = array[offset + indices[i] * stride];
+    }
+  }
 }
 
 export const pickTask: PassTask<PickArgs> = { name: 'pick', open: (job) => inBlocks(job, pickPoints) };

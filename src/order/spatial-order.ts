@@ -1,5 +1,6 @@
-import { findBounds } from '../cpu/bounds.js';
+import { boundsSteps } from '../cpu/bounds.js';
 import type { Points } from '../points/layout.js';
+import { finishSteps } from '../points/progress.js';
 import { unshare } from '../threads/memory.js';
 import { part, type Steps } from '../threads/steps.js';
 import { aligned } from './align.js';
@@ -7,9 +8,14 @@ import { alongCurve, type Method, sortCrowds } from './along-curve.js';
 import { tighten } from './chunks/chunks.js';
 import { type OrderJob, orderJob, type SpatialOrderOptions } from './job.js';
 import { curveSort, filledGrid } from './keying.js';
-import { pick } from './pick.js';
-import { boundsSteps, inBlocks, type OrderBackend, runCall, THIS_THREAD } from './steps.js';
+import { inBlocks, type OrderBackend, THIS_THREAD } from './steps.js';
 import { untangle } from './untangle.js';
+
+/**
+ * With chunks, outliers go last only if some are this many extents away. A run of outliers may have a box around all the rest,
+ * which is worth it for noise, and not for a map's islands.
+ */
+const CHUNK_FAR = 16;
 
 export const PATH: Method = {
   *sortOf(threads, points, bounds) {
@@ -31,20 +37,18 @@ function sortWithinRuns(order: Uint32Array, count: number, chunk: number): void 
 
 export function* orderSteps(job: OrderJob, backend: OrderBackend): Steps<Uint32Array> {
   const { view, chunk, within } = job;
+  const { threads } = backend;
   if (view.count === 0) return new Uint32Array();
+  const sorter = { ...backend, method: PATH, leastFar: chunk && CHUNK_FAR };
   const half = chunk ? 0.25 : 1;
-  const { order, body, valid, bounds, sort } = yield* part(
-    0,
-    half,
-    alongCurve({ ...backend, method: PATH }, job),
-  );
-  if (!chunk) return yield* unshare(order);
-  const isWalked = within === 'path';
-  yield* part(half, 1, tighten(view, { order: order.subarray(0, body), bounds, sort }, chunk, isWalked));
-  // The first outliers fill up the body's last run.
-  const far = order.subarray(chunk * Math.ceil(body / chunk), valid);
-  yield* tighten(view, { order: far, bounds: findBounds(pick(view, far)) }, chunk, isWalked);
-  if (!isWalked) sortWithinRuns(order.subarray(0, valid), view.count, chunk);
+  const { order, body, valid, keyed } = yield* part(0, half, alongCurve(sorter, job));
+  if (chunk) {
+    const args = { view, chunk, isWalked: within === 'path' };
+    yield* part(half, 1, tighten(threads, { ...args, order: order.subarray(0, body), keyed }));
+    // The first outliers fill up the body's last run.
+    yield* tighten(threads, { ...args, order: order.subarray(chunk * Math.ceil(body / chunk), valid) });
+    if (!args.isWalked) sortWithinRuns(order.subarray(0, valid), view.count, chunk);
+  }
   return yield* unshare(order);
 }
 
@@ -54,5 +58,5 @@ export function* orderSteps(job: OrderJob, backend: OrderBackend): Steps<Uint32A
  */
 export function spatialOrder(points: Points, options: SpatialOrderOptions = {}): Uint32Array {
   const job = orderJob('spatialOrder', points, options);
-  return runCall(orderSteps(job, THIS_THREAD), job.view.count, options);
+  return finishSteps(orderSteps(job, THIS_THREAD), job.view.count, options);
 }

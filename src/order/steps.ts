@@ -10,9 +10,6 @@ export interface OrderBackend {
 
 export const THIS_THREAD: OrderBackend = { threads: ONE_THREAD, sort: (job) => sortSteps(job) };
 
-export { boundsSteps } from '../cpu/bounds.js';
-export { finishSteps as runCall } from '../points/progress.js';
-
 /** Points in a block of a pass: about a millisecond's work. */
 export const BLOCK: number = 1 << 16;
 

@@ -3,17 +3,22 @@
 import type { Records } from '../cpu/records.js';
 import type { PointView } from '../points/layout.js';
 import type { Steps, Task, Threads } from '../threads/steps.js';
-import { endOfTie, isTie, middleOf, reverse, spanOf } from './span.js';
-import { BLOCK, inBlocks, type PassTask, pass } from './steps.js';
+import { endOfTie, findTie, isTie, middleOf, reverse, reverseWords, spanOf } from './span.js';
+import { inBlocks, type PassTask, pass } from './steps.js';
 
-/** Inside a block of up to this many points, the work is done only while it pays. */
+/**
+ * Blocks of up to this many points, or this share of all, are left as they are unless a trial pays, since each join
+ * reads points that are in no cache. Larger ones take up to 5% off the diagonals on scans, and a fifth on clusters.
+ */
 const SMALL = 256;
-/** The same for a block of this share of all points, since each join reads points that are in no cache. */
-const SMALL_SHARE = 2 ** -11;
-/** It pays if it takes this share off the steps, as it does on lines and does not on surfaces. */
+const SMALL_SHARE = 2 ** -9;
+/** A trial pays if it takes this share off the steps: on a line, whose steps it cuts to 0.4, but not on a surface. */
 const WORTHWHILE = 0.25;
-/** The most small blocks passed over between two trials. */
-const MAX_PAUSE = 256;
+/** Where a part has its trials, and their most points. One block may be in order by luck. */
+const TRIALS = [0.2, 0.5, 0.8];
+const TRIAL_SIZE = 96;
+/** The most points in a thread's part, unless that makes over 64 parts. */
+const PART = 1 << 17;
 /** The step between two halves is final, while those at their outer ends may yet change. */
 const INNER_WEIGHT = 2;
 
@@ -71,40 +76,39 @@ function pathLength(view: PointView, order: Uint32Array, start: number, end: num
   return length;
 }
 
-/** Works up the binary tree of the keys. */
-function untangleTree(view: PointView, span: Records, small: number): void {
-  const { order } = span;
-  let pause = 0.25;
-  let toPass = 0;
+/** Works up the binary tree of the keys, from its blocks of more than `small` points. */
+function joinAll(view: PointView, span: Records, start: number, end: number, small: number): void {
+  const middle = end - start > small ? middleOf(span, start, end) : end;
+  if (middle === end) return;
+  joinAll(view, span, start, middle, small);
+  joinAll(view, span, middle, end, small);
+  join(view, span, start, middle, end);
+}
 
-  function visit(start: number, end: number, isSmall: boolean): void {
-    if (end - start < 2) return;
-    if (!isSmall && end - start <= small) {
-      if (toPass-- > 0) return;
-      const before = pathLength(view, order, start, end);
-      visit(start, end, true);
-      const pays = pathLength(view, order, start, end) < (1 - WORTHWHILE) * before;
-      // One block may be in order by luck, so the pauses start after the second miss.
-      pause = pays ? 0.25 : Math.min(2 * pause, MAX_PAUSE);
-      toPass = Math.floor(pause);
-      return;
-    }
+/** Untangles the small block that holds `place`, and tells whether that paid. */
+function trialPays(view: PointView, span: Records, place: number): boolean {
+  let [start, end] = [0, span.order.length];
+  while (end - start > TRIAL_SIZE) {
     const middle = middleOf(span, start, end);
-    if (middle === end) return;
-    visit(start, middle, isSmall);
-    visit(middle, end, isSmall);
-    join(view, span, start, middle, end);
+    if (middle === end) return false;
+    if (place < middle) end = middle;
+    else start = middle;
   }
-
-  visit(0, order.length, false);
+  const before = pathLength(view, span.order, start, end);
+  joinAll(view, span, start, end, 1);
+  return pathLength(view, span.order, start, end) < (1 - WORTHWHILE) * before;
 }
 
 export const untangleTask: Task<{ view: PointView; span: Records; starts: number[] }> = {
   name: 'untangle',
-  open({ view, span, starts }) {
-    const small = Math.max(SMALL, Math.floor(SMALL_SHARE * span.order.length));
-    return (block) => untangleTree(view, spanOf(span, starts[block], starts[block + 1]), small);
-  },
+  open:
+    ({ view, span, starts }) =>
+    (block) => {
+      const own = spanOf(span, starts[block], starts[block + 1]);
+      const count = own.order.length;
+      const pays = TRIALS.some((share) => trialPays(view, own, share * count));
+      joinAll(view, own, 0, count, pays ? 1 : Math.max(SMALL, SMALL_SHARE * span.order.length));
+    },
 };
 
 /** Puts points with equal keys back in input order. */
@@ -113,11 +117,10 @@ function restoreTies(span: Records, first: number, last: number): void {
   const stop = Math.min(last, order.length - 1);
   let start = first;
   while (start > 0 && start < stop && isTie(span, start - 1, start)) start++;
-  for (; start < stop; start++) {
-    if (!isTie(span, start, start + 1)) continue;
+  for (start = findTie(span, start, stop); start < stop; ) {
     const end = endOfTie(span, start);
-    if (order[start] > order[start + 1]) order.subarray(start, end).reverse();
-    start = end - 1;
+    if (order[start] > order[start + 1]) reverseWords(order, start, end, 1);
+    start = findTie(span, end, stop);
   }
 }
 
@@ -128,7 +131,7 @@ export function* untangle(threads: Threads, view: PointView, span: Records): Ste
   const starts = [0];
   const joins: [number, number, number][] = [];
   const split = (start: number, end: number): void => {
-    const middle = end - start > Math.max(BLOCK, count / 64) ? middleOf(span, start, end) : end;
+    const middle = end - start > Math.max(PART, count / 64) ? middleOf(span, start, end) : end;
     if (middle === end) return void starts.push(end);
     split(start, middle);
     split(middle, end);

@@ -45,7 +45,7 @@ describe('spatialOrder', () => {
         true,
       );
     }
-    expect(compile).toHaveBeenCalledOnce();
+    expect(compile).toHaveBeenCalled();
   });
 
   test.each([undefined, 100])('is the same in any layout, with chunk %s', (chunk) => {

@@ -91,7 +91,7 @@ function count(bin: i32): void {
   store<i32>(4 * bin, load<i32>(4 * bin, COUNTS) + 1, COUNTS);
 }
 
-export function deal(
+export function partition(
   dims: i32,
   axis: i32,
   start: usize,

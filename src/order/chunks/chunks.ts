@@ -1,102 +1,83 @@
 // From the order along the curve to one whose runs are tight boxes.
-import { findBounds } from '../../cpu/bounds.js';
-import type { Bounds } from '../../curve/box.js';
-import type { SortJob } from '../../points/jobs.js';
+import type { CurveShape } from '../../curve/shape.js';
 import type { PointView } from '../../points/layout.js';
-import type { Steps } from '../../threads/steps.js';
-import { pick } from '../pick.js';
-import { norm } from '../vectors.js';
-import { type Box, extentsOf, Piece } from './piece.js';
+import type { Steps, Task, Threads } from '../../threads/steps.js';
+import { CellList, longestSide, sideOf } from './cells.js';
+import { splitRuns, walkRuns } from './split.js';
 
-/** The curve does the first splits, into pieces that stay in the cache and have runs enough. */
+export interface ChunkArgs {
+  view: PointView;
+  order: Uint32Array;
+  chunk: number;
+  isWalked: boolean;
+  /** Keys that tell where the points of `order` are. They are read ten times as fast as scattered positions. */
+  keyed?: { curve: CurveShape; keys: Uint32Array };
+}
+
+/** The curve does the first splits, into pieces of this many points, which stay in the cache. */
 const PIECE = 1 << 16;
+/** Or of this many runs if that is more, since boxes may overlap where pieces meet. */
 const RUNS_A_PIECE = 256;
 /** The kernels number points in 24 bits. */
 const MAX_PIECE = 1 << 24;
-/** A run that costs this many times the median spans a gap. */
-const GAP = 4;
-/** A median box of fewer cells than this needs a finer grid. */
-const COARSE = 1024;
-/** Splits that gain less than this, as on a line, are not worth the curve's short steps. */
-const WORTHWHILE = 0.98;
-const MAX_RETRIES = 3;
 
-/** For each box, its diagonal and the gap from the one before. */
-function costsOf(boxes: Box[]): Float64Array {
-  return Float64Array.from(boxes, (box, i) => {
-    const last = boxes[i - 1] ?? box;
-    const dims = box.length / 2;
-    const extents = extentsOf(box);
-    const gaps = extents.map((_, axis) =>
-      Math.max(0, box[axis] - last[dims + axis], last[axis] - box[dims + axis]),
-    );
-    return norm(extents) + norm(gaps);
-  });
+/** A run joins separate clusters if it is this many times as long as a stretch of points at each of its ends. */
+const GAP = 64;
+/** A stretch is a quarter of a run, or this many points, so that a few duplicates do not pass for a cluster. */
+const STRETCH = 16;
+
+function joinsClusters(cells: CellList, start: number, chunk: number): boolean {
+  const stretch = Math.max(STRETCH, chunk >> 2);
+  const sizeOf = (from: number, count: number): number =>
+    Math.max(1, longestSide(cells.box(from, from + count)));
+  const tight = sizeOf(start, chunk) / GAP;
+  const isTight = (from: number): boolean =>
+    from >= 0 && from + stretch <= cells.count && sizeOf(from, stretch) < tight;
+  return tight > 1 && [start, start + chunk].every((end) => isTight(end - stretch) || isTight(end));
 }
 
-function sum(values: Float64Array): number {
-  return values.reduce((total, value) => total + value);
-}
-
-interface Path {
-  order: Uint32Array;
-  bounds: Bounds;
-  sort?: SortJob;
-}
-
-/** Reorders the path. */
-export function* tighten(
-  view: PointView,
-  { order, bounds, sort }: Path,
-  chunk: number,
-  isWalked: boolean,
-): Steps<void> {
-  const most =
-    chunk * Math.min(Math.max(Math.floor(PIECE / chunk), RUNS_A_PIECE), Math.floor(MAX_PIECE / chunk));
-  if (most === 0 || order.length === 0) return;
-  const pieces = Math.ceil(order.length / most);
-  const size = chunk * Math.ceil(order.length / chunk / pieces);
-  const piece = new Piece(view, Math.min(size, order.length));
-
-  function tightenSpan(start: number, end: number, retries: number): void {
-    const indices = order.subarray(start, end);
-    const count = indices.length;
-    // Keys are read in order, and positions at random, which costs ten times as much.
-    if (sort) piece.loadKeys(sort, start, end);
-    else piece.loadPositions(indices, retries ? findBounds(pick(view, indices)) : bounds);
-    const [from, to] = [piece.cell(0), piece.cell(count - 1)];
-    const alongCurve: Box[] = [];
-    for (let at = 0; at < count; at += chunk) alongCurve.push(piece.box(at, Math.min(at + chunk, count)));
-    const costs = costsOf(alongCurve);
-    const median = costs.slice().sort()[(costs.length - 1) >> 1];
-    const hasGaps = retries < MAX_RETRIES && costs.some((cost) => cost > GAP * median);
-
-    const split: Box[] = [];
-    if (sort || !hasGaps || median >= COARSE) {
-      piece.startFrom(from);
-      piece.split(0, count, piece.box(0, count), to, chunk, (first, last) =>
-        split.push(piece.box(first, last)),
-      );
-    }
-    if (split.length === 1 || (split.length > 1 && sum(costsOf(split)) < WORTHWHILE * sum(costs))) {
-      piece.startFrom(from);
-      for (let run = 0; isWalked && run < split.length; run++) {
-        const [first, last] = [run * chunk, Math.min((run + 1) * chunk, count)];
-        piece.walk(first, last, split[run], last < count ? piece.cell(last) : to);
-      }
-      piece.store(indices);
-      return;
-    }
-    // Splits would cut clusters apart, which the curve visits one by one. So the runs that span gaps are set apart.
-    for (let run = 1, first = 0; hasGaps && run <= costs.length; run++) {
-      if (run < costs.length && costs[run] > GAP * median === costs[first] > GAP * median) continue;
-      tightenSpan(start + first * chunk, Math.min(start + run * chunk, end), retries + 1);
-      first = run;
-    }
+/**
+ * Splits would cut separate clusters apart, and the path would then come to each twice: steps would be 1.5 to 1.8
+ * times as long. So the runs that join them stay as the curve has them. Not on a map, where boxes matter most.
+ */
+function splitPiece(cells: CellList, chunk: number): void {
+  const { count } = cells;
+  const box = cells.box(0, count);
+  const isMap = cells.cell(0).filter((_, axis) => sideOf(box, axis) > 0).length < 3;
+  const joins: number[] = [];
+  for (let start = 0; !isMap && start + chunk < count; start += chunk) {
+    if (joinsClusters(cells, start, chunk)) joins.push(start);
   }
-
-  for (let start = 0; start < order.length; start += size) {
-    tightenSpan(start, Math.min(start + size, order.length), 0);
-    yield start / order.length;
+  let done = 0;
+  for (const start of joins) {
+    if (done < start) splitRuns(cells, done, start, chunk);
+    done = start + chunk;
   }
+  splitRuns(cells, done, count, chunk);
+}
+
+export const chunkTask: Task<ChunkArgs & { size: number }> = {
+  name: 'chunks',
+  open({ view, order, chunk, isWalked, keyed, size }) {
+    const cells = new CellList(view, Math.min(size, order.length));
+    return (block) => {
+      const indices = order.subarray(block * size, (block + 1) * size);
+      cells.open(indices);
+      if (keyed) cells.loadKeys(keyed.curve, keyed.keys.subarray(block * size * keyed.curve.keyWords));
+      else if (!cells.loadPositions(0, indices.length)) return;
+      splitPiece(cells, chunk);
+      if (isWalked) walkRuns(cells, chunk);
+      cells.close();
+    };
+  },
+};
+
+/** Reorders `args.order`, which runs along the curve. */
+export function* tighten(threads: Threads, args: ChunkArgs): Steps {
+  const { order, chunk } = args;
+  const mostRuns = Math.min(Math.max(Math.floor(PIECE / chunk), RUNS_A_PIECE), Math.floor(MAX_PIECE / chunk));
+  if (mostRuns === 0 || order.length === 0) return;
+  const runs = Math.ceil(order.length / chunk);
+  const size = chunk * Math.ceil(runs / Math.ceil(runs / mostRuns));
+  yield* threads.run({ task: chunkTask, args: { ...args, size }, blocks: Math.ceil(order.length / size) });
 }

@@ -16,7 +16,7 @@ export interface Kernels {
    * place `middle` first, and those after it last, all in their order. It uses the words `spare` after the list's.
    * Returns the place at which that bin starts, and writes its end to the first word.
    */
-  deal(
+  partition(
     dims: number,
     axis: number,
     start: number,
@@ -81,7 +81,7 @@ export function plainKernels(words: Int32Array): Kernels {
       }
       if (gain <= 0) words.set(points, start);
     },
-    deal(dims, axis, start, middle, end, spare, low, flip, shift) {
+    partition(dims, axis, start, middle, end, spare, low, flip, shift) {
       counts.fill(0);
       for (let at = start; at < end; at++) {
         const bin = (((words[CELLS + dims * words[at] + axis] ^ flip) - low) >> shift) & 255;
