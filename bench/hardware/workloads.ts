@@ -163,7 +163,7 @@ const buildTree = (data: string, positionsOf: (count: number) => Float32Array): 
 });
 
 const nearestInRows: Workload = {
-  name: `The ${K} nearest, in a built tree`,
+  name: `The ${K} nearest`,
   count: SEARCH_COUNT,
   async run(engine, device, count, meter) {
     const positions = uniformPositions(3 * count);
@@ -177,7 +177,7 @@ const nearestInRows: Workload = {
 };
 
 const nearestInShader: Workload = {
-  name: `The ${K} nearest, by \`tree_nearest\``,
+  name: 'The same, in a shader',
   count: SEARCH_COUNT,
   async run(engine, device, count, meter) {
     const positions = uniformPositions(3 * count);
@@ -208,7 +208,7 @@ const nearestInShader: Workload = {
 };
 
 const nearestInBatch: Workload = {
-  name: `The ${K} nearest, by \`findNearest\`, with its build`,
+  name: 'The same by `findNearest`, with its build',
   count: SEARCH_COUNT,
   async run(engine, _, count) {
     const positions = uniformPositions(3 * count);

@@ -22,12 +22,3 @@ fn tree_keyOf(point: tree_Record) -> tree_curve_Key {
   key[0] &= ~1u;
   return key;
 }
-
-// What a leaf keeps of a key, least significant word first.
-fn tree_topOf(key: tree_curve_Key) -> vec4u {
-  var top = vec4u();
-  for (var word = 0u; word < tree_TOP_WORDS; word++) { // unroll
-    top[word] = key[tree_curve_KEY_WORDS - tree_TOP_WORDS + word];
-  }
-  return top;
-}

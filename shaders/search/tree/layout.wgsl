@@ -36,14 +36,17 @@ struct tree_Layout {
 
 var<private> tree_layout: tree_Layout;
 
-// Comes before all that reads `tree_layout`.
-fn tree_open() {
-  let counts = tree_load(0u);
+fn tree_layOut(counts: vec4u) {
   let leaves = (counts.x + tree_LEAF - 1u) / tree_LEAF;
   let boxesAt = tree_POINTS_AT + leaves * tree_LEAF * tree_RECORD;
   let groups = leaves / 3u + 1u;
   let keysAt = boxesAt + (groups + 2u * tree_MAX_LEVELS) * 8u * tree_RECORD;
   tree_layout = tree_Layout(counts.y, (max(counts.y, 1u) - 1u) / tree_LEAF, boxesAt, groups, keysAt, counts.z);
+}
+
+// Comes before all that reads `tree_layout`.
+fn tree_open() {
+  tree_layOut(tree_load(0u));
 }
 
 fn tree_pointAt(place: u32) -> u32 {

@@ -21,7 +21,6 @@ fn tree_collect(rank: tree_Rank) {
     let former = select(vec2u(), tree_best[max(slot, 1u) - 1u], slot > 0u);
     let passes = tree_isBefore(rank, former);
     let index = select(tree_best[slot].y, select(rank.y, former.y, passes), isAhead);
-    // The median of the three squares, which a GPU has one instruction for.
     tree_best[slot] = tree_Rank(max(former.x, min(rank.x, tree_best[slot].x)), index);
     isAhead = passes;
   }

@@ -29,8 +29,13 @@ fn tree_nearest(position: tree_Position) -> tree_Found {
     point.at[axis] = vec2u(words[axis]);
   }
   point.index = tree_NONE;
+  let key = tree_keyOf(point);
+  var top = vec4u();
+  for (var word = 0u; word < tree_TOP_WORDS; word++) { // unroll
+    top[word] = key[word];
+  }
   var found: tree_Found;
-  found.cutShort = !tree_walkAll(tree_Query(point, tree_NONE), tree_homeOf(tree_topOf(tree_keyOf(point))));
+  found.cutShort = !tree_walkAll(tree_Query(point, tree_NONE), tree_homeOf(top));
   for (var slot = 0u; slot < tree_K; slot++) { // unroll
     let rank = select(tree_best[slot], tree_LAST, found.cutShort);
     found.count += u32(rank.y != tree_NONE);

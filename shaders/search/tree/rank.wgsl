@@ -16,29 +16,31 @@ fn tree_isBefore(rank: tree_Rank, other: tree_Rank) -> bool {
   return (rank.x < other.x) | ((rank.x == other.x) & (rank.y < other.y));
 }
 
-// A query and its bound, in the search's unit. Squares in that unit are the bits of an f32.
+// A query and the square of its bound, in the search's unit. Squares in that unit are the bits of an f32.
 struct tree_Scaled {
   origin: tree_Record,
   scale: f32,
-  bound: tree_Rank,
-  // What turns such a square into a packed one.
-  toPacked: u32,
+  bound: u32,
 }
 
-fn tree_scaledFor(query: tree_Record, bound: tree_Rank) -> tree_Scaled {
-  // The bound's square comes to about 2^100, unless the query itself would overflow.
+// What to add to a square in the search's unit, to pack it.
+fn tree_toPacked(scale: f32) -> u32 {
+  return (127u << 23u) - 2u * (bitcast<u32>(scale) - bitcast<u32>(tree_EIGHTH));
+}
+
+// `bound` is a packed square. It comes to about 2^100, unless the query itself would then overflow.
+fn tree_scaledFor(query: tree_Record, bound: u32) -> tree_Scaled {
   let most = min(94, 255 - i32(tree_exponentOf(query) >> 23u));
-  let isBounded = bound.x != tree_NONE;
-  let power = bitcast<u32>(select(0, min(177 - i32(bound.x >> 24u), most), isBounded));
+  let isBounded = bound != tree_NONE;
+  let power = bitcast<u32>(select(0, min(177 - i32(bound >> 24u), most), isBounded));
   var scaled: tree_Scaled;
   scaled.scale = bitcast<f32>(bitcast<u32>(tree_EIGHTH) + (power << 23u));
   for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
     scaled.origin.at[axis] = tree_originFor(query.at[axis], scaled.scale);
   }
-  scaled.toPacked = (127u - 2u * power) << 23u;
-  let isExact = (bound.x >> 23u) + 2u * power >= 127u + (tree_LEAST_EXACT >> 23u);
-  let moved = select(tree_Rank(tree_LEAST_EXACT, tree_NONE), tree_Rank(bound.x - scaled.toPacked, bound.y), isExact);
-  scaled.bound = select(bound, moved, isBounded & (bound.x != 0u));
+  // A bound that is too small to be exact is widened.
+  let moved = bitcast<u32>(max(bitcast<i32>(bound - tree_toPacked(scaled.scale)), i32(tree_LEAST_EXACT)));
+  scaled.bound = select(bound, moved, isBounded & (bound != 0u));
   return scaled;
 }
 
@@ -77,11 +79,12 @@ fn tree_rankOfBox(at: u32, scaled: tree_Scaled) -> tree_Rank {
 // The packed square of any distance, measured in the unit of its largest gap.
 fn tree_wideSquareTo(point: tree_Record, query: tree_Record) -> u32 {
   var gaps: array<f32, tree_DIMS>;
-  var exponent = 0u;
+  var largest = 0f;
   for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
     gaps[axis] = tree_eighthsFrom(query.at[axis], point.at[axis]);
-    exponent = max(exponent, bitcast<u32>(gaps[axis]) & tree_INFINITY);
+    largest = max(largest, abs(gaps[axis]));
   }
+  let exponent = bitcast<u32>(largest) & tree_INFINITY;
   for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
     gaps[axis] = tree_opaque(gaps[axis] * bitcast<f32>((254u << 23u) - exponent));
   }
@@ -90,7 +93,7 @@ fn tree_wideSquareTo(point: tree_Record, query: tree_Record) -> u32 {
 
 fn tree_rankOfPoint(point: tree_Record, query: tree_Record, scaled: tree_Scaled) -> tree_Rank {
   let square = tree_squareTo(point, scaled);
-  var packed = square + scaled.toPacked;
+  var packed = square + tree_toPacked(scaled.scale);
   // In ordinary data, only a point at the query itself.
   if (square - tree_LEAST_EXACT >= (254u << 23u) - tree_LEAST_EXACT) {
     packed = tree_wideSquareTo(point, query);

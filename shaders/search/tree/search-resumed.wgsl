@@ -20,11 +20,11 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
     return;
   }
   tree_open();
-  let row = rows[place];
+  let row = order[place];
   let query = queryOf(inputAt(row), row);
   let isNew = walk.top == 0u;
   if (isNew) {
-    walk = tree_start(query, homes[place]);
+    walk = tree_start(query, tree_homeOf(topKeyAt(place)));
   }
   openRow(row, isNew & (task.isFirstPart != 0u));
   walk = tree_walk(walk, query, task.budget);

@@ -11,20 +11,20 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
   }
   tree_open();
   var point: tree_Record;
-  var home: u32;
+  var key: vec4u;
   if (task.isOwn != 0u) {
     point = tree_read(tree_pointAt(place));
-    home = tree_homeOf(tree_load(tree_layout.keysAt + place / tree_LEAF));
+    key = tree_load(tree_layout.keysAt + place / tree_LEAF);
   } else {
-    point = inputAt(rows[place]);
-    home = homes[place];
+    point = inputAt(order[place]);
+    key = topKeyAt(place);
   }
   let row = point.index;
   if (row >= pointCount()) {
     return;
   }
   tree_clear();
-  let isWhole = tree_walkAll(queryOf(point, row), home);
+  let isWhole = tree_walkAll(queryOf(point, row), tree_homeOf(key));
   for (var slot = 0u; slot < tree_K; slot++) { // unroll
     writeEntry(row * tree_K + slot, select(tree_Rank(NAN, tree_NONE), tree_best[slot], isWhole), isWhole);
   }

@@ -18,9 +18,6 @@ struct Task {
 }
 
 @group(0) @binding(3) var<uniform> task: Task;
-// The queries' home leaves in ascending order, and the row of each.
-@group(0) @binding(4) var<storage> homes: array<u32>;
-@group(0) @binding(5) var<storage> rows: array<u32>;
 @group(0) @binding(6) var<storage, read_write> indices: array<u32>;
 // The bits of distances. Until a row of the nearest is final, its packed squares.
 @group(0) @binding(7) var<storage, read_write> distances: array<u32>;

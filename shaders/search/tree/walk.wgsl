@@ -43,60 +43,79 @@ fn tree_lowestBit(bits: u32) -> u32 {
   return countOneBits(~bits & (bits - 1u));
 }
 
+// Each child has a branch of its own, which also keeps a compiler from holding all four boxes in registers.
 fn tree_childrenOf(walk: tree_Walk, scaled: tree_Scaled) -> tree_Children {
   let level = walk.level - 1u;
   let node = walk.leaf >> (2u * level);
   let first = node & ~3u;
-  let last = (tree_layout.lastLeaf >> (2u * level)) - first;
-  let climbedFrom = select(tree_NONE, node & 3u, walk.level == walk.top);
+  let last = min((tree_layout.lastLeaf >> (2u * level)) - first, 3u);
+  let climbedFrom = u32(walk.level == walk.top) << (node & 3u);
   let at = tree_boxAt(level, first);
-  var children = tree_Children();
-  var nearest = tree_LAST;
+  let bound = tree_Rank(scaled.bound, tree_worst().y);
+  var children = tree_Children(((2u << last) - 1u) ^ climbedFrom, 0u);
+  var nearest = bound;
   for (var child = 0u; child < 4u; child++) { // unroll
-    let rank = tree_rankOfBox(at + child * 2u * tree_RECORD, scaled);
-    let isWithin = (child <= last) & (child != climbedFrom) & tree_isBefore(rank, scaled.bound);
-    let isNearest = isWithin & tree_isBefore(rank, nearest);
-    nearest = select(nearest, rank, isNearest);
-    children.nearest = select(children.nearest, child, isNearest);
-    children.within |= select(0u, 1u << child, isWithin);
+    if ((children.within & (1u << child)) != 0u) {
+      let rank = tree_rankOfBox(at + child * 2u * tree_RECORD, scaled);
+      let isNearest = tree_isBefore(rank, nearest);
+      nearest = select(nearest, rank, isNearest);
+      children.nearest = select(children.nearest, child, isNearest);
+      children.within ^= select(1u << child, 0u, tree_isBefore(rank, bound));
+    }
   }
   return children;
 }
 
 fn tree_onTrail(bits: u32, first: u32) -> vec2u {
-  return select(vec2u(), vec2u(bits << (first % 32u)), vec2u(first / 32u) == vec2u(0u, 1u));
+  let moved = bits << (first & 31u);
+  return select(vec2u(0u, moved), vec2u(moved, 0u), first < 32u);
 }
 
 // Goes down to the nearest child, or else on to the lowest node on the trail, or else up.
 fn tree_advance(walk: tree_Walk, children: tree_Children) -> tree_Walk {
+  var next = walk;
   let below = 4u * (walk.level - 1u);
-  let trail = walk.trail | tree_onTrail(children.within, below);
-  if ((trail.x | trail.y) == 0u) {
-    let isRoot = (tree_layout.lastLeaf >> (2u * walk.top)) == 0u;
-    return tree_Walk(trail, walk.leaf, select(walk.top + 1u, tree_NONE, isRoot), walk.top + 1u);
+  next.trail |= tree_onTrail(children.within, below);
+  if ((next.trail.x | next.trail.y) == 0u) {
+    next.top++;
+    next.level = select(next.top, tree_NONE, (tree_layout.lastLeaf >> (2u * walk.top)) == 0u);
+  } else {
+    let lowest = select(vec2u(next.trail.x, 0u), vec2u(next.trail.y, 32u), next.trail.x == 0u);
+    let bit = select(tree_lowestBit(lowest.x) + lowest.y, below + children.nearest, children.within != 0u);
+    next.trail ^= tree_onTrail(1u, bit);
+    next.level = bit >> 2u;
+    next.leaf = (((walk.leaf >> (2u * next.level)) & ~3u) | (bit & 3u)) << (2u * next.level);
   }
-  let lowest = tree_lowestBit(select(trail.x, trail.y, trail.x == 0u)) + select(0u, 32u, trail.x == 0u);
-  let bit = select(lowest, below + children.nearest, children.within != 0u);
-  let level = bit / 4u;
-  let node = ((walk.leaf >> (2u * level)) & ~3u) | (bit % 4u);
-  return tree_Walk(trail ^ tree_onTrail(1u, bit), node << (2u * level), level, walk.top);
+  return next;
+}
+
+// Which of a leaf's points are within the bound, a bit each. As with boxes, a branch for each block limits registers.
+fn tree_pointsOf(leaf: u32, scaled: tree_Scaled) -> u32 {
+  let count = min(tree_layout.finiteCount - leaf * tree_LEAF, tree_LEAF);
+  let tested = select(count, 0u, scaled.bound == tree_NONE);
+  var beyond = 0u;
+  for (var first = 0u; first < tree_LEAF; first += tree_BLOCKS * tree_BLOCK) {
+    for (var block = 0u; block < tree_BLOCKS; block++) { // unroll
+      if (first + block * tree_BLOCK < tested) {
+        for (var lane = 0u; lane < tree_BLOCK; lane++) { // unroll
+          let point = first + block * tree_BLOCK + lane;
+          let square = tree_squareTo(tree_read(tree_pointAt(leaf * tree_LEAF + point)), scaled);
+          beyond |= select(0u, 1u << point, square > scaled.bound);
+        }
+      }
+    }
+  }
+  return ((1u << count) - 1u) & ~beyond;
 }
 
 // Offers a leaf's points to the collector, and returns the most turns of loops that this took. All are tested first,
-// with no branch, so that threads which run in step then collect their few together.
+// so that threads which run in step then collect their few together.
 fn tree_readLeaf(leaf: u32, query: tree_Query, scaled: tree_Scaled) -> u32 {
-  let start = leaf * tree_LEAF;
-  var within = 0u;
-  for (var end = tree_LEAF; end > 0u; end -= tree_UNROLLED) {
-    let last = tree_pointAt(start + end - 1u);
-    for (var back = 0u; back < tree_UNROLLED; back++) { // unroll
-      within += within + u32(tree_squareTo(tree_read(last - back * tree_RECORD), scaled) <= scaled.bound.x);
-    }
-  }
-  within &= (1u << min(tree_layout.finiteCount - start, tree_LEAF)) - 1u;
-  let turns = tree_LEAF / tree_UNROLLED + countOneBits(within) * tree_COLLECT_TURNS;
+  var within = tree_pointsOf(leaf, scaled);
+  let turns = tree_LEAF / (tree_BLOCKS * tree_BLOCK) + countOneBits(within) * tree_COLLECT_TURNS;
   for (; within != 0u; within &= within - 1u) {
-    let rank = tree_rankOfPoint(tree_read(tree_pointAt(start + tree_lowestBit(within))), query.point, scaled);
+    let point = tree_read(tree_pointAt(leaf * tree_LEAF + tree_lowestBit(within)));
+    let rank = tree_rankOfPoint(point, query.point, scaled);
     if (tree_isBefore(rank, tree_boundOf(query)) & (rank.y != query.point.index)) {
       tree_collect(rank);
     }
@@ -104,15 +123,15 @@ fn tree_readLeaf(leaf: u32, query: tree_Query, scaled: tree_Scaled) -> u32 {
   return turns;
 }
 
-// Walks on to the end, or until its loops have taken `budget` turns.
+// Walks on to the end, or until its loops have taken `budget` turns. A budget of tree_NONE never runs out.
 fn tree_walk(start: tree_Walk, query: tree_Query, budget: u32) -> tree_Walk {
   var walk = start;
-  var scaled = tree_scaledFor(query.point, tree_boundOf(query));
+  var scaled = tree_scaledFor(query.point, tree_boundOf(query).x);
   var turns = 0u;
-  while ((walk.level != tree_NONE) & (turns < budget)) {
+  while ((walk.level != tree_NONE) & (turns <= budget)) {
     if (walk.level == 0u) {
       turns += tree_readLeaf(walk.leaf, query, scaled);
-      scaled = tree_scaledFor(query.point, tree_boundOf(query));
+      scaled = tree_scaledFor(query.point, tree_boundOf(query).x);
     }
     // Threads that run in step wait here for each other, and then read their leaves together.
     loop {
@@ -122,7 +141,7 @@ fn tree_walk(start: tree_Walk, query: tree_Query, budget: u32) -> tree_Walk {
       }
       walk = tree_advance(walk, children);
       turns++;
-      if ((walk.level == 0u) | (walk.level == tree_NONE) | (turns >= budget)) {
+      if ((walk.level == 0u) | (walk.level == tree_NONE) | (turns > budget)) {
         break;
       }
     }

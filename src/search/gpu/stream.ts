@@ -2,10 +2,10 @@
 import { type Call, streamChunks } from '../../gpu/batch/call.js';
 import { bind, computePass } from '../../gpu/passes/dispatch.js';
 import { PARAMS_BYTES, packParams } from '../../gpu/passes/params.js';
-import { compileQuerySorter, type QuerySorter } from './query-sort.js';
 import { packTask, TASK_BYTES } from './task.js';
 import { compileTreeKernel, packedInput, type TreeKernel } from './tree-code.js';
 import { pointBytes, recordVectors } from './tree-layout.js';
+import { type CreateCurveSorter, compileCurveSorter } from './tree-sort.js';
 import type { GpuCloud } from './upload.js';
 
 /** Chunks in flight: the host fills one and empties another while the GPU works on a third. */
@@ -56,7 +56,7 @@ export interface QueryStream {
 
 interface StreamPrograms {
   pipeline: GPUComputePipeline;
-  createSorter(params: GPUBuffer, allocate: Call['allocate']): QuerySorter;
+  createSorter: CreateCurveSorter;
 }
 
 /** The buffers of one chunk in flight. */
@@ -85,7 +85,7 @@ class Lane {
     };
     const { params, task, queries, indices, distances, progress } = this.#buffers;
     const sorter = createSorter(params, allocate);
-    const rest = [queries, task, sorter.homes, sorter.rows, indices, distances, progress];
+    const rest = [queries, task, ...sorter.sorted, indices, distances, progress];
     this.#dispatches = cloud.parts.map(({ tree }) => ({
       sort: sorter.bind(tree, queries),
       search: bind(call.context.device, pipeline, [params, tree, ...rest]),
@@ -186,7 +186,7 @@ export async function streamQueries(call: Call, stream: QueryStream): Promise<vo
   const [pipeline, createSorter] = await context.wait(
     Promise.all([
       compileTreeKernel(context, stream.kernel, queries, stream.k),
-      compileQuerySorter(context, queries, cloud.parts[0].count, stream.maxRows),
+      compileCurveSorter(context, queries, stream.maxRows),
     ]),
     signal,
   );

@@ -2,10 +2,9 @@
 import type { Allocate } from '../../gpu/buffers.js';
 import type { GpuContext } from '../../gpu/context.js';
 import { bind, type Dispatch, type Resource, WORKGROUP_SIZE } from '../../gpu/passes/dispatch.js';
-import { recordBytes } from '../../gpu/passes/map.js';
-import { compileSort, createRadixSort } from '../../gpu/passes/radix-sort.js';
-import { compileTreeKernel, curveOf, type TreeInput } from './tree-code.js';
-import { leavesOf, MAX_LEVELS } from './tree-layout.js';
+import { compileTreeKernel, type TreeInput } from './tree-code.js';
+import { headOf, leavesOf, MAX_LEVELS } from './tree-layout.js';
+import { compileCurveSorter } from './tree-sort.js';
 
 /** Enough that the few atomics of a workgroup of the bounds cost nothing beside its reads. */
 const POINTS_PER_THREAD = 64;
@@ -25,10 +24,9 @@ export async function compileTreeBuilder(
   maxCount: number,
 ): Promise<(params: GPUBuffer, allocate: Allocate) => TreeBuilder> {
   const { device } = context;
-  const { keyBits, keyWords } = curveOf(input);
-  const [sortPrograms, sample, bounds, keys, gather, boxes] = await Promise.all([
-    compileSort(context, { keyBits, maxCount }),
-    ...(['sample', 'bounds', 'keys', 'gather', 'boxes'] as const).map((name) =>
+  const [createSorter, sample, bounds, gather, boxes] = await Promise.all([
+    compileCurveSorter(context, input, maxCount),
+    ...(['sample', 'bounds', 'gather', 'boxes'] as const).map((name) =>
       compileTreeKernel(context, name, input),
     ),
   ]);
@@ -36,9 +34,7 @@ export async function compileTreeBuilder(
   const rowThreads = device.limits.maxComputeWorkgroupsPerDimension * WORKGROUP_SIZE;
 
   return (params, allocate) => {
-    const unsorted = allocate('unsorted keys', 'data', recordBytes(maxCount, keyWords));
-    const sort = createRadixSort(device, sortPrograms, params, allocate, false);
-    const sortKeys = sort.into(sort.keys, sort.order, unsorted).dispatch;
+    const sorter = createSorter(params, allocate);
     // The `BuildStep` struct of shaders/search/tree/build.wgsl, for each level.
     const steps = allocate('build steps', 'params', MAX_LEVELS * SLOT_BYTES);
     const stepOf = (level: number) => ({ buffer: steps, offset: level * SLOT_BYTES, size: SLOT_BYTES });
@@ -48,18 +44,17 @@ export async function compileTreeBuilder(
 
     return {
       setFirstIndex: (firstIndex) => device.queue.writeBuffer(steps, 4, Uint32Array.of(firstIndex)),
-      bind(tree, points = unsorted) {
-        const takeSample = bind(device, sample, [params, tree, points]);
-        if (points === unsorted) return (pass) => takeSample(pass, input.dims * WORKGROUP_SIZE);
-        const findBounds = bind(device, bounds, [params, tree, points]);
-        const makeKeys = bind(device, keys, [params, tree, points, undefined, unsorted]);
-        const gatherPoints = bind(device, gather, [params, tree, points, stepOf(0), sort.keys, sort.order]);
+      bind(tree, points) {
+        const takeSample = bind(device, sample, [params, tree, points ?? sorter.sorted[0]]);
+        if (!points) return (pass) => takeSample(pass, input.dims * WORKGROUP_SIZE);
+        const findBounds = bind(device, bounds, [params, headOf(input, tree), points]);
+        const sort = sorter.bind(tree, points);
+        const gatherPoints = bind(device, gather, [params, tree, points, stepOf(0), ...sorter.sorted]);
         const makeBoxes: Dispatch[] = [];
         return (pass, capacity) => {
           takeSample(pass, input.dims * WORKGROUP_SIZE);
           findBounds(pass, Math.min(Math.ceil(capacity / POINTS_PER_THREAD), rowThreads));
-          makeKeys(pass, capacity);
-          sortKeys(pass, capacity);
+          sort(pass, capacity);
           gatherPoints(pass, capacity);
           // No search reads the root's box.
           for (let level = 0, nodes = leavesOf(capacity); nodes > 1; level++, nodes = Math.ceil(nodes / 4)) {

@@ -5,7 +5,6 @@ import build from '../../../shaders/search/tree/build.wgsl?raw';
 import buildBounds from '../../../shaders/search/tree/build-bounds.wgsl?raw';
 import buildBoxes from '../../../shaders/search/tree/build-boxes.wgsl?raw';
 import buildGather from '../../../shaders/search/tree/build-gather.wgsl?raw';
-import buildKeys from '../../../shaders/search/tree/build-keys.wgsl?raw';
 import buildSample from '../../../shaders/search/tree/build-sample.wgsl?raw';
 import f32 from '../../../shaders/search/tree/f32.wgsl?raw';
 import f64 from '../../../shaders/search/tree/f64.wgsl?raw';
@@ -15,13 +14,14 @@ import key from '../../../shaders/search/tree/key.wgsl?raw';
 import layout from '../../../shaders/search/tree/layout.wgsl?raw';
 import list from '../../../shaders/search/tree/list.wgsl?raw';
 import nearest from '../../../shaders/search/tree/nearest.wgsl?raw';
-import queryHomes from '../../../shaders/search/tree/query-homes.wgsl?raw';
 import rank from '../../../shaders/search/tree/rank.wgsl?raw';
 import rowsHeap from '../../../shaders/search/tree/rows-heap.wgsl?raw';
 import rowsList from '../../../shaders/search/tree/rows-list.wgsl?raw';
 import rowsWithin from '../../../shaders/search/tree/rows-within.wgsl?raw';
 import searchResumed from '../../../shaders/search/tree/search-resumed.wgsl?raw';
 import searchWhole from '../../../shaders/search/tree/search-whole.wgsl?raw';
+import sortKeys from '../../../shaders/search/tree/sort-keys.wgsl?raw';
+import sorted from '../../../shaders/search/tree/sorted.wgsl?raw';
 import task from '../../../shaders/search/tree/task.wgsl?raw';
 import walk from '../../../shaders/search/tree/walk.wgsl?raw';
 import { createCurve } from '../../curve/curve.js';
@@ -45,16 +45,15 @@ export const packedInput = ({ dims, words }: TreeFormat): TreeInput => ({
 
 /** Stands for the code of the tree's curve, which depends on its dimensions. */
 const CURVE = 'curve';
-const WALK = [buffer, input, rank, walk, task];
+const WALK = [buffer, input, sorted, home, rank, walk, task];
 
 const KERNELS = {
   sample: [buffer, input, float, build, buildSample],
   bounds: [input, float, buildBounds],
-  keys: [buffer, input, CURVE, key, buildKeys],
-  gather: [buffer, input, float, build, buildGather],
+  keys: [buffer, input, CURVE, key, sortKeys],
+  gather: [buffer, input, sorted, float, build, buildGather],
   boxes: [buffer, float, build, buildBoxes],
-  homes: [buffer, input, CURVE, key, home, queryHomes],
-  nearest: [...WALK, home, list, searchWhole],
+  nearest: [...WALK, list, searchWhole],
   'resumed nearest': [...WALK, list, rowsList, searchResumed],
   'resumed heap': [...WALK, rowsHeap, searchResumed],
   'resumed within': [...WALK, rowsWithin, searchResumed],
@@ -87,8 +86,9 @@ function treeCode(format: TreeFormat, header: Header, files: string[]): string {
     tree_MAX_LEVELS: MAX_LEVELS,
     tree_BITS: bitsOf(dims),
     tree_TOP_WORDS: Math.min(curveOf(format).keyWords, 4),
-    // The points of a leaf that are tested in one turn. More have more loads in flight, and take more registers.
-    tree_UNROLLED: words === 1 && dims <= 4 ? LEAF : 1,
+    // A turn of a leaf's loop tests this many blocks of this many points. Larger blocks have more loads in flight,
+    // and take registers that cost waves. Written out for wide points, the code would be slow to compile.
+    ...(words === 1 && dims <= 4 ? { tree_BLOCKS: 4, tree_BLOCK: 4 } : { tree_BLOCKS: 1, tree_BLOCK: 1 }),
   };
   const expanded = files.map((file) => (file === CURVE ? curveFile(format) : file));
   return assemble({ ...shape, ...header }, layout, words === 1 ? f32 : f64, ...expanded);

@@ -1,5 +1,7 @@
 // The sizes of a tree's buffer. shaders/search/tree/layout.wgsl describes it, and works out the same.
 import { roundUp } from '../../gpu/buffers.js';
+import type { Resource } from '../../gpu/passes/dispatch.js';
+import { type Range, rangeOf } from '../../gpu/passes/ranges.js';
 
 /** The points in a leaf. Fewer would save tests of points, and cost more tests of boxes than that. */
 export const LEAF = 16;
@@ -21,6 +23,12 @@ export const recordVectors = ({ dims, words }: TreeFormat): number => Math.ceil(
 
 /** The `vec4u` before the first point, in whole cache lines. */
 export const headVectors = ({ dims }: TreeFormat): number => roundUp(1 + 2 * dims, 8);
+
+/** The part of a tree before its points, which is all that it takes to find a key. */
+export const headOf = (format: TreeFormat, tree: Resource): Range => ({
+  ...rangeOf(tree),
+  size: 16 * headVectors(format),
+});
 
 export const leavesOf = (count: number): number => Math.ceil(count / LEAF);
 

@@ -15,7 +15,6 @@ import {
 import { createRecorder, type Recording } from '../../gpu/resident/recording.js';
 import type { BufferRange, Recorder, RecordOptions } from '../../gpu/resident/types.js';
 import { checkDistance } from '../checks.js';
-import { compileQuerySorter } from './query-sort.js';
 import {
   checkShaderOptions,
   createShaderAccess,
@@ -25,6 +24,7 @@ import {
 } from './shader-access.js';
 import { packTask, TASK_BYTES } from './task.js';
 import { compileTreeKernel, nearestWgsl, type TreeInput } from './tree-code.js';
+import { compileCurveSorter } from './tree-sort.js';
 
 export interface TreeNearestOptions extends ShaderOptions {
   /** The entries in a row, from 1 to 64. */
@@ -123,7 +123,7 @@ async function compileRows(state: TreeState, spec: RowsSpec): Promise<(recording
   const { k, maxQueries } = spec;
   const [pipeline, createSorter] = await Promise.all([
     compileTreeKernel(context, 'nearest', spec.queries, k),
-    compileQuerySorter(context, spec.queries, state.maxCount, maxQueries),
+    compileCurveSorter(context, spec.queries, maxQueries),
   ]);
   return ({ allocate, check, setParams, setWords }) => {
     const params = allocate('parameters', 'params', PARAMS_BYTES);
@@ -133,7 +133,7 @@ async function compileRows(state: TreeState, spec: RowsSpec): Promise<(recording
     const distances = allocate('nearest distances', 'data', 4 * k * maxQueries);
     const sorter = createSorter(params, allocate);
     const dispatchesOf = perRanges((tree, toIndices, toDistances, queries?: Range) => {
-      const inputs = [params, tree, queries ?? noQueries, task, sorter.homes, sorter.rows];
+      const inputs = [params, tree, queries ?? noQueries, task, ...sorter.sorted];
       return {
         sort: queries && sorter.bind(tree, queries),
         search: bind(context.device, pipeline, [...inputs, toIndices, toDistances]),

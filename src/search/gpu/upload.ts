@@ -25,7 +25,7 @@ export interface CloudPart {
 
 export interface GpuCloud {
   encoding: CoordinateFormat;
-  /** One at least, and the first is the largest. */
+  /** One at least. */
   parts: CloudPart[];
   /** Each part's packed points, where they were asked for. */
   points?: GPUBuffer[];

@@ -1,6 +1,6 @@
-// Each point's key, for the sort.
+// Each point's or query's key, for the sort.
 
-@group(0) @binding(4) var<storage, read_write> keys: array<u32>;
+@group(0) @binding(3) var<storage, read_write> keys: array<u32>;
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
