@@ -78,7 +78,8 @@ fn main(
     // Places past the end go to the last bin, and so stay past the end.
     let last = lastOnes(words, tile + own, TEAM_SIZE, row.end);
     var places: Words;
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+    // Left for the driver to unroll: written out, it takes FXC nearly twice as long, and a GPU gets the same code.
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       places[k] = rankInTeam(thread, binOf(words[k], last, k));
     }
     workgroupBarrier();
