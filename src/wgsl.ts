@@ -7,8 +7,9 @@ import { type Curve, checkCurve } from './curve/curve.js';
 import { assemble, checkPrefix, withPrefix } from './gpu/code/assemble.js';
 import { unboundCurveCode } from './gpu/code/curve-code.js';
 
+/** For `curveWgsl`. */
 export interface WgslOptions {
-  /** Starts every name that the code declares. Default `'hilbert_'`. */
+  /** Starts every name that the code declares, so that several curves can share a module. Default `'hilbert_'`. */
   prefix?: string;
 }
 
@@ -22,14 +23,17 @@ fn fromPublic${type}(value: ${outer}) -> ${type} { return ${wrap}; }`;
 }
 
 /**
- * WGSL with no bindings that declares, each after the prefix:
+ * A curve as WGSL, to put in front of your own shader. It has no bindings, and declares these after the prefix:
  *
  * - `encode(cell) -> key`
  * - `decode(key) -> cell`
  * - `cellIndex(key, level: u32) -> u32`, the key's entry in a sorter's cell table of that level
  *
  * A cell has one word an axis, and a key `curve.keyWords`, least significant first. One word is a `u32`,
- * two to four are a vector, and more are an array.
+ * two to four are a vector, and more are an array. Bits past an axis's or a key's width are ignored.
+ *
+ * @throws TypeError if `curve` is not from `createCurve`.
+ * @throws RangeError if `prefix` cannot start a WGSL name.
  */
 export function curveWgsl(curve: Curve, options: WgslOptions = {}): string {
   checkCurve(curve);

@@ -1,3 +1,4 @@
+/** What `engine.info.adapter` holds. The four strings are WebGPU's own, and a browser may leave any of them empty. */
 export interface AdapterInfo {
   vendor: string;
   architecture: string;

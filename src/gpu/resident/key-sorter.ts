@@ -10,6 +10,7 @@ import { checkMaxCount, RECORD_OPTIONS } from './checks.js';
 import { createRecorder } from './recording.js';
 import type { BufferRange, Recorder, RecordOptions } from './types.js';
 
+/** For `engine.createKeySorter`. Any other property is a `TypeError`. */
 export interface KeySorterOptions {
   /** The most keys of any `record` call. It sizes the output buffers. */
   maxCount: number;
@@ -27,6 +28,7 @@ export interface KeySorterOptions {
   descending?: boolean;
 }
 
+/** The input of a key sorter's `record`. */
 export interface KeySorterRecord extends RecordOptions {
   /** The keys to sort, packed with no gaps. They stay as they are. */
   keys: BufferRange;
