@@ -32,7 +32,7 @@ fn fromPublic${type}(value: ${outer}) -> ${type} { return ${wrap}; }`;
  * A cell has one word an axis, and a key `curve.keyWords`, least significant first. One word is a `u32`,
  * two to four are a vector, and more are an array. Bits past an axis's or a key's width are ignored.
  *
- * @throws TypeError if `curve` is not from `createCurve`.
+ * @throws TypeError if `curve` is no curve.
  * @throws RangeError if `prefix` cannot start a WGSL name.
  */
 export function curveWgsl(curve: Curve, options: WgslOptions = {}): string {

@@ -10,11 +10,13 @@ const LANES = 3;
 /** Records whose words make a whole step of a binding's offset. */
 export const CHUNK_STEP = 64;
 
-export interface Call {
+export interface GpuCall {
   context: GpuContext;
   signal?: AbortSignal;
   allocate: Allocate;
 }
+
+export type Call = GpuCall;
 
 const lastTurns = new WeakMap<GpuContext, Promise<unknown>>();
 
@@ -22,7 +24,7 @@ const lastTurns = new WeakMap<GpuContext, Promise<unknown>>();
 export async function takeTurn<T>(
   context: GpuContext,
   signal: AbortSignal | undefined,
-  work: (call: Call) => Promise<T>,
+  work: (call: GpuCall) => Promise<T>,
 ): Promise<T> {
   const before = lastTurns.get(context) ?? Promise.resolve();
   let endTurn = (): void => {};
@@ -70,7 +72,7 @@ export interface Chunks {
 }
 
 /** Runs the chunks so that the host fills one and empties another while the GPU works on a third. */
-export async function streamChunks({ context, signal, allocate }: Call, chunks: Chunks): Promise<void> {
+export async function streamChunks({ context, signal, allocate }: GpuCall, chunks: Chunks): Promise<void> {
   const { device } = context;
   const { total, size } = chunks;
   const readbacks: GPUBuffer[] = [];

@@ -8,7 +8,7 @@ import { computePass } from '../passes/dispatch.js';
 import { compileMap } from '../passes/map.js';
 import { PARAMS_BYTES, packParams } from '../passes/params.js';
 import { compileSort, createRadixSort, type RadixSort } from '../passes/radix-sort.js';
-import { type Call, recordsWithin, streamChunks, takeTurn } from './call.js';
+import { type GpuCall, recordsWithin, streamChunks, takeTurn } from './call.js';
 import { interleavedFeed, pointFeed } from './feed.js';
 import { createMapStream, type MapStream } from './map-chunks.js';
 
@@ -23,7 +23,7 @@ export interface GpuRequest {
 }
 
 /** A sorted part of a sort's output. Its last `invalid` entries are invalid points. */
-export interface SortedRun {
+export interface SortedPart {
   start: number;
   end: number;
   invalid: number;
@@ -66,7 +66,7 @@ export function decodeOnGpu(request: GpuRequest, job: KeyJob): Promise<void> {
   return mapOnGpu(request, spec, { feed, fault, onChunk: request.report }, job);
 }
 
-function readRun(call: Call, sort: RadixSort, { curve, out }: SortJob, run: SortedRun): Promise<void> {
+function readRun(call: GpuCall, sort: RadixSort, { curve, out }: SortJob, run: SortedPart): Promise<void> {
   const words = curve.keyWords;
   return streamChunks(call, {
     total: run.end - run.start,
@@ -89,7 +89,7 @@ function readRun(call: Call, sort: RadixSort, { curve, out }: SortJob, run: Sort
  * Sorts runs of as many points as a binding holds keys for, and leaves their merging to the caller. Points
  * stream through a small buffer, so only keys and indices are held whole. It reports the points encoded.
  */
-export async function sortRunsOnGpu(request: GpuRequest, job: SortJob): Promise<SortedRun[]> {
+export async function sortRunsOnGpu(request: GpuRequest, job: SortJob): Promise<SortedPart[]> {
   const { context, kernel, signal } = request;
   const { device } = context;
   const { curve, count } = job;
@@ -109,7 +109,7 @@ export async function sortRunsOnGpu(request: GpuRequest, job: SortJob): Promise<
       const sort = createRadixSort(device, sortPrograms, params, call.allocate, true);
       return { encode, params, sort, ...sort.into(sort.keys, sort.order) };
     }, signal);
-    const runs: SortedRun[] = [];
+    const runs: SortedPart[] = [];
     for (let start = 0; start < count; start += runSize) {
       const end = Math.min(start + runSize, count);
       const run = {

@@ -5,7 +5,7 @@ import { roundUp } from '../buffers.js';
 import { computePass, type Resource } from '../passes/dispatch.js';
 import { FAULTS_BYTES, MapPass, type MapProgram, recordBytes } from '../passes/map.js';
 import { packParams } from '../passes/params.js';
-import { type Call, recordsWithin, streamChunks } from './call.js';
+import { type GpuCall, recordsWithin, streamChunks } from './call.js';
 import type { Feed } from './feed.js';
 
 export interface MapStream {
@@ -25,7 +25,7 @@ export type RunMap = (from: number, to: number, output: MapOutput) => Promise<nu
 
 /** Allocates for runs of up to `maxCount` records. */
 export function createMapStream(
-  call: Call,
+  call: GpuCall,
   program: MapProgram,
   maxCount: number,
   stream: MapStream,

@@ -1,6 +1,7 @@
 import paramsStruct from '../../../shaders/params.wgsl?raw';
 import uniforms from '../../../shaders/uniforms.wgsl?raw';
 import { bindingLimit } from '../buffers.js';
+import { rangeOf } from './ranges.js';
 
 /** As in shaders/params.wgsl: the most that compatibility mode allows. */
 export const WORKGROUP_SIZE = 128;
@@ -24,11 +25,7 @@ export function bind(
 ): (pass: GPUComputePassEncoder, threads: number | GPUBuffer) => void {
   const entries = resources.flatMap((resource, binding) => {
     if (!resource) return [];
-    const {
-      buffer,
-      offset = 0,
-      size = buffer.size - offset,
-    } = 'buffer' in resource ? resource : { buffer: resource };
+    const { buffer, offset, size } = rangeOf(resource);
     // A caller's buffer may be larger than a binding, or no whole number of words.
     return { binding, resource: { buffer, offset, size: Math.min(size - (size % 4), bindingLimit(device)) } };
   });

@@ -22,13 +22,13 @@ export async function compileGather(
   window: number = 0,
 ): Promise<GatherPass> {
   const width = words % 4 === 0 ? 4 : words % 2 === 0 ? 2 : 1;
-  const header = { Piece: width === 1 ? 'u32' : `vec${width}<u32>`, PIECES: words / width, WINDOW: window };
+  const header = { Vector: width === 1 ? 'u32' : `vec${width}<u32>`, VECTORS: words / width, WINDOW: window };
   const { pipeline } = await context.program(`gather ${words}${window ? ' in windows' : ''}`, () => ({
     code: assemble(header, PRELUDE, window ? gather.replaceAll('<storage>', '<storage,read_write>') : gather),
   }));
   // Without windows the number is multiplied by 0, so any uniform buffer will do.
   return (params, order, source, target, windowNumber = params) => {
     const dispatch = bind(context.device, pipeline, [params, order, source, target, windowNumber]);
-    return (pass, count) => dispatch(pass, count * header.PIECES);
+    return (pass, count) => dispatch(pass, count * header.VECTORS);
   };
 }
