@@ -5,6 +5,7 @@ import { LASLoader } from '@loaders.gl/las';
 import { PLYLoader } from '@loaders.gl/ply';
 import { Las } from 'copc';
 import { expect, test } from 'vitest';
+import { readPoints } from '../../src/formats/index.js';
 import { linesOf, printedFlags, runCli, scratchFolder } from '../support/cli.js';
 import { assertSame } from '../support/expected.js';
 import { parsePly, resolveMesh, splitLas } from '../support/point-files.js';
@@ -65,6 +66,17 @@ async function readIndependently(name, bytes) {
   const { value } = attributes.POSITION;
   return Array.from({ length: value.length / 3 }, (_, i) => String(value.subarray(3 * i, 3 * i + 3))).sort();
 }
+
+test('encode --rows names the fields as readPoints does', async (context) => {
+  for (const name of ['ripple_le.ply', 'crlf_ascii.ply', 'extrabytes.las']) {
+    const path = sharedPoints(context, name);
+    const { attributeNames, count, positions } = await readPoints(readFileSync(path), name);
+    const [header, ...rows] = linesOf((await runCli(['encode', path, '--rows'])).stdout);
+    expect(header).toBe([...attributeNames, 'key'].join());
+    expect(rows).toHaveLength(count);
+    expect(rows[0].split(',', 3).map(Number)).toEqual([...positions.subarray(0, 3)]);
+  }
+});
 
 test.for(FILES)('%s', async (name, context) => {
   const input = sharedPoints(context, name);
