@@ -1,21 +1,17 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
-import { isMet } from './ratios.js';
-import { figure, labelOf, type Results } from './report.js';
+import type { Ratio } from './ratios.js';
+import { figure } from './report.js';
 
-const COLOURS = { met: '#1a7f5a', missed: '#c2410c' };
+const COLOURS = { ahead: '#1a7f5a', behind: '#c2410c' };
 
-/** Each speed that has a target, as SVG: a line from the target's tick to the measured dot. */
-export function drawChart(all: Results[]): string {
-  const rows = all.flatMap((results) =>
-    results.ratios
-      .filter((row) => row.target !== undefined && !row.atMost)
-      .map((row) => ({
-        ...row,
-        label: `${labelOf(results)}: ${row.work} / ${row.against}`.replaceAll('`', ''),
-        colour: isMet(row) ? COLOURS.met : COLOURS.missed,
-      })),
-  );
+/** Each speed beside another library's, as SVG: a line from 1 to the measured dot. */
+export function drawChart(ratios: Ratio[]): string {
+  const rows = ratios.map(({ work, against, ratio }) => ({
+    ratio,
+    label: `${work} / ${against}`.replaceAll('`', ''),
+    colour: ratio >= 1 ? COLOURS.ahead : COLOURS.behind,
+  }));
   const chart = Plot.plot({
     document: parseHTML('<html></html>').document as unknown as Document,
     width: 1080,
@@ -30,23 +26,23 @@ export function drawChart(all: Results[]): string {
       ticks: [0.3, 1, 3, 10, 30, 100],
       tickFormat: String,
       inset: 12,
-      label: 'Speed over the baseline. Tick: target. Dot: measured; orange where missed',
+      label: "Our speed over the other library's; orange where we are slower",
     },
     y: { domain: rows.map((row) => row.label), label: null, tickSize: 0 },
     marks: [
       Plot.ruleY(rows, {
         y: 'label',
-        x1: 'target',
+        x1: 1,
         x2: 'ratio',
         stroke: 'colour',
         strokeOpacity: 0.45,
         strokeWidth: 2,
       }),
-      Plot.tickX(rows, { y: 'label', x: 'target', stroke: '#57606a', inset: 3 }),
+      Plot.ruleX([1], { stroke: '#57606a' }),
       Plot.dot(rows, { y: 'label', x: 'ratio', fill: 'colour', r: 4 }),
       Plot.text(rows, {
         y: 'label',
-        x: (row) => Math.max(row.ratio, row.target),
+        x: (row) => Math.max(row.ratio, 1),
         text: (row) => figure(row.ratio),
         dx: 9,
         textAnchor: 'start',

@@ -1,19 +1,19 @@
 // npm run bench -- [--on cpu,swiftshader,llvmpipe,gpu] [--suite NAME] [--only PATTERN] [--scan FILE] [--write]
+// With --write, it measures only what docs/benchmarks.md shows, and rewrites that.
 // Each part runs in a process of its own, which is this file again with --part.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { createEngine } from '../src/node.js';
 import type { Suite } from './comparison.js';
 import { type Footprint, measureFootprint } from './footprint.js';
+import { PUBLISHED, writePage } from './page.js';
 import { measureRatios } from './ratios.js';
 import { type Results, report } from './report.js';
 import { sweepDims, sweepSizes } from './sweeps.js';
 
 const DEFAULT_SCAN = '../shared/points/autzen_trim.las';
-const PAGE = 'docs/benchmarks.md';
-const CHART = 'docs/images/performance.svg';
 
 const { values: flags } = parseArgs({
   options: {
@@ -44,9 +44,9 @@ async function measure(name: string): Promise<Omit<Results, 'footprints'>> {
       ? `Dawn on ${engine.info.description}; ${machine}`
       : `${machine}; one thread unless a row says otherwise`,
     isSoftware: engine?.info.adapter?.software ?? false,
-    ratios: await measureRatios(comparisons, new RegExp(flags.only ?? '')),
-    sizes: isPartial ? [] : await sweepSizes(engine, flags.scan),
-    dims: isPartial ? [] : await sweepDims(engine),
+    ratios: await measureRatios(comparisons, flags.write ? PUBLISHED : new RegExp(flags.only ?? '')),
+    sizes: isPartial ? [] : await sweepSizes(engine, flags.write ? undefined : flags.scan),
+    dims: isPartial || flags.write ? [] : await sweepDims(engine),
   };
   engine?.destroy();
   return results;
@@ -65,25 +65,19 @@ function inProcess<T>(name: string, part: string): T {
 }
 
 async function main(): Promise<void> {
-  if (flags.write && isPartial) throw new Error('--write needs a whole run; leave out --suite and --only');
+  if (flags.write && isPartial) throw new Error('--write chooses its own rows; leave out --suite and --only');
   if (!flags.scan) console.error('There is no real scan to sweep; give one with --scan FILE.');
   const all = flags.on.split(',').map((name): Results => {
     console.error(name);
     const results = inProcess<Results>(name, 'speed');
     return {
       ...results,
-      footprints: isPartial ? [] : ['encode', 'sort'].map((work) => inProcess<Footprint>(name, work)),
+      footprints:
+        isPartial || flags.write ? [] : ['encode', 'sort'].map((work) => inProcess<Footprint>(name, work)),
     };
   });
-  const tables = report(all);
-  console.log(tables);
-  if (!flags.write) return;
-  const page = readFileSync(PAGE, 'utf8');
-  writeFileSync(
-    PAGE,
-    page.replace(/(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s, () => `\n${tables}`),
-  );
-  writeFileSync(CHART, (await import('./chart.js')).drawChart(all));
+  console.log(report(all));
+  if (flags.write) await writePage(all);
 }
 
 if (flags.part === 'encode' || flags.part === 'sort') {

@@ -16,10 +16,10 @@ export interface Results {
 
 export const figure = (value: number): string =>
   value >= 100 ? value.toFixed(0) : value.toFixed(value >= 10 ? 1 : value >= 0.02 ? 2 : 4);
-export const labelOf = ({ name, isSoftware }: Results): string => (isSoftware ? `${name} (software)` : name);
+const labelOf = ({ name, isSoftware }: Results): string => (isSoftware ? `${name} (software)` : name);
 const millions = (sample: Sample | undefined): string => (sample ? figure(sample.pointsPerSecond / 1e6) : '');
 
-function section(title: string, intro: string, head: string[], rows: string[][]): string {
+export function section(title: string, intro: string, head: string[], rows: string[][]): string {
   if (rows.length === 0) return '';
   const lines = [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
   return `### ${title}\n\n${intro}\n\n${lines.join('\n')}\n\n`;
@@ -66,21 +66,25 @@ function pivot(
   });
 }
 
+export function sizeSection(all: Results[], isShown: (sample: Sample) => boolean = () => true): string {
+  return section(
+    'By number of points',
+    'Million points a second, for Float32 xyz on a 3 × 10 curve, with `out`. End to end is from array to array, bounds included.',
+    ['On', 'Work', 'Input', 'Scope', ...SIZES.map((size) => `10^${Math.log10(size)}`)],
+    pivot(
+      all,
+      (results) => results.sizes.filter(isShown),
+      ({ work, input }) => [work, input],
+      SIZES.map((size) => (sample) => sample.count === size),
+    ),
+  );
+}
+
 export function report(all: Results[]): string {
   const inputs = [...new Set(all.flatMap((results) => results.dims.map((sample) => sample.input)))];
   return [
     ...all.map(ratioSection),
-    section(
-      'By number of points',
-      'Million points a second, Float32 xyz on 3 × 10, with `out`. End to end includes finding the bounds.',
-      ['On', 'Work', 'Input', 'Scope', ...SIZES.map((size) => `10^${Math.log10(size)}`)],
-      pivot(
-        all,
-        (results) => results.sizes,
-        ({ work, input }) => [work, input],
-        SIZES.map((size) => (sample) => sample.count === size),
-      ),
-    ),
+    sizeSection(all),
     section(
       'By number of axes',
       'Million points a second, on 2^17 cells. The GPU runs its default kernel.',
