@@ -38,6 +38,14 @@ export const SHAPES: Record<string, Shape> = {
   '4,000 tight clusters': clusters(4000, 0.01),
 };
 
+/** A flat map: 300 towns, whose sizes fall off as real ones do, with a twentieth of the points in the countryside. */
+export const TOWNS: Shape = (u, v, w, t) => {
+  if (w < 0.05) return [1000 * u, 1000 * v, 0];
+  const [x, y, width] = CENTERS.subarray(3 * Math.floor(300 ** t));
+  const radius = (1 + 8 * width ** 3) * Math.sqrt(-2 * Math.log(1 - u));
+  return [1000 * x + radius * Math.cos(2 * Math.PI * v), 1000 * y + radius * Math.sin(2 * Math.PI * v), 0];
+};
+
 export function generateShape(shape: Shape, count: number): Float32Array<ArrayBuffer> {
   const shares = uniformPositions(4 * count);
   const positions = new Float32Array(3 * count);

@@ -1,22 +1,25 @@
-// `spatialOrder` beside meshoptimizer's order, and beside itself on hard input.
+// `spatialOrder` beside meshoptimizer's order, and beside itself on hard input; then `thin` and `detailOrder`.
 import { existsSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { readPoints } from '../../src/formats/index.js';
 import { type Quality, qualityOf, RUN } from '../../src/measure/quality.js';
 import type { Contender } from '../../src/measure/race.js';
 import { generateScan } from '../../src/measure/scan.js';
-import { boundsOf, chunkBounds, invertOrder, spatialOrder } from '../../src/node.js';
+import { boundsOf, detailOrder, invertOrder, spatialOrder, thin } from '../../src/node.js';
 import { check, heldBytes } from '../checks.js';
 import type { Comparison, Figure } from '../comparison.js';
 import { uniformPositions } from '../inputs.js';
 import { checkOrder, overMorton, reorderPoints } from '../meshoptimizer.js';
-import { generateShape, SHAPES } from '../shapes.js';
+import { boxesOverPoint, meanDiagonal, medianSplit, shuffled, widestGap } from '../order-figures.js';
+import { generateShape, SHAPES, TOWNS } from '../shapes.js';
 import { tiledScan } from '../sweeps.js';
 
 const COUNT = 2 ** 21;
 const SHAPE_COUNT = 200_000;
 const SCAN = process.env.HILBERT_GPU_SCAN;
 const SCANS = [SCAN ?? '', '../shared/points/bunny_ascii.ply'].filter(existsSync);
+const ZIP_CODES = '../shared/points/zipcodes.csv';
+const CHUNKS = [64, 400, 1000, 5000];
 const MORTON = "meshoptimizer's order";
 
 const MODES = [
@@ -77,11 +80,7 @@ function harmOf(outliers: ArrayLike<number>, chunk?: number): number {
   all.set(outliers, scan.length);
   const order = checkedOrder(all, chunk);
   // The runs are those of the whole order, with their boxes around the scan's points alone.
-  const boxes = chunkBounds(all.fill(NaN, scan.length), order, { chunk: RUN });
-  const diagonals = Array.from({ length: boxes.length / 6 }, (_, run) =>
-    Math.hypot(...[0, 1, 2].map((axis) => boxes[6 * run + 3 + axis] - boxes[6 * run + axis])),
-  ).filter(Number.isFinite);
-  const diagonal = diagonals.reduce((sum, value) => sum + value) / diagonals.length;
+  const diagonal = meanDiagonal(all.fill(NaN, scan.length), order, RUN);
   const { step } = qualityOf(
     scan,
     3,
@@ -165,4 +164,146 @@ function cost({ call, chunk, speed }: Mode): (Comparison | Figure)[] {
   ];
 }
 
-export const cpu = (): (Comparison | Figure)[] => [...MODES.flatMap(cost), ...MODES.flatMap(quality)];
+async function readZipCodes(): Promise<Float32Array> {
+  const { positions } = await readPoints(readFileSync(ZIP_CODES), ZIP_CODES, {
+    columns: ['longitude', 'latitude'],
+  });
+  return new Float32Array(1.5 * positions.length).map((_, i) =>
+    i % 3 < 2 ? positions[i - Math.floor(i / 3)] : 0,
+  );
+}
+
+function overlap(): Figure[] {
+  const clouds: [string, () => Promise<Float32Array> | Float32Array][] = [
+    ['a map of 300 towns', () => generateShape(TOWNS, 1e6)],
+    ...SCANS.map((path): [string, () => Promise<Float32Array>] => [basename(path), () => readScan(path)]),
+  ];
+  if (existsSync(ZIP_CODES)) clouds.push([basename(ZIP_CODES), readZipCodes]);
+  return clouds.flatMap(([name, make]) => {
+    const worst =
+      (rate: (positions: Float32Array, order: Uint32Array, chunk: number) => number) => async () => {
+        const positions = await make();
+        return Math.max(...CHUNKS.map((chunk) => rate(positions, checkedOrder(positions, chunk), chunk)));
+      };
+    return [
+      {
+        work: `Chunks of 64 to 5,000: boxes over a point, ${name}`,
+        against: 'one box',
+        target: 1.3,
+        atMost: true,
+        measure: worst(boxesOverPoint),
+      },
+      {
+        work: `Chunks of 64 to 5,000: mean diagonal, ${name}`,
+        against: 'a plain median split',
+        target: 1.08,
+        atMost: true,
+        measure: worst(
+          (positions, order, chunk) =>
+            meanDiagonal(positions, order, chunk) /
+            meanDiagonal(positions, medianSplit(positions, chunk), chunk),
+        ),
+      },
+    ];
+  });
+}
+
+function thinning(positions: Float32Array, cell: number): Contender {
+  let kept: Uint32Array;
+  return {
+    name: 'thin',
+    run() {
+      kept = thin(positions, { cell });
+    },
+    verify() {
+      const cubeOf = (index: number): string =>
+        Array.from(positions.subarray(3 * index, 3 * index + 3), (value) => Math.floor(value / cell)).join();
+      const cubes = new Set(Array.from(kept, cubeOf));
+      check(
+        cubes.size === kept.length &&
+          shuffled(positions.length / 3)
+            .subarray(0, 10_000)
+            .every((index) => cubes.has(cubeOf(index))),
+        'thin',
+      );
+    },
+  };
+}
+
+function detailing(positions: Float32Array): Contender {
+  let order: Uint32Array;
+  return {
+    name: 'detailOrder',
+    run() {
+      ({ order } = detailOrder(positions));
+    },
+    verify: () => check(invertOrder(order).length === positions.length / 3, 'detailOrder'),
+  };
+}
+
+/** The side of the cubes that keep about an eighth of the points, or a little more. */
+function cellFor(positions: Float32Array): number {
+  const { min, max } = boundsOf(positions, 3);
+  let cell = (max[0] - min[0]) / Math.cbrt(positions.length / 3 / 8);
+  while (thin(positions, { cell }).length < positions.length / 3 / 8) cell *= 0.8;
+  return cell;
+}
+
+function samples(): (Comparison | Figure)[] {
+  const uniform = (count: number): Float32Array => uniformPositions(3 * count);
+  const clouds: [string, () => Promise<Float32Array> | Float32Array][] = [['uniform', () => uniform(1e6)]];
+  if (SCAN) clouds.push([basename(SCAN), async () => (await tiledScan(SCAN))(1e6)]);
+  const calls = {
+    '`thin` to an eighth': (positions: Float32Array) => thinning(positions, cellFor(positions)),
+    '`detailOrder`': detailing,
+  };
+  return Object.entries(calls).flatMap(([call, contender]): Comparison[] => [
+    ...clouds.map(([name, make]) => ({
+      work: `${call}, 10^6 points, ${name}`,
+      against: '`spatialOrder`',
+      target: 0.67,
+      async prepare() {
+        const positions = await make();
+        return { subject: contender(positions), baseline: ordering(positions), count: 1e6, rounds: 15 };
+      },
+    })),
+    {
+      work: `${call}, 10^7 points, uniform`,
+      against: '10^6 such points',
+      prepare: () => ({
+        subject: contender(uniform(1e7)),
+        baseline: contender(uniform(1e6)),
+        count: 1e7,
+        baselineCount: 1e6,
+        rounds: 3,
+        warmUps: 1,
+      }),
+    },
+  ]);
+}
+
+function evenness(path: string): Figure {
+  return {
+    work: `\`detailOrder\`: widest gap among the first 1,000 to 25,000 points, ${basename(path)}`,
+    against: 'a shuffle',
+    target: 0.35,
+    atMost: true,
+    async measure() {
+      const positions = await readScan(path);
+      const orders = [detailOrder(positions).order, shuffled(positions.length / 3)];
+      const ratios = [1000, 5000, 25_000].map((count) => {
+        const [own, chance] = orders.map((order) => widestGap(positions, order.subarray(0, count)));
+        return own / chance;
+      });
+      return Math.max(...ratios);
+    },
+  };
+}
+
+export const cpu = (): (Comparison | Figure)[] => [
+  ...MODES.flatMap(cost),
+  ...MODES.flatMap(quality),
+  ...overlap(),
+  ...samples(),
+  ...(SCAN ? [evenness(SCAN)] : []),
+];

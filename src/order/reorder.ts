@@ -16,22 +16,22 @@ export interface ReorderOptions<T> {
 
 const BATCH = 256;
 
-function badEntry(order: ArrayLike<number>, i: number, count: number): RangeError {
+function badEntry(name: string, order: ArrayLike<number>, i: number, count: number): RangeError {
   const expected = count ? `an index from 0 to ${count - 1}` : 'none, since there are no records';
-  return new RangeError(`order[${i}] is ${show(order[i])}, expected ${expected}`);
+  return new RangeError(`${name}[${i}] is ${show(order[i])}, expected ${expected}`);
 }
 
 /** `order` as words, each below `count`. */
-export function checkOrder(order: ArrayLike<number>, count: number): Uint32Array {
-  checkList('order', order);
+export function checkOrder(order: ArrayLike<number>, count: number, name: string = 'order'): Uint32Array {
+  checkList(name, order);
   const isWords = arrayType(order) === 'Uint32Array';
   const words = isWords
     ? (order as Uint32Array)
     : Uint32Array.from(order, (index, i) => {
         if (Number.isInteger(index) && index >= 0 && index < count) return index;
-        throw badEntry(order, i, count);
+        throw badEntry(name, order, i, count);
       });
-  for (let i = 0; i < words.length; i++) if (words[i] >= count) throw badEntry(order, i, count);
+  for (let i = 0; i < words.length; i++) if (words[i] >= count) throw badEntry(name, order, i, count);
   return words;
 }
 

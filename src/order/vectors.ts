@@ -10,5 +10,9 @@ export function indexOfLargest(values: number[]): number {
 
 /** Not `Math.hypot`, whose rounding differs between hosts. */
 export function norm(vector: number[]): number {
-  return Math.sqrt(vector.reduce((sum, value) => sum + value * value, 0));
+  return Math.sqrt(sum(vector.map((value) => value * value)));
+}
+
+export function sum(values: number[]): number {
+  return values.reduce((total, value) => total + value, 0);
 }

@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import { reorder } from '../../src/index.js';
 import { randomWords } from './random.js';
 
 /** From a number in [0, 1) for the point, and another for the coordinate. */
@@ -56,36 +55,4 @@ export function plainThin(positions, dims, cell) {
     if (!(best.get(id)?.square <= square)) best.set(id, { index, square });
   }
   return Uint32Array.from(best.values(), ({ index }) => index).sort();
-}
-
-export function shuffled(count) {
-  const next = randomWords(1);
-  const order = new Uint32Array(count);
-  for (let i = 0; i < count; i++) {
-    const other = next() % (i + 1);
-    order[i] = order[other];
-    order[other] = i;
-  }
-  return order;
-}
-
-/** The farthest that any point of packed xyz is from the nearest of `sample`. */
-export function widestGap(positions, sample) {
-  const kept = reorder(positions, sample, { stride: 3 });
-  let widest = 0;
-  // A point is dropped as soon as one is nearer than the widest so far, and the one that served last is tried first.
-  for (let at = 0, near = 0; at < positions.length; at += 3) {
-    let least = Infinity;
-    for (let tried = 0; tried < sample.length; tried++, near = (near + 3) % kept.length) {
-      const [x, y, z] = [
-        positions[at] - kept[near],
-        positions[at + 1] - kept[near + 1],
-        positions[at + 2] - kept[near + 2],
-      ];
-      least = Math.min(least, x * x + y * y + z * z);
-      if (least <= widest) break;
-    }
-    widest = Math.max(widest, least);
-  }
-  return Math.sqrt(widest);
 }

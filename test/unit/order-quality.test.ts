@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { overMorton } from '../../bench/meshoptimizer.js';
-import { generateShape, SHAPES } from '../../bench/shapes.js';
+import { boxesOverPoint, meanDiagonal, medianSplit } from '../../bench/order-figures.js';
+import { generateShape, SHAPES, TOWNS } from '../../bench/shapes.js';
 import { readPoints } from '../../src/formats/index.js';
 import { boundsOf, spatialOrder } from '../../src/index.js';
 import { qualityOf } from '../../src/measure/quality.js';
@@ -54,5 +55,21 @@ describe.each([
     const [own, clean] = [withOutliers(outliers), withOutliers([])].map((order) => qualityOf(scan, 3, order));
     expect(own.step / clean.step).toBeLessThan(1.1);
     expect(own.diagonal / clean.diagonal).toBeLessThan(1.1);
+  });
+});
+
+describe.each([64, 400, 5000])('chunks of %d', (chunk) => {
+  function expectNoOverlap(positions) {
+    const order = spatialOrder(positions, { chunk });
+    expect(boxesOverPoint(positions, order, chunk)).toBeLessThan(1.3);
+    const plain = meanDiagonal(positions, medianSplit(positions, chunk), chunk);
+    expect(meanDiagonal(positions, order, chunk) / plain).toBeLessThan(1.08);
+  }
+
+  test('hardly overlap on a map of towns', () => expectNoOverlap(generateShape(TOWNS, 80_000)));
+
+  test('hardly overlap on a map with islands', (context) => {
+    const rows = readFileSync(sharedPoints(context, 'zipcodes.csv'), 'utf8').trim().split('\n').slice(1);
+    expectNoOverlap(Float32Array.from(rows.flatMap((row) => [...row.split(',').slice(1, 3), 0])));
   });
 });

@@ -1,13 +1,12 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { shuffled, widestGap } from '../../bench/order-figures.js';
 import { readPoints } from '../../src/formats/index.js';
 import { generateScan } from '../../src/measure/scan.js';
-import { invertOrder } from '../../src/node.js';
-import { detailOrder } from '../../src/order/detail-order.js';
-import { thin } from '../../src/order/thin.js';
+import { detailOrder, invertOrder, thin } from '../../src/node.js';
 import { columnsOf, strided } from '../support/layouts.js';
-import { orderCases, plainThin, shuffled, widestGap } from '../support/orders.js';
+import { orderCases, plainThin } from '../support/orders.js';
 import { randomPositions } from '../support/random.js';
 import { sharedPoints } from '../support/shared-points.js';
 
@@ -26,9 +25,12 @@ describe('thin', () => {
     );
   });
 
-  // At 0.001, a few pairs of cubes share a hash. At 0.8, a cube's points fill more than a block.
-  test.each([0.001, 0.8])('is right across blocks, with cell %d', (cell) => {
-    const positions = randomPositions(Float32Array, 2 * 140_000, 1, 0, 1);
+  test.each([
+    ['cubes that fill more than a block', 0.8, 0.5],
+    ['keys of two words', 0.002, 1000],
+    ['keys that are hashes, some of which collide', 0.001, 1e30],
+  ])('is right for %s', (_, cell, first) => {
+    const positions = randomPositions(Float32Array, 2 * 140_000).fill(first, 0, 2);
     expect(isSame(thin(positions, { dims: 2, cell }), plainThin(positions, 2, cell))).toBe(true);
   });
 

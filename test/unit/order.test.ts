@@ -1,9 +1,18 @@
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { chunkBounds, createEngine, invertOrder, reorder, spatialOrder } from '../../src/node.js';
+import {
+  chunkBounds,
+  createEngine,
+  detailOrder,
+  invertOrder,
+  reorder,
+  spatialOrder,
+  thin,
+} from '../../src/node.js';
 import { columnsOf, strided } from '../support/layouts.js';
 import { orderCases } from '../support/orders.js';
 import { randomPositions } from '../support/random.js';
+import { watchWorkers } from '../support/workers.js';
 
 const cloud = randomPositions(Float32Array, 3 * 5000);
 const upTo = (count) => new Uint32Array(count).map((_, i) => i);
@@ -112,19 +121,39 @@ describe('spatialOrder', () => {
   });
 });
 
-describe('engine.spatialOrder on the CPU', () => {
+describe('an engine on the CPU', () => {
   const large = randomPositions(Float32Array, 3 * 400_000);
+  // A slant, a cell of 80,000 points, small crowds, far outliers and invalid points: every stage has work.
+  const awkward = large.map((value, i) => {
+    const point = Math.floor(i / 3);
+    if (point % 1000 === 0) return point % 3000 ? 1e20 * value : NaN;
+    if (point % 5 === 0) return 1e-9 * value;
+    return 100 * large[3 * (point < 2000 ? point % 50 : point)] + (point < 2000 ? 1e-5 : 1) * value;
+  });
+  const workers = watchWorkers();
+  const bytesOf = (result) => Buffer.from((result.order ?? result).buffer);
 
-  test.each([1, 2])('gives the same order on %d threads, with rising progress', async (threads) => {
-    using engine = await createEngine({ backend: 'cpu', threads });
-    const reports = [];
-    const order = await engine.spatialOrder(large, { chunk: 256, onProgress: (done) => reports.push(done) });
-    expect(Buffer.from(order.buffer).equals(Buffer.from(spatialOrder(large, { chunk: 256 }).buffer))).toBe(
-      true,
-    );
-    expect(reports.length).toBeGreaterThan(2);
-    expect(reports).toEqual([...new Set(reports)].sort((a, b) => a - b));
-    expect(reports.at(-1)).toBe(400_000);
+  test.each([
+    [spatialOrder, { chunk: 256 }, ['chunks', 'untangle', 'mirror', 'pathCrowds']],
+    [detailOrder, {}, ['classify', 'pick', 'detailCrowds', 'partition']],
+    [thin, { cell: 0.5 }, ['cubes', 'keep']],
+  ])('gives the result of %o on two threads, with rising progress', async (call, own, tasks) => {
+    using engine = await createEngine({ backend: 'cpu', threads: 2 });
+    const options = { ...own, invalid: 'last' };
+    const expected = call(awkward, options);
+    workers.clear();
+    await workers.until(tasks, async () => {
+      const reports = [];
+      const result = await engine[call.name](awkward, {
+        ...options,
+        onProgress: (done) => reports.push(done),
+      });
+      expect(bytesOf(result).equals(bytesOf(expected))).toBe(true);
+      expect(bytesOf(result).buffer).toBeInstanceOf(ArrayBuffer);
+      expect(result.levels).toEqual(expected.levels);
+      expect(reports).toEqual([...new Set(reports)].sort((a, b) => a - b));
+      expect(reports.at(-1)).toBe(400_000);
+    });
   });
 
   test('stops when its signal aborts', async () => {
