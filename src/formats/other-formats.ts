@@ -1,5 +1,5 @@
-// Formats that are recognised and refused, as inputs and as the names of outputs. Part of many a text format would
-// pass for a table of points, and a sort would ruin it.
+// Formats that are recognised and refused, as inputs and as the names of outputs. Many text formats would partly
+// pass for a table of points, and a sort would ruin them.
 
 export interface OtherFormat {
   /** As in "this is ...". */

@@ -173,6 +173,6 @@ export async function readPoints(
     attributes: Object.fromEntries(wanted.map((attribute, i) => [attribute, collectors[i].take()])),
     notes,
     reorder: (order) => write(checkPermutation(order, count), false),
-    select: (indices) => write(checkOrder(indices, count), true),
+    select: (indices) => write(checkOrder(indices, count, 'indices'), true),
   };
 }

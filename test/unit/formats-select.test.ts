@@ -139,7 +139,7 @@ describe('LAS', () => {
     const { header, records } = await readWithCopc(selected(file, []));
     expect(header).toMatchObject({ pointCount: 0, min: [0, 0, 0], max: [0, 0, 0] });
     expect(records).toHaveLength(3);
-    expect(() => file.select([50])).toThrow(/is 50, expected an index from 0 to 49/);
+    expect(() => file.select([50])).toThrow(/^indices\[0\] is 50, expected an index from 0 to 49/);
     expect(() => file.select([0.5])).toThrow(RangeError);
   });
 });
