@@ -12,7 +12,7 @@ import {
   VLR_HEADER,
   type Vlr,
 } from './header.js';
-import { type Decoder, type LazPerf, loadLazPerf } from './laz-perf.js';
+import { type LazDecoder, type LazPerf, loadLazPerf } from './laz-perf.js';
 
 const UNCHUNKED = 1;
 const POINTWISE = 2;
@@ -84,12 +84,12 @@ function checkCompression(source: Source, { pointFormat }: LasHeader, vlr: Vlr, 
 
 function* unpack(
   { source, header }: Unpacking,
-  open: () => Decoder,
+  open: () => LazDecoder,
   count: number,
   start: number,
 ): Generator<Uint8Array> {
   const step = Math.min(UNPACKED_AT_ONCE, recordsPerBatch(header.length));
-  let decoder: Decoder | undefined;
+  let decoder: LazDecoder | undefined;
   try {
     decoder = open();
     for (let done = 0; done < count; done += step) yield decoder.read(Math.min(step, count - done));

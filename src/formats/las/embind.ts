@@ -7,7 +7,7 @@ type Native = (...args: number[]) => number;
 /** An instance of a C++ class: its methods by name, and `destroy`. */
 export type EmbindObject = Record<string, Native>;
 
-interface Exports {
+interface EmbindExports {
   memory: WebAssembly.Memory;
   malloc: Native;
   free: Native;
@@ -16,7 +16,7 @@ interface Exports {
   __indirect_function_table: WebAssembly.Table;
 }
 
-export interface EmbindModule extends Pick<Exports, 'memory' | 'malloc' | 'free'> {
+export interface EmbindModule extends Pick<EmbindExports, 'memory' | 'malloc' | 'free'> {
   create(className: string): EmbindObject;
 }
 
@@ -35,7 +35,7 @@ function fail(): never {
   throw new Error('laz-perf stopped');
 }
 
-function systemImports(exports: () => Exports): Record<string, Native> {
+function systemImports(exports: () => EmbindExports): Record<string, Native> {
   return {
     emscripten_memcpy_big(target, start, length) {
       new Uint8Array(exports().memory.buffer).copyWithin(target, start, start + length);
@@ -61,7 +61,7 @@ function systemImports(exports: () => Exports): Record<string, Native> {
 
 /** The module describes its classes through these while it starts. `classes` gets them, by the id of their type. */
 function registryImports(
-  exports: () => Exports,
+  exports: () => EmbindExports,
   classes: Map<number, EmbindClass>,
 ): WebAssembly.ModuleImports {
   const functionAt = (index: number): Native => exports().__indirect_function_table.get(index);
@@ -100,7 +100,7 @@ export async function startEmbind(module: WebAssembly.Module): Promise<EmbindMod
   for (const { name } of WebAssembly.Module.imports(module))
     env[name] ??= IGNORED.test(name) ? () => 0 : fail;
   const instance = await WebAssembly.instantiate(module, { env, wasi_snapshot_preview1: env });
-  const exports = instance.exports as unknown as Exports;
+  const exports = instance.exports as unknown as EmbindExports;
   exports.emscripten_stack_init();
   exports.__wasm_call_ctors();
   return {

@@ -5,16 +5,16 @@ import wasmUrl from '../../../node_modules/laz-perf/lib/laz-perf.wasm?url&inline
 import { recordsPerBatch } from '../records.js';
 import { type EmbindModule, type EmbindObject, startEmbind } from './embind.js';
 
-export interface Decoder {
+export interface LazDecoder {
   /** The next records, at most `recordsPerBatch`. Valid until the next call. */
   read(count: number): Uint8Array;
   close(): void;
 }
 
 export interface LazPerf {
-  openChunk(chunk: Uint8Array, pointFormat: number, length: number): Decoder;
+  openChunk(chunk: Uint8Array, pointFormat: number, length: number): LazDecoder;
   /** `pieces` make up a whole LAZ file. */
-  openFile(pieces: Uint8Array[], length: number): Decoder;
+  openFile(pieces: Uint8Array[], length: number): LazDecoder;
 }
 
 function decoderOver(
@@ -22,7 +22,7 @@ function decoderOver(
   pieces: Uint8Array[],
   length: number,
   open: (address: number, size: number) => EmbindObject,
-): Decoder {
+): LazDecoder {
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
   const output = malloc(recordsPerBatch(length) * length + size);
   if (output === 0) throw new RangeError('laz-perf is out of memory');
