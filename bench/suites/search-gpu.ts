@@ -1,173 +1,180 @@
-// Neighbours on a GPU: awkward data against uniform data, and growth with size.
-import { kernelContender, uploadWords } from '../../src/measure/gpu-timing.js';
+// The tree on a GPU: awkward clouds against a clean scan, growth with size, and what crosses the bus.
+import { override } from '../../scripts/instrument.js';
+import { readWords, timeOnGpu, uploadWords } from '../../src/measure/gpu-timing.js';
 import type { Contender } from '../../src/measure/race.js';
-import { createCurve, createEngine, type Engine } from '../../src/node.js';
-import { createIndex, createNeighbours, findNearest, type NearestResult } from '../../src/search/index.js';
-import { curveWgsl } from '../../src/wgsl.js';
-import type { Comparison } from '../comparison.js';
+import { generateScan } from '../../src/measure/scan.js';
+import { createEngine, type Engine } from '../../src/node.js';
+import { createIndex, createTree, findNearest } from '../../src/search/index.js';
+import { assertNearest } from '../../test/support/nearest-check.js';
+import type { Comparison, Figure } from '../comparison.js';
 import { type Owner, uniformPositions, withOwner } from '../inputs.js';
-import byGrid from '../neighbours-by-grid.wgsl?raw';
-import byHand from '../neighbours-by-hand.wgsl?raw';
 
-const K = 16;
-const COUNT = 10_000;
-/** Eight particles in each of the 16³ cells. */
-const [BITS, PARTICLES] = [4, 2 ** 15];
-const BOUNDS = { min: [0, 0, 0], max: [0, 0, 0].fill(2 ** BITS) };
+const OPTIONS = { dims: 3, k: 16 };
+const COUNT = 50_000;
+const MILLION = 10 ** 6;
 
-const isClose = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-6 * b;
+/** Gives a coordinate from the clean one, its point and axis, and a number in [0, 1). The scan is 1 km wide. */
+type Change = (value: number, point: number, axis: number, random: number) => number;
 
-/** Every entry must be the CPU's, or another point whose distance is the same but for rounding. */
-function verifyRows(points: Float32Array, found: NearestResult, expected: NearestResult): void {
-  const gap = (a: number, b: number): number =>
-    Math.hypot(...[0, 1, 2].map((axis) => points[3 * a + axis] - points[3 * b + axis]));
-  for (let at = 0; at < expected.indices.length; at++) {
-    const [index, wanted, row] = [found.indices[at], expected.indices[at], Math.floor(at / K)];
-    const isRight =
-      index === wanted ||
-      ((gap(index, wanted) > 0 || found.indices.subarray(row * K, at).includes(wanted)) &&
-        isClose(gap(index, row), expected.distances[at]) &&
-        found.indices.indexOf(index, row * K) === at);
-    if (!isRight || !isClose(found.distances[at], expected.distances[at])) {
-      throw new Error(`row ${row} has ${index} at ${found.distances[at]}, expected ${wanted}`);
-    }
-  }
+const AWKWARD: Record<string, Change> = {
+  'one point at 1e15': (value, point) => (point === 0 ? 1e15 : value),
+  'a tenth of the heights at −3.4e38': (value, point, axis) => (point % 10 || axis < 2 ? value : -3.4e38),
+  'a tenth of the points 20 km away': (value, point, axis) =>
+    point % 10 || axis === 2 ? value : value + 2e4,
+  '2% scattered over 20 km': (value, point, _, random) => (point % 50 ? value : 2e4 * (random - 0.5)),
+  'four fifths at the origin': (value, point) => (point % 5 === 1 ? value : 0),
+};
+
+/** Brute force, on rows that take in both the changed points and the others. */
+function verifyRows(
+  found: Parameters<typeof assertNearest>[0],
+  points: Float32Array,
+  queries?: Float32Array,
+): void {
+  const step = 50 * Math.floor((queries ?? points).length / 3 / 500);
+  const rows = Array.from({ length: 10 }, (_, i) => [i * step, i * step + 1]).flat();
+  assertNearest(found, points, { ...OPTIONS, queries }, { rows });
 }
 
-async function nearestOf(engine: Engine, points: Float32Array): Promise<Contender> {
-  const expected = await findNearest(await createEngine({ backend: 'cpu' }), points, { k: K });
-  let found: NearestResult;
-  return {
-    name: 'findNearest',
-    async run() {
-      found = await findNearest(engine, points, { k: K });
-    },
-    verify: () => verifyRows(points, found, expected),
-  };
-}
-
-/** In sixteenths of the radius, so that f32 and f64 agree on every pair. */
-const particles = (): Float32Array =>
-  uniformPositions(4 * PARTICLES).map((value) => Math.floor(value * 16 * 2 ** BITS) / 16);
-
-/** A frame: build a table, then count each particle's neighbours. */
-async function frameOf(
-  engine: Engine,
-  own: Owner,
-  positions: Float32Array,
-  isByHand = false,
-): Promise<Contender> {
+async function buildAndSearch(engine: Engine, own: Owner, positions: Float32Array): Promise<Contender> {
   const device = engine.device as GPUDevice;
-  const index = createIndex(positions, { stride: 4 });
-  const expected = new Uint32Array(PARTICLES).map(
-    (_, i) => index.within(positions.subarray(4 * i, 4 * i + 3), 1).length,
-  );
-  const [points, sorted, counts] = [positions, positions, new Uint32Array(PARTICLES)].map((words) =>
-    own(uploadWords(device, words)),
-  );
-  const options = { maxCount: PARTICLES, stride: 4, bounds: BOUNDS };
-
-  const counter = (code: string, buffers: GPUBuffer[], constants = {}) => {
-    const module = device.createShaderModule({ code });
-    const pipeline = device.createComputePipeline({ layout: 'auto', compute: { module, constants } });
-    const entries = buffers.map((buffer, binding) => ({ binding, resource: { buffer } }));
-    return {
-      pipeline,
-      groups: [device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries })],
-    };
+  const maxCount = positions.length / 3;
+  const tree = own(await createTree(engine, { maxCount }));
+  const nearest = await tree.createNearest({ k: OPTIONS.k });
+  const points = own(uploadWords(device, positions));
+  // With no timestamps written, the clock times both passes.
+  const record = (commands: GPUCommandEncoder): void => {
+    tree.record(commands, { points });
+    nearest.record(commands, {});
   };
-  const frame = (
-    build: (encoder: GPUCommandEncoder) => void,
-    { pipeline, groups }: ReturnType<typeof counter>,
-  ) =>
-    kernelContender(
-      'a frame',
-      device,
-      // With no timestamps written, the clock times all of its passes.
-      (encoder) => {
-        build(encoder);
-        const pass = encoder.beginComputePass();
-        pass.setPipeline(pipeline);
-        for (const [i, group] of groups.entries()) pass.setBindGroup(i, group);
-        pass.dispatchWorkgroups(PARTICLES / 64);
-        pass.end();
-      },
-      [[counts, expected]],
-    );
-
-  if (!isByHand) {
-    const grid = own(await createNeighbours(engine, { ...options, radius: 1 }));
-    const count = counter(grid.wgsl + byGrid, [points, counts]);
-    count.groups.push(grid.bindGroup(count.pipeline));
-    return frame((encoder) => grid.record(encoder, { points }), count);
-  }
-  const curve = createCurve({ dims: 3, bits: BITS });
-  const sorter = own(await engine.createSorter(curve, { ...options, cellLevel: BITS }));
-  const gather = own(await engine.createGather({ maxCount: PARTICLES, strides: [4] }));
-  const buffers = [sorted, counts, sorter.order, sorter.cellTable as GPUBuffer];
-  return frame(
-    (encoder) => {
-      sorter.record(encoder, { points });
-      gather.record(encoder, { order: sorter.order, sources: [points], targets: [sorted] });
+  const read = (buffer: GPUBuffer) => readWords(device, buffer, OPTIONS.k * maxCount);
+  return {
+    name: 'build and search',
+    run: () => timeOnGpu(device, record, 1),
+    async verify() {
+      const distances = new Float32Array((await read(nearest.distances)).buffer);
+      verifyRows({ indices: await read(nearest.indices), distances }, positions);
     },
-    counter(curveWgsl(curve) + byHand, buffers, { BITS }),
-  );
+  };
 }
 
-export function gpu(engine: Engine): Comparison[] {
-  const againstUniform = (data: string, change: (value: number, point: number) => number): Comparison => ({
-    work: `\`findNearest\`, k = ${K}, ${data}`,
-    against: 'uniform points',
-    target: 1 / 3,
-    async prepare() {
-      const points = uniformPositions(3 * COUNT);
-      const changed = points.map((value, i) => change(value, Math.floor(i / 3)));
-      const [subject, baseline] = [await nearestOf(engine, changed), await nearestOf(engine, points)];
-      return { subject, baseline, count: COUNT, rounds: 3 };
-    },
-  });
+interface BusTraffic {
+  uploadedBytes: number;
+  /** The longest chain of read-backs in which each was asked for after the one before had come. */
+  readBacksInSeries: number;
+}
+
+/** The traffic of `work`, on an engine that `prepare` has used. */
+async function trafficOf(
+  real: GPUDevice,
+  work: (engine: Engine) => Promise<void>,
+  prepare?: (engine: Engine) => Promise<void>,
+): Promise<BusTraffic> {
+  let traffic = { uploadedBytes: 0, readBacksInSeries: 0 };
+  const writeBuffer: GPUQueue['writeBuffer'] = (buffer, offset, data) => {
+    traffic.uploadedBytes += data.byteLength;
+    real.queue.writeBuffer(buffer, offset, data);
+    return undefined;
+  };
+  const createBuffer: GPUDevice['createBuffer'] = (descriptor) => {
+    const buffer = real.createBuffer(descriptor);
+    const mapAsync = buffer.mapAsync.bind(buffer);
+    buffer.mapAsync = async (...range) => {
+      const place = traffic.readBacksInSeries + 1;
+      await mapAsync(...range);
+      traffic.readBacksInSeries = Math.max(traffic.readBacksInSeries, place);
+      return undefined;
+    };
+    return buffer;
+  };
+  const device = override(real, { createBuffer, queue: override(real.queue, { writeBuffer }) });
+  const engine = await createEngine({ backend: 'gpu', device });
+  try {
+    await prepare?.(engine);
+    traffic = { uploadedBytes: 0, readBacksInSeries: 0 };
+    await work(engine);
+    return traffic;
+  } finally {
+    engine.destroy();
+  }
+}
+
+function trafficFigures(device: GPUDevice): Figure[] {
+  let ofScan: Promise<BusTraffic> | undefined;
+  const scanTraffic = (): Promise<BusTraffic> => {
+    ofScan ??= trafficOf(device, async (engine) => {
+      const points = generateScan(MILLION);
+      verifyRows(await findNearest(engine, points, OPTIONS), points);
+    });
+    return ofScan;
+  };
+  const work = '`findNearest`, k = 16, 10^6 f32 points';
   return [
-    againstUniform('half the points coincident', (value, point) => (point % 2 ? 0.3 : value)),
-    againstUniform('one outlier at 1e30', (value, point) => (point === 100 ? 1e30 : value)),
     {
-      work: `\`findNearest\`, k = ${K}, 100,000 points`,
-      against: '10,000 points',
-      target: 1 / 1.6,
-      prepare: async () => ({
-        subject: await nearestOf(engine, uniformPositions(30 * COUNT)),
-        baseline: await nearestOf(engine, uniformPositions(3 * COUNT)),
-        count: 10 * COUNT,
-        baselineCount: COUNT,
-        rounds: 3,
-        warmUps: 1,
+      work: `${work}: bytes uploaded`,
+      against: 'the number of points',
+      target: 13,
+      atMost: true,
+      measure: async () => (await scanTraffic()).uploadedBytes / MILLION,
+    },
+    {
+      work: `${work}: read-backs in series`,
+      against: 'one',
+      target: 4,
+      atMost: true,
+      measure: async () => (await scanTraffic()).readBacksInSeries,
+    },
+    {
+      work: '`findNearest`, 1,000 more queries of an index of 10^6: bytes uploaded',
+      against: 'a kilobyte',
+      target: 100,
+      atMost: true,
+      async measure() {
+        const points = uniformPositions(3 * MILLION);
+        const index = createIndex(points);
+        const searchFrom = (at: number) => async (engine: Engine) => {
+          const queries = points.slice(at, at + 3000);
+          verifyRows(await findNearest(engine, index, { ...OPTIONS, queries }), points, queries);
+        };
+        return (await trafficOf(device, searchFrom(1), searchFrom(5000))).uploadedBytes / 1000;
+      },
+    },
+  ];
+}
+
+export function gpu(engine: Engine): (Comparison | Figure)[] {
+  const againstClean =
+    (positionsOf: (clean: Float32Array) => Float32Array): Comparison['prepare'] =>
+    () =>
+      withOwner(async (own) => {
+        const clean = generateScan(COUNT);
+        const positions = positionsOf(clean);
+        return {
+          subject: await buildAndSearch(engine, own, positions),
+          baseline: await buildAndSearch(engine, own, clean),
+          count: positions.length / 3,
+          baselineCount: COUNT,
+          rounds: 3,
+          warmUps: 1,
+        };
+      });
+  const work = 'Build a tree and find the 16 nearest';
+  return [
+    ...Object.entries(AWKWARD).map(([name, change]) => ({
+      work: `${work}, ${name}`,
+      against: 'the clean scan',
+      target: 1 / 2,
+      prepare: againstClean((clean) => {
+        const random = uniformPositions(clean.length);
+        return clean.map((value, i) => change(value, Math.floor(i / 3), i % 3, random[i]));
       }),
-    },
+    })),
     {
-      work: '`createNeighbours`, a frame',
-      against: 'a sorter, a gather and a loop by hand',
-      prepare: () =>
-        withOwner(async (own) => ({
-          subject: await frameOf(engine, own, particles()),
-          baseline: await frameOf(engine, own, particles(), true),
-          count: PARTICLES,
-          rounds: 3,
-        })),
+      work: `${work}, 500,000 points`,
+      against: '50,000 points',
+      target: 1 / 1.6,
+      prepare: againstClean(() => generateScan(10 * COUNT)),
     },
-    {
-      work: '`createNeighbours`, a frame, all particles outside the bounds',
-      against: 'all inside',
-      target: 1 / 3,
-      prepare: () =>
-        withOwner(async (own) => ({
-          subject: await frameOf(
-            engine,
-            own,
-            particles().map((value) => value - 1000),
-          ),
-          baseline: await frameOf(engine, own, particles()),
-          count: PARTICLES,
-          rounds: 3,
-        })),
-    },
+    ...trafficFigures(engine.device as GPUDevice),
   ];
 }

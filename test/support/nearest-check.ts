@@ -1,30 +1,45 @@
-// Brute force for `findNearest` on a GPU, whose distances have the rounding of f32. For any host.
+// Brute force for `findNearest` on a GPU, whose distances have the rounding of f32. For any host, and the benchmark.
 
 const MISSING = 0xffffffff;
 const ROUNDING = 1e-6;
 
-function distanceAt(points, index, queries, row, dims) {
+type Floats = Float32Array | Float64Array;
+
+interface Asked {
+  dims: number;
+  k: number;
+  queries?: Floats;
+  maxDistance?: number;
+  excludeSelf?: boolean;
+}
+
+function distanceAt(points: Floats, index: number, queries: Floats, row: number, dims: number) {
   let sum = 0;
   for (let axis = 0; axis < dims; axis++)
     sum += (points[index * dims + axis] - queries[row * dims + axis]) ** 2;
   if (sum > 1e-290 && sum < Infinity) return Math.sqrt(sum);
-  const gapOf = (_, axis) => points[index * dims + axis] - queries[row * dims + axis];
+  const gapOf = (_: unknown, axis: number) => points[index * dims + axis] - queries[row * dims + axis];
   return Math.hypot(...Array.from({ length: dims }, gapOf));
 }
 
-const isClose = (a, b) => a === b || Math.abs(a - b) <= ROUNDING * Math.min(a, b);
+const isClose = (a: number, b: number) => a === b || Math.abs(a - b) <= ROUNDING * Math.min(a, b);
 
 /**
  * Throws unless each row of the result, or each of `rows`, holds the nearest of the interleaved points. Two whose
  * distances differ by rounding may swap, unless they coincide or `isExact`, which suits small integers.
  */
-export function assertNearest({ indices, distances }, points, options, { rows, isExact } = {}) {
+export function assertNearest(
+  { indices, distances }: { indices: Uint32Array; distances: Floats },
+  points: Floats,
+  options: Asked,
+  { rows, isExact }: { rows?: number[]; isExact?: boolean } = {},
+) {
   const { dims, k, queries = points, maxDistance = Infinity, excludeSelf } = options;
   const count = points.length / dims;
   if (indices.length !== (k * queries.length) / dims) throw new Error(`there are ${indices.length} indices`);
   const all = new Float64Array(count);
   for (const row of rows ?? Array(queries.length / dims).keys()) {
-    const nearest = [];
+    const nearest: number[] = [];
     for (let index = 0; index < count; index++) {
       all[index] = distanceAt(points, index, queries, row, dims);
       if (all[index] === Infinity || (excludeSelf && index === row)) all[index] = Number.NaN;
@@ -34,7 +49,7 @@ export function assertNearest({ indices, distances }, points, options, { rows, i
       nearest[at] = index;
     }
     const found = indices.subarray(row * k, (row + 1) * k);
-    const passesOver = (other, slot) =>
+    const passesOver = (other: number, slot: number) =>
       other < found[slot] &&
       all[other] === all[found[slot]] &&
       distanceAt(points, other, points, found[slot], dims) === 0 &&
