@@ -1,9 +1,10 @@
 // The search tree on a GPU.
-import { createTree } from '../../src/search/gpu/index.js';
+import { createTree, findWithin } from '../../src/search/index.js';
 import { submit, upload } from '../support/gpu-buffers.js';
 import { assertNearest } from '../support/nearest-check.js';
 import { randomPositions } from '../support/random.js';
 import { downloadRows, rowsByShader } from '../support/tree.js';
+import { assertWithin } from '../support/within-check.js';
 
 export const treeCases = [
   {
@@ -28,6 +29,14 @@ export const treeCases = [
       assertNearest(await downloadRows(device, nearest, 71, 5), points, { ...options, queries });
       assertNearest(await rowsByShader(device, nearest, { ...options, points }), points, options);
       for (const made of [tree, ...buffers]) made.destroy();
+    },
+  },
+  {
+    name: 'a batch finds the points within a radius, on a line',
+    async run(engine) {
+      const points = randomPositions(Float32Array, 151, 1, 0, 60).map(Math.floor);
+      const options = { dims: 1, radius: 2, excludeSelf: true };
+      assertWithin(await findWithin(engine, points, { ...options, distances: true }), points, options);
     },
   },
 ];

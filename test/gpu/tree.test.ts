@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createEngine } from '../../src/node.js';
-import { createTree } from '../../src/search/gpu/index.js';
+import { createTree } from '../../src/search/index.js';
 import { cloud, MISSING, SHAPES } from '../support/brute-force.js';
 import { arena, COPY_DST, download, STORAGE, submit, upload } from '../support/gpu-buffers.js';
 import { driver, gpuEngine } from '../support/gpu-engine.js';

@@ -1,7 +1,7 @@
 // `findNearest`, `countWithin` and `findWithin` on a GPU. The host converts coordinates, and copies rows.
 import { arrayType } from '../../base/arrays.js';
-import type { Call as EngineCall } from '../../engine/call.js';
-import { type Call, recordsWithin, takeTurn } from '../../gpu/batch/call.js';
+import type { Call } from '../../engine/call.js';
+import { type GpuCall, recordsWithin, takeTurn } from '../../gpu/batch/call.js';
 import type { GpuContext } from '../../gpu/context.js';
 import { invalidPoint } from '../../points/faults.js';
 import type { PointView } from '../../points/layout.js';
@@ -48,7 +48,7 @@ interface RaggedRows {
 
 /** A search in its turn, with its trees built. */
 interface OpenSearch extends Pick<QueryStream, 'cloud' | 'excludeSelf' | 'writeQueries'> {
-  call: Call;
+  call: GpuCall;
   rows: number;
 }
 
@@ -75,7 +75,7 @@ function checkFinite(source: PointView | TreeIndex, isQueries: boolean): void {
 }
 
 /** Points that are their own queries are on the GPU already. */
-function queryWriter({ context }: Call, job: GpuSearch, cloud: GpuCloud): QueryStream['writeQueries'] {
+function queryWriter({ context }: GpuCall, job: GpuSearch, cloud: GpuCloud): QueryStream['writeQueries'] {
   const { encoding, parts, points } = cloud;
   if (!points) {
     const view = job.queries ?? inputViewOf(job.points as TreeIndex);
@@ -100,7 +100,7 @@ function queryWriter({ context }: Call, job: GpuSearch, cloud: GpuCloud): QueryS
 }
 
 async function inTurn<Result>(
-  { signal }: EngineCall,
+  { signal }: Call,
   context: GpuContext,
   job: GpuSearch,
   work: (search: OpenSearch) => Promise<Result>,
@@ -159,7 +159,7 @@ function* chunksOf(
   }
 }
 
-export function nearestOnGpu(engineCall: EngineCall, context: GpuContext, job: NearestSearch): Promise<void> {
+export function nearestOnGpu(engineCall: Call, context: GpuContext, job: NearestSearch): Promise<void> {
   const { k, maxDistance, out } = job;
   return inTurn(engineCall, context, job, (search) => {
     const maxRows = chunkRowsOf(search, k);
@@ -205,11 +205,7 @@ async function countRows(
   return counts;
 }
 
-export function countOnGpu(
-  engineCall: EngineCall,
-  context: GpuContext,
-  job: RadiusSearch,
-): Promise<Uint32Array> {
+export function countOnGpu(engineCall: Call, context: GpuContext, job: RadiusSearch): Promise<Uint32Array> {
   return inTurn(engineCall, context, job, (search) => countRows(search, job.radius, engineCall.report));
 }
 
@@ -242,7 +238,7 @@ function* windowsOf(
 
 /** Counts first, so that `allocate` can size the result or refuse it, and then searches again to fill it. */
 export function withinOnGpu<Result extends RaggedRows>(
-  engineCall: EngineCall,
+  engineCall: Call,
   context: GpuContext,
   job: RadiusSearch,
   allocate: (counts: Uint32Array) => Result,

@@ -1,5 +1,5 @@
 // Streams a batch's queries past its trees, in chunks whose rows come back in input order.
-import { type Call, streamChunks } from '../../gpu/batch/call.js';
+import { type GpuCall, streamChunks } from '../../gpu/batch/call.js';
 import { bind, computePass } from '../../gpu/passes/dispatch.js';
 import { PARAMS_BYTES, packParams } from '../../gpu/passes/params.js';
 import { packTask, TASK_BYTES } from './task.js';
@@ -61,7 +61,7 @@ interface StreamPrograms {
 
 /** The buffers of one chunk in flight. */
 class Lane {
-  readonly #call: Call;
+  readonly #call: GpuCall;
   readonly #stream: QueryStream;
   readonly #buffers: Record<
     'params' | 'task' | 'queries' | 'indices' | 'distances' | 'progress' | 'readback',
@@ -69,7 +69,7 @@ class Lane {
   >;
   readonly #dispatches: Record<'sort' | 'search', (pass: GPUComputePassEncoder, rows: number) => void>[];
 
-  constructor(call: Call, stream: QueryStream, { pipeline, createSorter }: StreamPrograms) {
+  constructor(call: GpuCall, stream: QueryStream, { pipeline, createSorter }: StreamPrograms) {
     const { allocate } = call;
     const { cloud, maxRows, maxLength } = stream;
     this.#call = call;
@@ -179,7 +179,7 @@ class Lane {
   }
 }
 
-export async function streamQueries(call: Call, stream: QueryStream): Promise<void> {
+export async function streamQueries(call: GpuCall, stream: QueryStream): Promise<void> {
   const { context, signal } = call;
   const { cloud, chunks } = stream;
   const queries = packedInput(cloud.encoding);

@@ -1,5 +1,5 @@
 // Takes a batch's points to the GPU and builds their trees there. An index's trees stay for later calls.
-import type { Call } from '../../gpu/batch/call.js';
+import type { GpuCall } from '../../gpu/batch/call.js';
 import { type Allocate, bindingLimit } from '../../gpu/buffers.js';
 import type { GpuContext } from '../../gpu/context.js';
 import { computePass } from '../../gpu/passes/dispatch.js';
@@ -37,7 +37,7 @@ interface UploadOptions {
 }
 
 export async function uploadCloud(
-  { context, signal, allocate }: Call,
+  { context, signal, allocate }: GpuCall,
   view: PointView,
   encoding: CoordinateFormat,
   { keepsPoints = false, allocateTree = allocate }: UploadOptions,
@@ -124,7 +124,7 @@ const keptByContext = new WeakMap<GpuContext, KeptClouds>();
 
 /** The result may have more words than `encoding`, if an earlier call needed them. */
 export async function uploadIndex(
-  call: Call,
+  call: GpuCall,
   index: TreeIndex,
   encoding: CoordinateFormat,
 ): Promise<GpuCloud> {
