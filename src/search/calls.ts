@@ -29,7 +29,7 @@ async function run<Job extends SearchJob, Result>(
   try {
     return await coreOf(engine).run(options, {
       count: job.rows,
-      crossover: gpuCrossover(job),
+      crossover: engine.backend === 'gpu' ? gpuCrossover(job) : Infinity,
       onGpu: (call, context) => onGpu(call, context, job),
       onCpu: (call) => call.run(steps(job, call.threads)),
     });

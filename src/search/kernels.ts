@@ -13,7 +13,7 @@ interface SearchExports {
   factors: WebAssembly.Global;
   written: WebAssembly.Global;
   setTree(...shapeAndAddresses: number[]): void;
-  setQueue(address: number, bytes: number): void;
+  setQueue(address: number, bytes: number, boxes: number): void;
   search(...settingsAndAddresses: number[]): number;
 }
 
@@ -59,11 +59,12 @@ export function openKernels(
     bytes += Math.ceil(length / 64) * 64;
     return bytes - Math.ceil(length / 64) * 64;
   };
-  const [boxesAt, pointsAt, orderAt, queueAt, queriesAt, lengthsAt, indicesAt, distancesAt] = [
+  const [boxesAt, pointsAt, orderAt, queueAt, groupBoxesAt, queriesAt, lengthsAt, indicesAt, distancesAt] = [
     size * tree.boxes.length,
     size * leaves * LEAF * dims,
     4 * tree.count,
     2 * queueBytes + 64,
+    2 * size * dims * (queueBytes / 4 + 8),
     size * blockSize * dims,
     4 * blockSize,
     4 * (room + 2 * MAX_CANDIDATES),
@@ -79,7 +80,7 @@ export function openKernels(
   copy(tree.points, new Floats(buffer, pointsAt, leaves * LEAF * dims).fill(NaN, tree.points.length));
   copyArray(new Uint32Array(buffer, orderAt, tree.count), tree.order);
   wasm.setTree(size, dims, firstLeaf, firstDeep, leaves, boxesAt, pointsAt, orderAt);
-  wasm.setQueue(queueAt, queueBytes);
+  wasm.setQueue(queueAt, queueBytes, groupBoxesAt);
 
   // A bound that holds `wanted` points on average seldom holds fewer than k.
   const wanted = k + 1.5 * Math.sqrt(k) + 2;

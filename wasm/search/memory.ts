@@ -14,8 +14,8 @@ export const RANKS: usize = memory.data(4 * ROOM, 16);
 export const TAKEN: usize = memory.data(4 * ROOM, 16);
 /** By the number of candidates that a bound gave: the factor to the next bound. The host fills it. */
 export const FACTORS: usize = memory.data(8 * ROOM, 16);
-/** For each mask of 4 lanes, the numbers of those lanes. */
-export const LANES: usize = memory.data(16 * 16, 16);
+/** For each mask of 8 lanes, the numbers of those lanes. */
+export const LANES: usize = memory.data(32 * 256, 32);
 /** The corners of the box of a group of queries. */
 export const LOW: usize = memory.data(8 * 32, 16);
 export const HIGH: usize = memory.data(8 * 32, 16);

@@ -8,6 +8,8 @@ import { advance, isOver, startBreadthFirst, startNearestFirst } from './walk';
 const ATTEMPTS: i32 = 3;
 /** After failures in a row, up to this many queries go without a guess. */
 const MAX_SKIPS: i32 = 31;
+/** A group's leaves reach this far past its first query's guess, so that they serve the next guesses too. */
+const REACH: f64 = 1.6;
 /** For k = 1, a guess is this many times the recent answers' mean sum. About 1 in 100 uniform queries lies past it. */
 const MARGIN: f64 = 3;
 
@@ -95,7 +97,8 @@ function findByGuess<T>(query: usize, k: i32, most: i32, enough: f64, indices: u
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const usual = guess < leastBound<T>() ? leastBound<T>() : guess;
     const bound = f64x2.extract_lane(f64x2.pmin(f64x2.splat(usual), f64x2.splat(enough)), 0);
-    if (usual * leastBound<T>() > 1 || !startBreadthFirst<T>(query, bound, k === 1 ? usual : bound)) break;
+    if (usual * leastBound<T>() > 1 || !startBreadthFirst<T>(query, bound, REACH * (k === 1 ? usual : bound)))
+      break;
     const count = collect<T>(query, k, bound, most, indices, sums);
     if (k > 1) guess = bound * load<f64>(8 * min(listed, most), FACTORS);
     if (count < 0 || count === k || bound >= enough) return count;

@@ -46,8 +46,8 @@ export function setTree(
   order = orderAt;
   if (size === 4) transposeLeaves<f32>();
   else transposeLeaves<f64>();
-  for (let mask = 0; mask < 16; mask++) {
-    for (let lane = 0, at = 16 * mask; lane < 4; at += 4 * ((mask >> lane++) & 1))
+  for (let mask = 0; mask < 256; mask++) {
+    for (let lane = 0, at = 32 * mask; lane < 8; at += 4 * ((mask >> lane++) & 1))
       store<i32>(at, lane, LANES);
   }
 }
@@ -96,126 +96,130 @@ function toPoints3D<T>(at: usize, x: v128, y: v128, z: v128): v128 {
   return addSquare<T>(sum, v128.load(at, 32 * sizeof<T>()), z);
 }
 
-/** Appends `first + lane` for each of 4 sums that is within the bound, with no branch. Doubles take two vectors. */
-function append<T>(end: usize, first: v128, sums: v128, more: v128, bound: v128): usize {
-  const mask = i32x4.bitmask(
-    sizeof<T>() === 4
-      ? f32x4.le(sums, bound)
-      : v128.shuffle<u32>(f64x2.le(sums, bound), f64x2.le(more, bound), 0, 2, 4, 6),
-  );
-  v128.store(end, i32x4.add(first, v128.load(mask << 4, LANES)));
+/** Which of 4 sums are within the bound. Doubles take two vectors. */
+function maskOf<T>(sums: v128, more: v128, bounds: v128): i32 {
+  if (sizeof<T>() === 4) return i32x4.bitmask(f32x4.le(sums, bounds));
+  return i32x4.bitmask(v128.shuffle<u32>(f64x2.le(sums, bounds), f64x2.le(more, bounds), 0, 2, 4, 6));
+}
+
+/** Appends `first + lane` for each of 4 lanes that `mask` has, with no branch, and returns the list's new end. */
+function appendFour(end: usize, first: v128, mask: i32): usize {
+  v128.store(end, i32x4.add(first, v128.load(mask << 5, LANES)));
   return end + (popcnt(mask) << 2);
 }
 
-/** Where `openNodes` or `scanLeaves` stopped reading. */
-export let next: usize = 0;
-
-/**
- * Reads a queue of nodes from `head` on, and appends their children that may be within `bound` of a box. It stops at
- * the node `floor` or above, or once the queue reaches `full`. It returns the queue's end, and leaves the rough sums
- * of the last node's children in SPARE.
- */
-export function openNodes<T>(
-  low: usize,
-  high: usize,
-  bound: T,
-  head: usize,
-  end: usize,
-  floor: usize,
-  full: usize,
-): usize {
-  const stride = dims * sizeof<T>();
-  const first = boxes;
-  const is3D = dims === 3 && low === high;
-  const bounds = v128.splat<T>(bound);
-  const x = v128.load_splat<T>(low);
-  const y = v128.load_splat<T>(low, sizeof<T>());
-  const z = v128.load_splat<T>(low, 2 * sizeof<T>());
-  let sums = i32x4.splat(0);
-  let more = sums;
-  for (; head < end && end < full; head += 4) {
-    const node = load<usize>(head);
-    if (node >= floor) break;
-    let at = first + 8 * stride * node;
-    if (is3D) {
-      sums = inline.always(toBoxes3D<T>(at, x, y, z));
-      if (sizeof<T>() === 8) more = inline.always(toBoxes3D<T>(at + 16, x, y, z));
-    } else {
-      sums = more = i32x4.splat(0);
-      for (let axis: usize = 0; axis < stride; axis += sizeof<T>(), at += 8 * sizeof<T>()) {
-        const from = v128.load_splat<T>(low + axis);
-        const to = v128.load_splat<T>(high + axis);
-        sums = v128.add<T>(sums, inline.always(squareGap<T>(at, from, to)));
-        if (sizeof<T>() === 8) more = v128.add<T>(more, inline.always(squareGap<T>(at + 16, from, to)));
-      }
-    }
-    end = inline.always(append<T>(end, i32x4.splat(i32(4 * node + 1)), sums, more, bounds));
-  }
-  v128.store(SPARE, sums);
-  v128.store(SPARE, more, 16);
-  next = head;
-  return end;
+function appendEight(end: usize, first: v128, mask: i32): usize {
+  v128.store(end, i32x4.add(first, v128.load(mask << 5, LANES + 16)), 16);
+  return inline.always(appendFour(end, first, mask));
 }
 
-/**
- * Reads a list of leaves from `head` to `tail`, and appends to the candidates at `end` the places of their points that
- * may be within `bound`. It stops once they pass `full`, and returns their end.
- */
-export function scanLeaves<T>(
-  query: usize,
-  bound: T,
-  head: usize,
-  tail: usize,
-  end: usize,
-  full: usize,
-): usize {
+/** Appends `first + lane` for each of the 4 boxes at `at` within the bound of a box, and leaves their sums in SPARE. */
+function appendBoxes<T>(end: usize, first: v128, at: usize, low: usize, high: usize, bounds: v128): usize {
   const stride = dims * sizeof<T>();
+  let sums = i32x4.splat(0);
+  let more = sums;
+  let axis: usize = 0;
+  do {
+    const from = v128.load_splat<T>(low + axis);
+    const to = v128.load_splat<T>(high + axis);
+    sums = v128.add<T>(sums, inline.always(squareGap<T>(at + 8 * axis, from, to)));
+    if (sizeof<T>() === 8)
+      more = v128.add<T>(more, inline.always(squareGap<T>(at + 8 * axis + 16, from, to)));
+    axis += sizeof<T>();
+  } while (axis < stride);
+  v128.store(SPARE, sums);
+  if (sizeof<T>() === 8) v128.store(SPARE, more, 16);
+  return inline.always(appendFour(end, first, maskOf<T>(sums, more, bounds)));
+}
+
+/** Appends the children of `node` that may be within `bound` of a box, and leaves their rough sums in SPARE. */
+export function listChildren<T>(node: usize, low: usize, high: usize, bound: T, end: usize): usize {
+  const at = boxes + dims * 8 * sizeof<T>() * node;
+  return inline.always(
+    appendBoxes<T>(end, i32x4.splat(4 * i32(node) + 1), at, low, high, v128.splat<T>(bound)),
+  );
+}
+
+/** The place of the first point of the leaf `node`. */
+export function startOf(node: usize): usize {
+  return (node - firstDeep + select<usize>(leaves, 0, node < firstDeep)) << 4;
+}
+
+/** Copies the box of `node` to the lane of a node's record that starts at `to`. */
+export function copyBox<T>(node: usize, to: usize): void {
+  const bytes = dims * 8 * sizeof<T>();
+  const from = boxes + bytes * ((node - 1) >> 2) + ((node - 1) & 3) * sizeof<T>();
+  for (let at: usize = 0; at < bytes; at += 8 * sizeof<T>()) {
+    store<T>(to + at, load<T>(from + at));
+    store<T>(to + at, load<T>(from + at, 4 * sizeof<T>()), 4 * sizeof<T>());
+  }
+}
+
+/** Appends the numbers of the boxes that may be within `bound`, of those in the records from `at` to `last`. */
+export function listBoxes<T>(query: usize, bound: T, at: usize, last: usize, end: usize): usize {
   const bounds = v128.splat<T>(bound);
   const four = i32x4.splat(4);
+  let first = i32x4.splat(0);
+  if (dims !== 3) {
+    for (; at < last; at += dims * 8 * sizeof<T>(), first = i32x4.add(first, four)) {
+      end = inline.always(appendBoxes<T>(end, first, at, query, query, bounds));
+    }
+    return end;
+  }
   const x = v128.load_splat<T>(query);
   const y = v128.load_splat<T>(query, sizeof<T>());
   const z = v128.load_splat<T>(query, 2 * sizeof<T>());
-  for (; head < tail && end <= full; head += 4) {
-    const node = load<usize>(head);
-    const start = (node - firstDeep + select<usize>(leaves, 0, node < firstDeep)) << 4;
-    const leaf = points + start * stride;
-    let places = i32x4.splat(i32(start));
-    // Four vectors at a time: all of a leaf of singles, or half of one of doubles.
-    for (let at = leaf; at < leaf + 16 * sizeof<T>(); at += 64) {
-      let a = i32x4.splat(0);
-      let b = a;
-      let c = a;
-      let d = a;
-      if (stride === 3 * sizeof<T>()) {
-        a = inline.always(toPoints3D<T>(at, x, y, z));
-        b = inline.always(toPoints3D<T>(at + 16, x, y, z));
-        c = inline.always(toPoints3D<T>(at + 32, x, y, z));
-        d = inline.always(toPoints3D<T>(at + 48, x, y, z));
-      } else {
-        let axis: usize = 0;
-        do {
-          const value = v128.load_splat<T>(query + axis);
-          const row = at + 16 * axis;
-          a = addSquare<T>(a, v128.load(row), value);
-          b = addSquare<T>(b, v128.load(row, 16), value);
-          c = addSquare<T>(c, v128.load(row, 32), value);
-          d = addSquare<T>(d, v128.load(row, 48), value);
-          axis += sizeof<T>();
-        } while (axis < stride);
-      }
-      end = inline.always(append<T>(end, places, a, b, bounds));
-      places = i32x4.add(places, four);
-      if (sizeof<T>() === 4) {
-        end = inline.always(append<T>(end, places, b, b, bounds));
-        places = i32x4.add(places, four);
-      }
-      end = inline.always(append<T>(end, places, c, d, bounds));
-      places = i32x4.add(places, four);
-      if (sizeof<T>() === 4) end = inline.always(append<T>(end, places, d, d, bounds));
-      if (sizeof<T>() === 4) break;
-    }
+  for (; at < last; at += 24 * sizeof<T>(), first = i32x4.add(first, four)) {
+    const sums = inline.always(toBoxes3D<T>(at, x, y, z));
+    const more = sizeof<T>() === 8 ? inline.always(toBoxes3D<T>(at + 16, x, y, z)) : sums;
+    end = inline.always(appendFour(end, first, maskOf<T>(sums, more, bounds)));
   }
-  next = head;
+  return end;
+}
+
+/** Appends the places of the points that may be within `bound`, of the leaf that starts at the place `start`. */
+export function listPoints<T>(start: usize, query: usize, bound: T, end: usize): usize {
+  const stride = dims * sizeof<T>();
+  const bounds = v128.splat<T>(bound);
+  const leaf = points + start * stride;
+  // Four vectors at a time: all of a leaf of singles, or half of one of doubles.
+  for (let at = leaf; at < leaf + 16 * sizeof<T>(); at += 64, start += 8) {
+    let a = i32x4.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    if (dims === 3) {
+      const x = v128.load_splat<T>(query);
+      const y = v128.load_splat<T>(query, sizeof<T>());
+      const z = v128.load_splat<T>(query, 2 * sizeof<T>());
+      a = inline.always(toPoints3D<T>(at, x, y, z));
+      b = inline.always(toPoints3D<T>(at + 16, x, y, z));
+      c = inline.always(toPoints3D<T>(at + 32, x, y, z));
+      d = inline.always(toPoints3D<T>(at + 48, x, y, z));
+    } else {
+      let axis: usize = 0;
+      do {
+        const value = v128.load_splat<T>(query + axis);
+        const row = at + 16 * axis;
+        a = addSquare<T>(a, v128.load(row), value);
+        b = addSquare<T>(b, v128.load(row, 16), value);
+        c = addSquare<T>(c, v128.load(row, 32), value);
+        d = addSquare<T>(d, v128.load(row, 48), value);
+        axis += sizeof<T>();
+      } while (axis < stride);
+    }
+    const first = i32x4.splat(i32(start));
+    if (sizeof<T>() === 8) {
+      end = inline.always(appendEight(end, first, maskOf<T>(a, b, bounds) | (maskOf<T>(c, d, bounds) << 4)));
+      continue;
+    }
+    const low = i16x8.narrow_i32x4_s(f32x4.le(a, bounds), f32x4.le(b, bounds));
+    const high = i16x8.narrow_i32x4_s(f32x4.le(c, bounds), f32x4.le(d, bounds));
+    const mask = i8x16.bitmask(i8x16.narrow_i16x8_s(low, high));
+    end = inline.always(appendEight(end, first, mask & 255));
+    end = inline.always(appendEight(end, i32x4.splat(i32(start) + 8), mask >> 8));
+    break;
+  }
   return end;
 }
 

@@ -1,35 +1,36 @@
 // The walk of src/search/walk.ts. A collector starts it, and then takes candidates from `advance` until it is over.
-// Breadth first it has no branch on a distance, and queries that lie together share the upper levels.
+// Breadth first it has no branch on a distance, and a group of queries that lie together shares one descent.
 import { CANDIDATES, HIGH, LOW, SORTED, SPARE, WAITING } from './memory';
-import { dims, firstLeaf, next, openNodes, padBound, scanLeaves } from './tree';
+import { copyBox, dims, firstLeaf, listBoxes, listChildren, listPoints, padBound, startOf } from './tree';
 
-/** The most queries in a group. More share more of the descent, but each then tests more nodes. */
-const GROUP: usize = 16;
-/** A group's nodes reach this far past its first query's bound, so that they serve the next bounds too. */
-const REACH: f64 = 1.4;
+/** The most queries in a group. More share the cost of the descent, but each then tests more leaves. */
+const GROUP: usize = 32;
 /** A group's box is no wider than this, in squared units of its reach. */
 const WIDTH: f64 = 9;
 
 let queue: usize = 0;
 let queueBytes: usize = 0;
+let groupBoxes: usize = 0;
 let queriesEnd: usize = 0;
 
-/** The queries before `groupEnd` have all points within `reach` under the nodes from `groupHead` to `groupTail`. */
+/** The queries before `groupEnd` have all points within `reach` in the group's leaves. */
 let groupEnd: usize = 0;
 let reach: f64 = 0;
-let groupHead: usize = 0;
-let groupTail: usize = 0;
+/** Where each of those leaves starts in the tree. Their boxes are packed in fours, as a node's children are. */
+let groupStarts: usize = 0;
+let groupBoxesEnd: usize = 0;
 
-/** The nodes in the queue that are still to be read. */
+/** The group's leaves that a breadth-first walk has still to read. */
 let head: usize = 0;
 let tail: usize = 0;
-/** The bytes of WAITING in use. */
+/** The bytes of WAITING that a nearest-first walk has in use. */
 let top: usize = 0;
 
-/** The queue has room for twice `bytes` and 64 more: a group's nodes, and then a query's. */
-export function setQueue(address: usize, bytes: usize): void {
+/** The queue has room for twice `bytes` and 64 more, and `boxes` for a box to each 4 of those bytes and 8 more. */
+export function setQueue(address: usize, bytes: usize, boxes: usize): void {
   queue = address;
   queueBytes = bytes;
+  groupBoxes = boxes;
 }
 
 export function setQueries(end: usize): void {
@@ -60,25 +61,46 @@ function boundGroup<T>(query: usize, width: T): usize {
   return last;
 }
 
-/** Descends to the leaves' parents. */
-function openGroup<T>(query: usize, bound: f64): void {
-  reach = bound * REACH;
-  groupEnd = boundGroup<T>(query, <T>sqrt(reach * WIDTH));
-  store<usize>(queue, 0);
-  const parents = (firstLeaf - 1) >> 2;
-  groupTail = openNodes<T>(LOW, HIGH, padBound<T>(reach), queue, queue + 4, parents, queue + queueBytes);
-  groupHead = next;
+/** Finds the leaves within `reach` of a group. False if they do not fit in the queue. */
+function openGroup<T>(query: usize): bool {
+  groupEnd = 0;
+  const last = boundGroup<T>(query, <T>sqrt(reach * WIDTH));
+  const bound = padBound<T>(reach);
+  const full = queue + queueBytes;
+  let at = queue;
+  let end = queue + 4;
+  store<usize>(at, 0);
+  // Nodes come in rising order, so the leaves come last.
+  for (; at < end && load<usize>(at) < firstLeaf; at += 4) {
+    end = inline.always(listChildren<T>(load<usize>(at), LOW, HIGH, bound, end));
+    if (end >= full) return false;
+  }
+  groupStarts = at;
+  let record = groupBoxes;
+  const bytes = dims * 8 * sizeof<T>();
+  for (; at < end; at += 16, record += bytes) {
+    for (let lane: usize = 0; lane < 4; lane++) {
+      const entry = at + 4 * lane;
+      if (entry < end) inline.always(copyBox<T>(load<usize>(entry), record + lane * sizeof<T>()));
+      else store<T>(record + lane * sizeof<T>(), <T>NaN);
+      store<usize>(entry, startOf(load<usize>(entry)));
+    }
+  }
+  groupBoxesEnd = record;
+  groupEnd = last;
+  return true;
 }
 
-/** Lists the leaves within `bound`. False if they do not fit. Queries like this one may need up to `usual`. */
-export function startBreadthFirst<T>(query: usize, bound: f64, usual: f64): bool {
-  if (query >= groupEnd || bound > reach) openGroup<T>(query, usual);
-  const full = queue + 2 * queueBytes;
-  tail = openNodes<T>(query, query, padBound<T>(bound), groupHead, groupTail, firstLeaf, full);
-  head = next;
+/** Lists the leaves within `bound`. A new group reaches to `wider`, to serve the next queries too. False if it fails. */
+export function startBreadthFirst<T>(query: usize, bound: f64, wider: f64): bool {
+  if (query >= groupEnd || bound > reach) {
+    reach = wider;
+    if (!openGroup<T>(query)) return false;
+  }
+  head = queue + queueBytes + 32;
+  tail = inline.always(listBoxes<T>(query, padBound<T>(bound), groupBoxes, groupBoxesEnd, head));
   top = 0;
-  if (tail >= full) groupEnd = 0;
-  return tail < full;
+  return true;
 }
 
 export function startNearestFirst(): void {
@@ -87,34 +109,24 @@ export function startNearestFirst(): void {
   head = tail;
 }
 
-/** Opens the nearest boxes that wait until one is a leaf, which it queues. False if none within `bound` is left. */
-function queueNearestLeaf<T>(query: usize, bound: T): bool {
-  const free = queue + 2 * queueBytes + 32;
-  while (top > 0) {
-    top -= 16;
-    if (load<T>(top, WAITING) > bound) continue;
-    const node = load<usize>(top, WAITING + 8);
-    if (node >= firstLeaf) {
-      head = WAITING + top + 8;
-      tail = head + 4;
-      return true;
+/** Adds the children of `node` that are within `bound` to the boxes that wait, with the nearest on top. */
+function openNode<T>(node: usize, query: usize, bound: T): void {
+  const children = queue + queueBytes + 32;
+  const end = inline.always(listChildren<T>(node, query, query, bound, children));
+  const bottom: usize = top < usize(16 * SORTED) ? 0 : top;
+  let last = top;
+  for (let listed = children; listed < end; listed += 4, last += 16) {
+    const child = load<usize>(listed);
+    const sum = load<T>(((child - 1) & 3) * sizeof<T>(), SPARE);
+    let at = last;
+    for (; at > bottom && load<T>(at, WAITING - 16) < sum; at -= 16) {
+      store<T>(at, load<T>(at, WAITING - 16), WAITING);
+      store<usize>(at, load<usize>(at, WAITING - 8), WAITING + 8);
     }
-    const bottom: usize = top < usize(16 * SORTED) ? 0 : top;
-    store<usize>(free, node);
-    const end = inline.always(openNodes<T>(query, query, bound, free, free + 4, node + 1, free + 8));
-    for (let listed = free + 4; listed < end; listed += 4, top += 16) {
-      const child = load<usize>(listed);
-      const sum = load<T>(((child - 1) & 3) * sizeof<T>(), SPARE);
-      let at = top;
-      for (; at > bottom && load<T>(at, WAITING - 16) < sum; at -= 16) {
-        store<T>(at, load<T>(at, WAITING - 16), WAITING);
-        store<usize>(at, load<usize>(at, WAITING - 8), WAITING + 8);
-      }
-      store<T>(at, sum, WAITING);
-      store<usize>(at, child, WAITING + 8);
-    }
+    store<T>(at, sum, WAITING);
+    store<usize>(at, child, WAITING + 8);
   }
-  return false;
+  top = last;
 }
 
 /** Adds to the `count` candidates those that may be within `bound`. It pauses once there are more than `most`. */
@@ -122,10 +134,20 @@ export function advance<T>(query: usize, bound: f64, count: i32, most: i32): i32
   const padded = padBound<T>(bound);
   const full = CANDIDATES + 4 * most;
   let end = CANDIDATES + 4 * count;
-  do {
-    end = inline.always(scanLeaves<T>(query, padded, head, tail, end, full));
-    head = next;
-  } while (top > 0 && end <= full && queueNearestLeaf<T>(query, padded));
+  let at = head;
+  for (const last = tail, starts = groupStarts; at < last; ) {
+    end = inline.always(listPoints<T>(load<usize>(starts + 4 * load<usize>(at)), query, padded, end));
+    at += 4;
+    if (end > full) break;
+  }
+  head = at;
+  while (top > 0 && end <= full) {
+    top -= 16;
+    if (load<T>(top, WAITING) > padded) continue;
+    const node = load<usize>(top, WAITING + 8);
+    if (node < firstLeaf) openNode<T>(node, query, padded);
+    else end = listPoints<T>(startOf(node), query, padded, end);
+  }
   return i32(end - CANDIDATES) >> 2;
 }
 
