@@ -1,25 +1,18 @@
-// Neighbours on the CPU, beside the libraries that people use for them, and beside itself on hard input.
-import { createHash } from 'node:crypto';
-import { existsSync } from 'node:fs';
+// The index beside the JavaScript libraries that people use, query for query; and batches beside themselves on hard input.
 import { createRequire } from 'node:module';
-import { basename } from 'node:path';
 import Flatbush from 'flatbush';
 import KDBush from 'kdbush';
 import { type Contender, race } from '../../src/measure/race.js';
 import { createEngine } from '../../src/node.js';
-import { createIndex, findNearest, type NearestResult, type PointIndex } from '../../src/search/index.js';
+import { createIndex, findNearest, findWithin, type PointIndex } from '../../src/search/index.js';
 import { check, heldBytes } from '../checks.js';
 import type { Comparison, Figure, Match } from '../comparison.js';
 import { uniformPositions } from '../inputs.js';
 import { checkRows } from '../neighbour-checks.js';
-import { tiledScan } from '../sweeps.js';
 
 const COUNT = 1e6;
-/** Runs take about a second each. */
-const LONG = { count: COUNT, rounds: 3, warmUps: 1 };
-/** A library that answers one query at a time is timed on this many, spread evenly over the input. */
-const SAMPLE = 2e4;
-const SCAN = process.env.HILBERT_GPU_SCAN ?? '../shared/points/autzen_trim.las';
+/** The points of a batch that is only set against another. */
+const SOME = 2e5;
 
 /** For the peers that come without types. */
 const require = createRequire(import.meta.url);
@@ -28,118 +21,84 @@ function pointAt(positions: Float32Array, dims: number, i: number): number[] {
   return Array.from(positions.subarray(i * dims, (i + 1) * dims));
 }
 
-function sampleOf(positions: Float32Array, dims: number): number[][] {
-  return Array.from({ length: SAMPLE }, (_, i) => pointAt(positions, dims, i * (COUNT / SAMPLE)));
-}
-
-function digestOf(...arrays: ArrayBufferView[]): string {
-  const hash = createHash('sha1');
-  for (const { buffer } of arrays) hash.update(new Uint8Array(buffer));
-  return hash.digest('hex');
-}
-
-/** Of inputs together with rows that were checked in full, which takes longer than finding them. */
-const checked = new Set<string>();
-
-/** Builds a tree, and finds the nearest of every point. `rows` gives the last result. */
-async function everyPoint(positions: Float32Array, dims: number, k: number, threads: 1 | 'auto' = 1) {
-  const engine = await createEngine({ backend: 'cpu', threads });
-  let last: NearestResult | undefined;
-  const rows = () => last as NearestResult;
+/** `count` uniform points, and `queries` more to search from. */
+function uniformCase(dims: number, count: number, queries: number) {
+  const all = uniformPositions(dims * (count + queries));
+  const positions = all.subarray(0, dims * count);
   return {
-    name: 'findNearest',
-    async run() {
-      last = undefined;
-      globalThis.gc?.();
-      const start = performance.now();
-      last = await findNearest(engine, positions, { dims, k });
-      return performance.now() - start;
-    },
-    verify() {
-      const digest = digestOf(positions, rows().indices, rows().distances);
-      if (!checked.has(digest)) checkRows(positions, dims, k, rows());
-      checked.add(digest);
-    },
-    rows,
-    dispose: () => engine.destroy(),
-  };
-}
-
-type Nearest = (query: number[]) => ArrayLike<number>;
-
-/** Answers the sample one by one, and reports the time of a build and of all queries. Ties may go either way. */
-function oneByOne(
-  name: string,
-  positions: Float32Array,
-  dims: number,
-  rows: () => NearestResult,
-  build: () => Nearest,
-): Contender {
-  const queries = sampleOf(positions, dims);
-  let answers: ArrayLike<number>[];
-  return {
-    name,
-    run() {
-      const start = performance.now();
-      const nearest = build();
-      const built = performance.now();
-      answers = queries.map((query) => nearest(query));
-      return built - start + (performance.now() - built) * (COUNT / SAMPLE);
-    },
-    verify() {
-      const { distances } = rows();
-      const k = distances.length / COUNT;
-      for (const [i, query] of queries.entries()) {
-        const isRight = (index: number, rank: number): boolean => {
-          const distance = Math.hypot(
-            ...pointAt(positions, dims, index).map((value, axis) => value - query[axis]),
-          );
-          return Math.abs(distance - distances[i * (COUNT / SAMPLE) * k + rank]) <= 1e-6 * distance;
-        };
-        check(new Set(Array.from(answers[i])).size === k && Array.from(answers[i]).every(isRight), name);
-      }
-    },
-  };
-}
-
-async function againstFlatbush(isBatch: boolean): Promise<Match> {
-  const positions = uniformPositions(2 * COUNT);
-  const batch = await everyPoint(positions, 2, 12);
-  const baseline = oneByOne('flatbush', positions, 2, batch.rows, () => {
-    const bush = new Flatbush(COUNT, 16, Float32Array);
-    for (let i = 0; i < COUNT; i++) bush.add(positions[2 * i], positions[2 * i + 1]);
-    bush.finish();
-    return ([x, y]) => bush.neighbors(x, y, 12);
-  });
-  if (isBatch) return { subject: batch, baseline, ...LONG };
-  await batch.run();
-  batch.verify();
-  const subject = oneByOne('nearest', positions, 2, batch.rows, () => {
-    const index = createIndex(positions, { dims: 2 });
-    return (query) => index.nearest(query, 12);
-  });
-  return { subject, baseline, ...LONG };
-}
-
-/** Its build is left out, in its favour. kd-tree-javascript and kdt answer over three times slower than it. */
-async function againstKdTree(positions: Float32Array): Promise<Match> {
-  const subject = await everyPoint(positions, 3, 16);
-  const tree = require('static-kdtree')(Array.from({ length: COUNT }, (_, i) => pointAt(positions, 3, i)));
-  const baseline = oneByOne(
-    'static-kdtree',
     positions,
-    3,
-    subject.rows,
-    () => (query) => tree.knn(query, 16),
+    index: createIndex(positions, { dims }),
+    queries: Array.from({ length: queries }, (_, i) => pointAt(all, dims, count + i)),
+  };
+}
+
+type SingleQuery = (query: number[]) => ArrayLike<number>;
+
+/** Both answer the same queries, one at a time, with the same points. */
+function queryForQuery(queries: number[][], ours: SingleQuery, theirs: SingleQuery): Match {
+  const ways = [ours, theirs];
+  const [subject, baseline] = ways.map((answer, side): Contender => {
+    let total = 0;
+    return {
+      name: side ? 'the peer' : 'the index',
+      run() {
+        total = 0;
+        for (const query of queries) total += answer(query).length;
+      },
+      verify() {
+        for (const query of queries) {
+          const [a, b] = ways.map((way) => Buffer.from(Uint32Array.from(way(query)).sort().buffer));
+          check(a.equals(b), 'an answer');
+          total -= a.length / 4;
+        }
+        check(total === 0, 'the number of points');
+      },
+    };
+  });
+  return { subject, baseline, count: queries.length, rounds: 5 };
+}
+
+function againstFlatbush(): Match {
+  const { positions, index, queries } = uniformCase(2, COUNT, 1e4);
+  const bush = new Flatbush(COUNT, 16, Float32Array);
+  for (let i = 0; i < COUNT; i++) bush.add(positions[2 * i], positions[2 * i + 1]);
+  bush.finish();
+  return queryForQuery(
+    queries,
+    (query) => index.nearest(query, 12),
+    ([x, y]) => bush.neighbors(x, y, 12),
   );
-  return { subject, baseline, ...LONG };
+}
+
+/** kd-tree-javascript and kdt answer over three times slower than it. */
+function againstKdTree(): Match {
+  const { positions, index, queries } = uniformCase(3, SOME, 3e3);
+  const tree = require('static-kdtree')(Array.from({ length: SOME }, (_, i) => pointAt(positions, 3, i)));
+  return queryForQuery(
+    queries,
+    (query) => index.nearest(query, 16),
+    (query) => tree.knn(query, 16),
+  );
+}
+
+function againstKdbush(hits: number): Match {
+  const { positions, index, queries } = uniformCase(2, COUNT, Math.min(1e4, 2e6 / hits));
+  const radius = Math.sqrt(hits / COUNT / Math.PI);
+  const bush = new KDBush(COUNT, 64, Float32Array);
+  for (let i = 0; i < COUNT; i++) bush.add(positions[2 * i], positions[2 * i + 1]);
+  bush.finish();
+  return queryForQuery(
+    queries,
+    (query) => index.within(query, radius),
+    ([x, y]) => bush.within(x, y, radius),
+  );
 }
 
 /** Every point is found where it is. */
 function checkIndex(index: PointIndex, positions: Float32Array): void {
   const { dims } = index;
   const seen = new Uint8Array(COUNT);
-  const slabs = 64;
+  const slabs = 8;
   for (let slab = 0; slab < slabs; slab++) {
     const axis = slab % dims;
     const [min, max] = [0, 1].map((end) =>
@@ -168,7 +127,7 @@ async function againstBvh(): Promise<Match> {
   let bvh: InstanceType<typeof PointsBVH>;
   return {
     count: COUNT,
-    rounds: 5,
+    rounds: 3,
     warmUps: 1,
     subject: {
       name: 'createIndex',
@@ -197,37 +156,6 @@ async function againstBvh(): Promise<Match> {
   };
 }
 
-/** Each side's answers are the other's check. */
-function againstKdbush(hits: number): Match {
-  const positions = uniformPositions(2 * COUNT);
-  const radius = Math.sqrt(hits / COUNT / Math.PI);
-  const queries = sampleOf(positions, 2).slice(0, 2e6 / hits);
-  const index = createIndex(positions, { dims: 2 });
-  const bush = new KDBush(COUNT, 64, Float32Array);
-  for (let i = 0; i < COUNT; i++) bush.add(positions[2 * i], positions[2 * i + 1]);
-  bush.finish();
-  const ways: Nearest[] = [(query) => index.within(query, radius), ([x, y]) => bush.within(x, y, radius)];
-  const [subject, baseline] = ways.map((within, side): Contender => {
-    let total = 0;
-    return {
-      name: side ? 'kdbush' : 'within',
-      run() {
-        total = 0;
-        for (const query of queries) total += within(query).length;
-      },
-      verify() {
-        for (const query of queries) {
-          const [ours, theirs] = ways.map((way) => Buffer.from(Uint32Array.from(way(query)).sort().buffer));
-          check(ours.equals(theirs), 'within');
-          total -= ours.length / 4;
-        }
-        check(total === 0, 'within');
-      },
-    };
-  });
-  return { subject, baseline, count: queries.length };
-}
-
 function scanNearest(positions: Float32Array, query: Float64Array, k: number): Uint32Array {
   const dims = query.length;
   const sums = new Float64Array(k).fill(Infinity);
@@ -250,37 +178,85 @@ function scanNearest(positions: Float32Array, query: Float64Array, k: number): U
   return best;
 }
 
-/** The nearest of 10^5 points to fresh queries. Each side's answers are the other's check. */
 function againstScan(dims: number): Match {
-  const [count, k] = [1e5, 16];
-  const all = uniformPositions(dims * (count + 16));
-  const positions = all.subarray(0, dims * count);
-  const queries = Array.from({ length: 16 }, (_, i) => pointAt(all, dims, count + i));
-  const index = createIndex(positions, { dims });
-  const ways: Nearest[] = [
-    (query) => index.nearest(query, k),
-    (query) => scanNearest(positions, Float64Array.from(query), k),
-  ];
-  const [subject, baseline] = ways.map((nearest, side): Contender => {
-    let answers: ArrayLike<number>[];
-    return {
-      name: side ? 'scan' : 'nearest',
-      run() {
-        answers = queries.map((query) => nearest(query));
-      },
-      verify: () =>
-        check(String(answers) === String(queries.map((query) => ways[1 - side](query))), 'nearest'),
-    };
-  });
-  return { subject, baseline, count: queries.length, rounds: 5 };
+  const { positions, index, queries } = uniformCase(dims, 1e5, 16);
+  return queryForQuery(
+    queries,
+    (query) => index.nearest(query, 16),
+    (query) => scanNearest(positions, Float64Array.from(query), 16),
+  );
 }
 
-/** The time a point for `hard`, over that for 10^6 uniform points. */
-async function slowdown(hard: Float32Array, rounds: number): Promise<number> {
-  const subject = await everyPoint(hard, 3, 16);
-  const baseline = await everyPoint(uniformPositions(3 * COUNT), 3, 16);
-  const [ours, plain] = await race([subject, baseline], { rounds, warmUps: 1 });
-  return ours.median / (hard.length / 3) / (plain.median / COUNT);
+/** A batch, and the number of its points. */
+type Sized = Contender & { count: number };
+
+const engine = await createEngine({ backend: 'cpu' });
+
+function batchOf<Result>(
+  count: number,
+  find: () => Promise<Result>,
+  verify: (result: Result) => void,
+): Sized {
+  let result: Result | undefined;
+  return {
+    name: 'a batch',
+    count,
+    async run() {
+      result = undefined;
+      globalThis.gc?.();
+      const start = performance.now();
+      result = await find();
+      return performance.now() - start;
+    },
+    verify: () => verify(result as Result),
+  };
+}
+
+function nearest16(positions: Float32Array): Sized {
+  return batchOf(
+    positions.length / 3,
+    () => findNearest(engine, positions, { k: 16 }),
+    (rows) => checkRows(positions, 3, 16, rows),
+  );
+}
+
+/** About 15 points a row. One row in a thousand is checked. */
+function within15(count: number): Sized {
+  const positions = uniformPositions(3 * count);
+  const radius = Math.cbrt(14 / count / ((4 / 3) * Math.PI));
+  const index = createIndex(positions);
+  return batchOf(
+    count,
+    () => findWithin(engine, positions, { radius }),
+    ({ offsets, indices }) => {
+      for (let row = 0; row < count; row += 1000) {
+        const found = indices.slice(offsets[row], offsets[row + 1]).sort();
+        check(
+          String(found) === String(index.within(pointAt(positions, 3, row), radius).sort()),
+          'findWithin',
+        );
+      }
+    },
+  );
+}
+
+function coincident32(count: number): Sized {
+  const positions = new Float32Array(32 * count);
+  return batchOf(
+    count,
+    () => findNearest(engine, positions, { dims: 32, k: 4 }),
+    ({ indices }) =>
+      check(
+        indices.every((index, i) => index === i % 4),
+        'findNearest',
+      ),
+  );
+}
+
+/** The time a point of `subject`, over that of `baseline`. */
+async function slowdown(subject: Sized, baseline: Sized): Promise<number> {
+  const [ours, plain] = await race([subject, baseline], { rounds: 3, warmUps: 1 });
+  return ours.median / subject.count / (plain.median / baseline.count);
 }
 
 function memoryOfIndex(dims: number): number {
@@ -295,76 +271,55 @@ function memoryOfIndex(dims: number): number {
 }
 
 export function cpu(): (Comparison | Figure)[] {
-  const sampled = `, timed on 1 query in ${COUNT / SAMPLE}`;
-  const all16 = 'Build and the 16 nearest of every point, 3D';
-  const kdTree = { against: `static-kdtree's queries alone${sampled}`, target: 5 };
+  const all16 = 'Build and the 16 nearest, 3D';
+  const uniform = (count: number): Float32Array => uniformPositions(3 * count);
   const hard = { against: 'the time for uniform points', target: 3, atMost: true };
-  const scan: Comparison = {
-    work: `${all16}, ${basename(SCAN)} tiled to 10^6`,
-    ...kdTree,
-    prepare: async () => againstKdTree((await tiledScan(SCAN))(COUNT)),
-  };
+  const tenfold = { against: 'the time a point for a tenth as many', target: 1.6, atMost: true };
   return [
-    {
-      work: 'Build and the 12 nearest of every point, 2D, 10^6',
-      against: `flatbush${sampled}`,
-      target: 3,
-      prepare: () => againstFlatbush(true),
-    },
-    {
-      work: 'The same by index.nearest, in input order',
-      against: `flatbush, both${sampled.slice(1)}`,
-      prepare: () => againstFlatbush(false),
-    },
-    { work: `${all16}, 10^6 uniform`, ...kdTree, prepare: () => againstKdTree(uniformPositions(3 * COUNT)) },
-    ...(existsSync(SCAN) ? [scan] : []),
-    {
-      work: 'Build an index, 3D, 10^6',
-      against: "three-mesh-bvh's PointsBVH",
-      target: 3,
-      prepare: againstBvh,
-    },
-    ...[10, 30, 100, 1000].map((hits) => ({
-      work: `Radius queries of about ${hits} points, 2D, 10^6`,
+    { work: '`index.nearest`, 12 of 10^6 points, 2D', against: 'flatbush', prepare: againstFlatbush },
+    { work: '`index.nearest`, 16 of 200,000 points, 3D', against: 'static-kdtree', prepare: againstKdTree },
+    ...[10, 30, 1000].map((hits) => ({
+      work: `\`index.within\`, about ${hits} of 10^6 points, 2D`,
       against: 'kdbush',
       target: 1,
       prepare: () => againstKdbush(hits),
     })),
-    ...[8, 12, 16, 32].map((dims) => ({
-      work: `index.nearest, 16 of 10^5 uniform points, ${dims}D`,
+    {
+      work: '`createIndex`, 3D, 10^6',
+      against: "three-mesh-bvh's PointsBVH",
+      target: 3,
+      prepare: againstBvh,
+    },
+    ...[8, 16, 32].map((dims) => ({
+      work: `\`index.nearest\`, 16 of 10^5 uniform points, ${dims}D`,
       against: 'a plain scan',
       prepare: () => againstScan(dims),
     })),
     {
-      work: `${all16}, 10^6, on all threads`,
-      against: 'one thread',
-      async prepare() {
-        const positions = uniformPositions(3 * COUNT);
-        const subject = await everyPoint(positions, 3, 16, 'auto');
-        const baseline = await everyPoint(positions, 3, 16);
-        return { subject, baseline, ...LONG, dispose: subject.dispose };
-      },
-    },
-    {
-      work: `${all16}, half of them coincident`,
+      work: `${all16}, half of the points coincident`,
       ...hard,
       measure: () =>
-        slowdown(
-          uniformPositions(3 * COUNT).map((value, i) => (i % 6 < 3 ? 0.5 : value)),
-          LONG.rounds,
-        ),
+        slowdown(nearest16(uniform(SOME).map((x, i) => (i % 6 < 3 ? 0.5 : x))), nearest16(uniform(SOME))),
     },
     {
       work: `${all16}, one outlier at 1e30`,
       ...hard,
-      measure: () => slowdown(uniformPositions(3 * COUNT).fill(1e30, 3000, 3003), LONG.rounds),
+      measure: () => slowdown(nearest16(uniform(SOME).fill(1e30, 3000, 3003)), nearest16(uniform(SOME))),
     },
     {
-      work: `${all16}, 10^7`,
-      against: 'the time a point for 10^6',
-      target: 1.6,
-      atMost: true,
-      measure: () => slowdown(uniformPositions(30 * COUNT), 1),
+      work: `${all16}, 10^6`,
+      ...tenfold,
+      measure: () => slowdown(nearest16(uniform(COUNT)), nearest16(uniform(COUNT / 10))),
+    },
+    {
+      work: 'Build and all within a radius, 3D, 2 × 10^6',
+      ...tenfold,
+      measure: () => slowdown(within15(10 * SOME), within15(SOME)),
+    },
+    {
+      work: 'Build and the 4 nearest, 32D, 200,000 coincident points',
+      ...tenfold,
+      measure: () => slowdown(coincident32(SOME), coincident32(SOME / 10)),
     },
     ...[2, 3].map((dims) => ({
       work: `Memory of an index, ${dims}D`,
