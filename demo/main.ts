@@ -1,7 +1,7 @@
 // Finds an adapter, and shows the view that the address names.
 import { createEngine, type Engine } from 'hilbert-gpu';
 import { element } from './common/dom.js';
-import { clearAlert, messageOf, showAlert, showStatus } from './common/messages.js';
+import { clearAlert, messageOf, sentence, showAlert, showStatus } from './common/messages.js';
 import { RAMP } from './common/ramp.js';
 import type { Gpu, View } from './common/view.js';
 
@@ -23,28 +23,43 @@ function viewName(): string {
   return Object.keys({ ...gpuViews, ...otherViews }).includes(asked) ? asked : 'cloud';
 }
 
+/** Shows one section of the page, or none. */
+function show(id?: string): void {
+  for (const section of document.querySelectorAll<HTMLElement>('main > section')) {
+    section.hidden = section.id !== id;
+  }
+}
+
+/** A view is made once, unless that fails: then the next visit tries again. */
+function viewOf(name: string): Promise<View> {
+  const view = views.get(name) ?? (gpu && name in gpuViews ? gpuViews[name](gpu) : otherViews[name](gpu));
+  views.set(name, view);
+  view.catch(() => views.delete(name));
+  return view;
+}
+
 async function route(): Promise<void> {
   leaving.abort();
   leaving = new AbortController();
   const { signal } = leaving;
   const name = viewName();
-  const isBlocked = name in gpuViews && !gpu;
-
   for (const link of document.querySelectorAll<HTMLAnchorElement>('nav a')) {
     if (link.hash === `#${name}`) link.setAttribute('aria-current', 'page');
     else link.removeAttribute('aria-current');
   }
-  for (const section of document.querySelectorAll<HTMLElement>('main > section')) {
-    section.hidden = !(isBlocked && section.id === 'no-gpu');
+  if (name in gpuViews && !gpu) return show('no-gpu');
+  show();
+  try {
+    const view = await viewOf(name);
+    if (signal.aborted) return;
+    // Not sooner, or its controls would do nothing yet.
+    show(`${name}-view`);
+    view.enter(signal);
+  } catch (error) {
+    if (signal.aborted) return;
+    element('no-view-reason').textContent = messageOf(error);
+    show('no-view');
   }
-  if (isBlocked) return;
-  if (!views.has(name))
-    views.set(name, gpu && name in gpuViews ? gpuViews[name](gpu) : otherViews[name](gpu));
-  const view = await views.get(name);
-  if (signal.aborted) return;
-  // Not sooner, or its controls would do nothing yet.
-  element(`${name}-view`).hidden = false;
-  view?.enter(signal);
 }
 
 function goWithoutGpu(status: string, reason: string): void {
@@ -77,7 +92,8 @@ addEventListener('unhandledrejection', ({ reason }) => showAlert(messageOf(reaso
 // The browser would leave the page to show a dropped file.
 for (const type of ['dragover', 'drop']) addEventListener(type, (event) => event.preventDefault());
 element('alert-close').onclick = clearAlert;
-element('reload').onclick = () => location.reload();
+for (const button of document.querySelectorAll<HTMLElement>('.reload'))
+  button.onclick = () => location.reload();
 document.documentElement.style.setProperty('--ramp', `linear-gradient(to right, ${RAMP})`);
 
 async function start(): Promise<void> {
@@ -86,7 +102,7 @@ async function start(): Promise<void> {
     gpu.report('');
   } catch (error) {
     const reason = messageOf(error).replace(/^backend 'gpu' is not available: /, '');
-    goWithoutGpu('WebGPU is not available.', `${reason[0].toUpperCase()}${reason.slice(1)}.`);
+    goWithoutGpu('WebGPU is not available.', sentence(reason));
   }
   addEventListener('hashchange', () => {
     clearAlert();

@@ -14,7 +14,7 @@ export default defineConfig({
     },
   },
   // Vite's scan misses what only a worker imports, and would reload the page on meeting it.
-  optimizeDeps: { include: ['@observablehq/plot', 'laz-perf', 'papaparse'] },
+  optimizeDeps: { include: ['@observablehq/plot', 'papaparse'] },
   worker: { format: 'es' },
   build: { target: 'es2022' },
 });

@@ -6,6 +6,7 @@ import { entrantOf } from './report.js';
 
 export const COLOURS: Record<string, string> = {
   CPU: 'currentColor',
+  'GPU tree': '#c2529b',
   'GPU table': '#5f7be8',
   'GPU circuit': '#1fa596',
   'GPU loop': '#e5793b',
@@ -47,7 +48,7 @@ export function drawChart(
     width,
     height: 290,
     marginTop: 28,
-    marginLeft: 10 + 7 * figure(rates[1]).length,
+    marginLeft: 10 + 7 * Math.max(...rates.map((rate) => figure(rate).length)),
     marginBottom: 36,
     ariaLabel: `Speed of ${work} by number of points`,
     style: { fontFamily: 'inherit', fontSize: '11px' },

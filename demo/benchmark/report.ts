@@ -7,6 +7,8 @@ import { CURVES, ROUNDS, WORKS } from './plan.js';
 
 export interface Run extends EngineInfo {
   timer: string;
+  /** The most points that it was to measure. */
+  largest: number;
   isComplete: boolean;
   /** By the name of the curve. */
   rows: Map<string, Measurement[]>;
@@ -19,7 +21,7 @@ export function rowsOf(run: Run | undefined, curve: string, work: string): Measu
 }
 
 export function describeCrossover(crossover: Crossover | undefined): string {
-  if (!crossover) return 'No crossover: CPU only.';
+  if (!crossover) return 'On the CPU.';
   const { kind, count } = crossover;
   if (kind === 'from') return `Crossover at about ${figure(count, 2)} points.`;
   return kind === 'always'
@@ -86,7 +88,7 @@ export function toMarkdown(run: Run): string {
   const paragraphs = [
     `## hilbert-gpu on ${run.description}`,
     navigator.userAgent,
-    `Million points a second on a generated scan, median of ${ROUNDS}; kernels by ${run.timer}, and the CPU on up to ${counted(run.threads, 'thread')}. Every result was verified.`,
+    `Million points a second on a generated scan, median of ${ROUNDS}; ${run.adapter ? `kernels by ${run.timer}, and ` : ''}the CPU on up to ${counted(run.threads, 'thread')}. Every result was verified.`,
     run.adapter?.software && 'This adapter runs on the CPU, so its figures say nothing about GPU hardware.',
     !run.isComplete && 'The run was stopped early.',
   ];

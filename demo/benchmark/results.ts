@@ -1,7 +1,6 @@
 // The charts and the table of one curve.
 import type { Measurement } from '../../src/measure/compare.js';
 import { create, element } from '../common/dom.js';
-import { counted } from '../common/numbers.js';
 import { COLOURS, drawChart, ratesOf } from './chart.js';
 import { crossoverOf } from './crossover.js';
 import { WORKS } from './plan.js';
@@ -23,16 +22,19 @@ function showLegend(entrants: Set<string>): void {
 
 function showTable(all: Measurement[]): void {
   element('benchmark-table').hidden = all.length === 0;
-  const withoutCount = (cells: string[]): string[] => cells.toSpliced(1, 1);
-  const largest = Math.max(0, ...all.map(({ count }) => count));
+  const hasKernels = all.some(({ scope }) => scope === 'kernel');
+  const shownOf = (cells: string[]): string[] =>
+    cells.filter((_, i) => hasKernels || TABLE_HEAD[i] !== 'Kernel only');
+  const largestOf = (work: string): string | undefined =>
+    all.findLast((row) => row.work === work)?.count.toLocaleString('en');
   const body = tableOf(all)
-    .filter((cells) => cells[1] === largest.toLocaleString('en'))
-    .map(withoutCount)
+    .filter(([work, count]) => count === largestOf(work))
+    .map(shownOf)
     .map(([work, ...cells]) =>
       create('tr', {}, create('th', { scope: 'row' }, work), ...cells.map((cell) => create('td', {}, cell))),
     );
-  const head = withoutCount(TABLE_HEAD).map((name) => create('th', { scope: 'col' }, name));
-  const caption = create('caption', {}, `Million points a second, at ${counted(largest, 'point')}`);
+  const head = shownOf(TABLE_HEAD).map((name) => create('th', { scope: 'col' }, name));
+  const caption = create('caption', {}, 'Million points a second, at the largest size');
   element('benchmark-table').replaceChildren(
     create(
       'table',

@@ -9,9 +9,20 @@ import { type Run, toJson, toMarkdown } from './report.js';
 import { showResults } from './results.js';
 import type { BenchmarkApi } from './worker.js';
 
-function caveatOf({ adapter }: Run): string {
-  if (!adapter) return 'There is no WebGPU adapter to measure, so this is the CPU path alone.';
+function caveatOf(adapter: Run['adapter']): string {
+  if (!adapter) return 'Without WebGPU, this measures the CPU path alone.';
   return adapter.software ? 'This adapter is software. Its figures say nothing about GPU hardware.' : '';
+}
+
+/** Returns what became of the text. */
+async function copy(text: string, name: string): Promise<string> {
+  try {
+    await navigator.clipboard.writeText(text);
+    return 'Copied, with what it was measured on.';
+  } catch {
+    saveFile(new File([text], name));
+    return `The clipboard is not available, so this was saved as ${name}.`;
+  }
 }
 
 export function createBenchmarkView(gpu: Gpu | undefined): View {
@@ -27,13 +38,14 @@ export function createBenchmarkView(gpu: Gpu | undefined): View {
   let run: Run | undefined;
   let running: AbortController | undefined;
 
-  offerCounts(sizes, SIZES.slice(1), gpu?.isSoftware ? 2 ** 16 : 2 ** 22, 'points');
-  let largest = Number(sizes.value);
+  offerCounts(sizes, SIZES.slice(1), gpu && !gpu.isSoftware ? 2 ** 22 : 2 ** 16, 'points');
+  element('benchmark-view').classList.toggle('without-gpu', !gpu);
+  element('benchmark-caveat').textContent = caveatOf(gpu?.engine.info.adapter);
   const redraw = drawOnDemand(element('benchmark-charts'), () =>
     showResults(
       run,
       chosen(curves),
-      SIZES.filter((count) => count <= largest),
+      SIZES.filter((count) => count <= (run?.largest ?? Number(sizes.value))),
     ),
   );
 
@@ -51,58 +63,55 @@ export function createBenchmarkView(gpu: Gpu | undefined): View {
       new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' }),
       signal,
     );
+    const largest = Number(sizes.value);
     const plan = planUpTo(largest);
     // A step costs something whatever its size, and more when it is large.
     const weightOf = (count: number): number => count + largest / 8;
     progress.max = plan.reduce((sum, { count }) => sum + weightOf(count), 0);
-    run = { ...(await worker.call('open')), isComplete: false, rows: new Map() };
-    element('benchmark-caveat').textContent = caveatOf(run);
+    const next: Run = { ...(await worker.call('open')), largest, isComplete: false, rows: new Map() };
     for (const [i, step] of plan.entries()) {
       const { curve, work, count } = step;
       state.textContent = `${i + 1} of ${plan.length}: ${work}, ${curve.name}, ${counted(count, 'point')}…`;
       const rows = await worker.call('measure', step);
-      run.rows.set(curve.name, [...(run.rows.get(curve.name) ?? []), ...rows]);
+      next.rows.set(curve.name, [...(next.rows.get(curve.name) ?? []), ...rows]);
+      run = next;
       progress.value += weightOf(count);
-      if (curve.name === chosen(curves)) redraw();
+      if (i === 0 || curve.name === chosen(curves)) redraw();
     }
-    run.isComplete = true;
-    const rival = run.adapter ? `, against the CPU on up to ${counted(run.threads, 'thread')}` : '';
-    state.textContent = `Done on ${run.description}${rival}. Every result was verified.`;
+    next.isComplete = true;
+    const rival = next.adapter ? `, against the CPU on up to ${counted(next.threads, 'thread')}` : '';
+    state.textContent = `Done on ${next.description}${rival}. Every result was verified.`;
   }
 
   start.onclick = async () => {
     const controller = new AbortController();
-    [run, largest, progress.value] = [undefined, Number(sizes.value), 0];
-    [state.textContent, copied.textContent] = ['Starting…', ''];
+    const earlier = run;
+    [state.textContent, copied.textContent, progress.value] = ['Starting…', '', 0];
     clearAlert();
     setRunning(controller);
-    redraw();
     try {
       await measure(controller.signal);
     } catch (error) {
       state.textContent = controller.signal.aborted ? controller.signal.reason : 'Stopped by an error.';
       if (!controller.signal.aborted) showAlert(`The benchmark failed: ${messageOf(error)}`);
+      if (earlier?.isComplete) {
+        run = earlier;
+        state.append(' The results are those of the last full run.');
+        redraw();
+      }
     } finally {
       controller.abort();
       setRunning(undefined);
     }
   };
 
-  async function copy(format: (run: Run) => string, name: string): Promise<void> {
-    if (!run) return;
-    const text = format(run);
-    try {
-      await navigator.clipboard.writeText(text);
-      copied.textContent = "Copied, with the adapter's name.";
-    } catch {
-      saveFile(new File([text], name));
-      copied.textContent = `The clipboard is not available, so this was saved as ${name}.`;
-    }
-  }
-
   cancel.onclick = () => running?.abort('Cancelled.');
-  copyJson.onclick = () => copy(toJson, 'benchmark.json');
-  copyMarkdown.onclick = () => copy(toMarkdown, 'benchmark.md');
+  copyJson.onclick = async () => {
+    if (run) copied.textContent = await copy(toJson(run), 'benchmark.json');
+  };
+  copyMarkdown.onclick = async () => {
+    if (run) copied.textContent = await copy(toMarkdown(run), 'benchmark.md');
+  };
   curves.append(
     ...CURVES.map(({ name }, i) =>
       create(
@@ -114,10 +123,7 @@ export function createBenchmarkView(gpu: Gpu | undefined): View {
     ),
   );
   curves.onchange = redraw;
-  sizes.onchange = () => {
-    if (!run) largest = Number(sizes.value);
-    redraw();
-  };
+  sizes.onchange = redraw;
   return {
     enter(signal) {
       signal.addEventListener('abort', () =>

@@ -1,27 +1,42 @@
 // The ways a visitor hands over a file: the picker, a drop, and a new choice of columns.
 import { element } from '../common/dom.js';
-import type { Source } from './worker.js';
+import type { FileSource } from './original.js';
 
-export function acceptFiles(open: (source: Source) => void): void {
+/** One column is too few, so without a comma the spaces must be what parts them. */
+function parseColumns(text: string): FileSource['columns'] {
+  const names = text
+    .split(text.includes(',') ? ',' : /[\s;]/)
+    .map((name) => name.trim())
+    .filter(Boolean);
+  return names.length > 0 ? names.map((name) => (/^\d+$/.test(name) ? Number(name) : name)) : undefined;
+}
+
+/** Returns a function that points the file's own fields at a source, or hides them. */
+export function acceptFiles(open: (source: FileSource) => void): (source?: FileSource) => void {
   const view = element('cloud-view');
-  const picker = element<HTMLInputElement>('cloud-file');
-  const columns = element<HTMLInputElement>('cloud-columns');
+  const [picker, columns, stretch] = ['cloud-file', 'cloud-columns', 'cloud-stretch'].map(
+    element<HTMLInputElement>,
+  );
+  let target: FileSource | undefined;
 
-  function take(file: File | undefined): void {
-    if (!file) return;
-    element('cloud-columns-field').hidden = false;
-    columns.value = '';
-    columns.onchange = () => {
-      const names = columns.value
-        .split(',')
-        .map((name) => name.trim())
-        .filter(Boolean);
-      const wanted = names.map((name) => (/^\d+$/.test(name) ? Number(name) : name));
-      open({ file, columns: wanted.length > 0 ? wanted : undefined });
-    };
-    open({ file });
+  function editFields(source?: FileSource): void {
+    if (source === target) return;
+    target = source;
+    element('cloud-columns-field').hidden = !source;
+    element('cloud-columns-of').textContent = source ? `of ${source.file.name}` : '';
+    columns.value = source?.columns?.join(', ') ?? '';
+    stretch.checked = Boolean(source?.isStretched);
   }
 
+  function take(file: File | undefined): void {
+    if (file) open({ file });
+  }
+
+  columns.onchange = stretch.onchange = () => {
+    if (!target) return;
+    target = { file: target.file, columns: parseColumns(columns.value), isStretched: stretch.checked };
+    open(target);
+  };
   element('cloud-open').onclick = () => picker.click();
   picker.onchange = () => {
     take(picker.files?.[0]);
@@ -34,4 +49,5 @@ export function acceptFiles(open: (source: Source) => void): void {
     view.classList.remove('dropping');
     if (!view.hidden) take(dataTransfer?.files[0]);
   });
+  return editFields;
 }

@@ -1,7 +1,7 @@
 import { createSurface } from '../common/canvas.js';
 import { bindBuffers, submit } from '../common/gpu.js';
 import { clamp } from '../common/numbers.js';
-import { EYE, type Orbit } from '../common/orbit.js';
+import { EYE, FIT, type Orbit } from '../common/orbit.js';
 import { rampWgsl } from '../common/ramp.js';
 import boxesWgsl from './boxes.wgsl?raw';
 import { RUNS, runLength } from './runs.js';
@@ -15,6 +15,12 @@ export interface Picture {
   dims: number;
   /** Without it, the points are coloured in file order. */
   order?: GPUBuffer;
+  /** A word for each point: its red, green and blue from the low byte up. They take the place of the order's. */
+  colours?: GPUBuffer;
+  /** A word for each point: its normal, as three signed bytes. */
+  normals?: GPUBuffer;
+  /** Draws only the points whose rank is below `drawn`. */
+  detail?: { ranks: GPUBuffer; drawn: number };
   /** To draw: for each run, its three minima and then its maxima. */
   boxes?: Float32Array<ArrayBuffer>;
   /** The share of the order to colour. */
@@ -23,9 +29,33 @@ export interface Picture {
   isFlat: boolean;
 }
 
-const SCENE_BYTES = 96;
+const SCENE_BYTES = 112;
 const BOX_BYTES = 24;
 const WORKGROUP_SIZE = 128;
+
+/** As `Scene` in scene.wgsl. */
+function packScene(
+  picture: Picture,
+  { axes, pan, zoom }: Orbit,
+  { width, height }: HTMLCanvasElement,
+): ArrayBuffer {
+  const { count, dims, order, colours, normals, detail, share, isFlat } = picture;
+  const drawn = detail?.drawn ?? count;
+  const scale = zoom * Math.min(FIT * width, (isFlat ? 0.62 : FIT) * height);
+  // Wide enough to close the gaps, if the points lie on a surface.
+  const pointSize = clamp(Math.ceil((2.5 * scale) / Math.sqrt(drawn)), 1, 6);
+  const bytes = new ArrayBuffer(SCENE_BYTES);
+  const [floats, words] = [new Float32Array(bytes), new Uint32Array(bytes)];
+  floats.set([0, 1, 2].flatMap((axis) => [...axes.map((direction) => direction[axis]), 0]));
+  words.set([width, height], 12);
+  floats.set([...pan, scale, share], 14);
+  words.set([pointSize, count, dims, runLength(count), drawn], 18);
+  words.set(
+    [order, colours, normals].map((buffer) => (buffer ? 1 : 0)),
+    23,
+  );
+  return bytes;
+}
 
 export async function createRenderer(
   device: GPUDevice,
@@ -34,13 +64,13 @@ export async function createRenderer(
   const { format, beginPass } = createSurface(device, canvas);
   const compile = (code: string): GPUShaderModule =>
     device.createShaderModule({ code: `const EYE = ${EYE};\nconst RUNS = ${RUNS}u;\n${sceneWgsl}${code}` });
-  const module = compile(rampWgsl + shadeWgsl);
+  const module = compile(shadeWgsl);
   const lines = compile(boxesWgsl);
   const attributes = [0, 1].map(
     (end): GPUVertexAttribute => ({ shaderLocation: end, offset: 12 * end, format: 'float32x3' }),
   );
   const [splat, shade, outline] = await Promise.all([
-    device.createComputePipelineAsync({ layout: 'auto', compute: { module: compile(splatWgsl) } }),
+    device.createComputePipelineAsync({ layout: 'auto', compute: { module: compile(rampWgsl + splatWgsl) } }),
     device.createRenderPipelineAsync({
       layout: 'auto',
       vertex: { module },
@@ -58,34 +88,24 @@ export async function createRenderer(
   const corners = device.createBuffer({ size: BOX_BYTES * RUNS, usage: VERTEX | COPY_DST });
   let pixels: GPUBuffer | undefined;
 
-  return ({ points, count, dims, order, boxes, share, isFlat }, { axes, pan, zoom }) => {
+  return (picture, orbit) => {
+    const { points, count, order, colours, normals, detail, boxes } = picture;
     const { width, height } = canvas;
     if (pixels?.size !== 4 * width * height) {
       pixels?.destroy();
       pixels = device.createBuffer({ size: 4 * width * height, usage: STORAGE | COPY_DST });
     }
     const target = pixels;
-    const scale = zoom * Math.min(0.47 * width, (isFlat ? 0.62 : 0.47) * height);
-    // Wide enough to close the gaps, if the points lie on a surface.
-    const pointSize = clamp(Math.ceil((2.5 * scale) / Math.sqrt(count)), 1, 6);
-    const floats = new Float32Array(SCENE_BYTES / 4);
-    const words = new Uint32Array(floats.buffer);
-    for (const axis of [0, 1, 2])
-      floats.set(
-        axes.map((direction) => direction[axis]),
-        4 * axis,
-      );
-    words.set([width, height], 12);
-    floats.set([...pan, scale, share], 14);
-    words.set([pointSize, count, dims, order ? 1 : 0, runLength(count)], 18);
-    device.queue.writeBuffer(scene, 0, floats);
+    // Something must be bound in the place of an array that is not read.
+    const optional = [order, colours, normals, detail?.ranks].map((buffer) => buffer ?? points);
+    device.queue.writeBuffer(scene, 0, packScene(picture, orbit, canvas));
     if (boxes) device.queue.writeBuffer(corners, 0, boxes);
 
     submit(device, (encoder) => {
       encoder.clearBuffer(target);
       const compute = encoder.beginComputePass();
       compute.setPipeline(splat);
-      compute.setBindGroup(0, bindBuffers(device, splat, [scene, target, points, order ?? points]));
+      compute.setBindGroup(0, bindBuffers(device, splat, [scene, target, points, ...optional]));
       const groups = Math.ceil(count / WORKGROUP_SIZE);
       const rows = Math.ceil(groups / device.limits.maxComputeWorkgroupsPerDimension);
       compute.dispatchWorkgroups(Math.ceil(groups / rows), rows);

@@ -10,14 +10,22 @@ struct Scene {
   pointSize: u32,
   count: u32,
   dims: u32,
-  isSorted: u32,
   runLength: u32,
+  // Points of this rank in the order of detail, or a later one, are left out.
+  drawn: u32,
+  // Which of the optional arrays are bound.
+  hasOrder: u32,
+  hasColours: u32,
+  hasNormals: u32,
 }
 
-// A pixel is one word: nearness above, so that the largest wins, and the point's run below. 0 is empty.
-const RUN_BITS = 8u;
-const GREY = RUNS;
-const NEARNESS_STEPS = f32(1u << 22);
+// A pixel is one word: nearness above, so that the largest wins, and 5, 6 and 5 bits of colour below. 0 is empty.
+const COLOUR_BITS = 16u;
+const COLOUR_SHIFTS = vec3u(11, 5, 0);
+const COLOUR_TOPS = vec3u(31, 63, 31);
+// The colour that stands for a point past `share`.
+const GREY = 0u;
+const NEARNESS_STEPS = 32000.0;
 
 @group(0) @binding(0) var<uniform> scene: Scene;
 

@@ -1,4 +1,4 @@
-// Colours each pixel, and darkens it by how far its neighbours stand before it: relief with no normals.
+// Shows each pixel's colour, darker by how far its neighbours stand before it, which draws outlines.
 @group(0) @binding(1) var<storage> pixels: array<u32>;
 
 @vertex
@@ -21,12 +21,12 @@ fn shade(@builtin(position) position: vec4f) -> @location(0) vec4f {
   let around = vec4u(
     wordAt(pixel + vec2i(reach, 0)), wordAt(pixel - vec2i(reach, 0)),
     wordAt(pixel + vec2i(0, reach)), wordAt(pixel - vec2i(0, reach)));
-  let rises = vec4f((max(around, vec4u(word)) - word) >> vec4u(RUN_BITS)) / NEARNESS_STEPS;
+  let rises = vec4f((max(around, vec4u(word)) - word) >> vec4u(COLOUR_BITS)) / NEARNESS_STEPS;
   let slope = dot(rises, vec4f(1)) * scene.scale / f32(reach);
-  let light = 0.38 + 0.72 * exp(-0.16 * slope);
+  // Without normals, this is all the relief there is.
+  let light = 0.38 + 0.72 * exp(-select(0.16, 0.04, scene.hasNormals != 0) * slope);
 
-  let run = word & ((1u << RUN_BITS) - 1);
-  let colour = mix(ramp(f32(run) / f32(RUNS - 1)), vec3f(1), 0.11 * f32(run % 3));
-  let alpha = select(1.0, 0.45, run == GREY);
-  return alpha * vec4f(min(light * select(colour, vec3f(0.62), run == GREY), vec3f(1)), 1);
+  let isGrey = extractBits(word, 0, COLOUR_BITS) == GREY;
+  let colour = vec3f((vec3u(word) >> COLOUR_SHIFTS) & COLOUR_TOPS) / vec3f(COLOUR_TOPS);
+  return select(1.0, 0.45, isGrey) * vec4f(saturate(light * select(colour, vec3f(0.62), isGrey)), 1);
 }

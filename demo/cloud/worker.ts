@@ -5,90 +5,45 @@ import {
   type CurveOptions,
   chunkBounds,
   createCurve,
-  reorder,
+  type DetailLevel,
+  detailOrder,
+  invertOrder,
   sortSync,
   spatialOrder,
 } from 'hilbert-gpu';
-import type { PointFile } from 'hilbert-gpu/formats';
-import { generateScan } from '../../src/measure/scan.js';
-import { counted } from '../common/numbers.js';
+import { clamp } from '../common/numbers.js';
 import { serve } from '../common/remote.js';
+import { type Inspection, inspect } from './inspection.js';
+import { generate, type Original, read, type Source } from './original.js';
 import { runLength } from './runs.js';
-
-export type Source = { count: number } | { file: File; columns?: (string | number)[] };
 
 /** What the page shows of an order. */
 export interface Rating {
-  meanStep: number;
+  /** Absent for an order of so little use that the figure would mislead. */
+  meanStep?: number;
   /** For each run that has a valid point, its three minima and then its maxima. */
   boxes: Float32Array<ArrayBuffer>;
 }
 
-export interface Cloud {
+export interface CloudFacts extends Pick<Inspection, 'notes' | 'flaws'> {
   count: number;
   axes: readonly string[];
-  notes: string[];
-  /** Centred, within a sphere of radius 1. In f32 as they stand, map coordinates would lose decimetres. */
-  positions: Float32Array<ArrayBuffer>;
+  /** Of the centred positions. */
   bounds: Bounds;
+  keyBits: number;
   inFileOrder: Rating;
 }
 
-type Original = Pick<PointFile, 'axes' | 'notes' | 'reorder'> & {
-  name: string;
-  positions: Float32Array | Float64Array;
-};
-
 let original: Original;
-let centred: Pick<Cloud, 'positions' | 'bounds'>;
-
-function generate(count: number): Original {
-  const positions = generateScan(count);
-  const axes = ['x', 'y', 'z'];
-  const properties = axes.map((axis) => `property float ${axis}\n`).join('');
-  const header = `ply\nformat binary_little_endian 1.0\nelement vertex ${count}\n${properties}end_header\n`;
-  return {
-    name: 'scan.ply',
-    axes,
-    notes: [],
-    positions,
-    reorder: (order) => [new TextEncoder().encode(header), new Uint8Array(reorder(positions, order).buffer)],
-  };
-}
-
-async function read(file: File, columns?: (string | number)[]): Promise<Original> {
-  const { readPoints } = await import('hilbert-gpu/formats');
-  const points = await readPoints(await file.arrayBuffer(), file.name, { columns, invalid: 'last' });
-  if (points.dims < 2 || points.dims > 3) {
-    throw new Error(`${file.name}: this page draws 2 or 3 columns, not ${points.dims}`);
-  }
-  const read = { ...points, positions: points.scaledPositions, name: file.name };
-  if (points.format !== 'laz') return read;
-  const name = `${file.name.replace(/(\.copc)?\.la[sz]$/i, '')}.las`;
-  return { ...read, name, notes: [...points.notes, 'The download is uncompressed LAS.'] };
-}
-
-function centre({ positions, axes: { length: dims } }: Original): typeof centred & { invalidCount: number } {
-  const { min, max } = boundsOf(positions, dims);
-  const middle = min.map((low, axis) => low / 2 + max[axis] / 2);
-  const radius = Math.hypot(...max.map((high, axis) => high - middle[axis])) || 1;
-  const result = new Float32Array(positions.length);
-  let invalidCount = 0;
-  for (let at = 0; at < positions.length; at += dims) {
-    let sum = 0;
-    for (let axis = 0; axis < dims; axis++) {
-      result[at + axis] = (positions[at + axis] - middle[axis]) / radius;
-      sum += result[at + axis];
-    }
-    if (!Number.isFinite(sum)) invalidCount++;
-  }
-  return { positions: result, bounds: boundsOf(result, dims), invalidCount };
-}
+let inspection: Inspection;
+let bounds: Bounds;
 
 /** The mean distance between consecutive valid points, in the file's units, or in metres where those differ. */
-function meanStep({ positions, axes: { length: dims } }: Original, order: Uint32Array): number {
+function meanStep(order: Uint32Array): number {
+  const { positions } = inspection;
+  const dims = original.axes.length;
   let [total, steps] = [0, 0];
-  for (let i = 1; i < positions.length / dims; i++) {
+  for (let i = 1; i < order.length; i++) {
     const from = dims * order[i - 1];
     const to = dims * order[i];
     let squared = 0;
@@ -100,54 +55,61 @@ function meanStep({ positions, axes: { length: dims } }: Original, order: Uint32
   return steps && total / steps;
 }
 
-function rate(order: Uint32Array): Rating {
+function rate(order: Uint32Array, kind: keyof Inspection['flaws']): Rating {
   const dims = original.axes.length;
-  const ends = chunkBounds(centred.positions, order, { dims, chunk: runLength(order.length) }).filter(
+  const ends = chunkBounds(inspection.centred, order, { dims, chunk: runLength(order.length) }).filter(
     Number.isFinite,
   );
   const boxes = new Float32Array((3 * ends.length) / dims).map((_, i) =>
-    i % 3 < dims ? ends[Math.floor(i / 3) * dims + (i % 3)] : 0,
+    i % 3 < dims ? clamp(ends[Math.floor(i / 3) * dims + (i % 3)], -1, 1) : 0,
   );
-  return { meanStep: meanStep(original, order), boxes };
+  return { meanStep: inspection.flaws[kind] ? undefined : meanStep(order), boxes };
 }
 
 const api = {
-  async load(source: Source): Promise<Cloud> {
-    original = 'file' in source ? await read(source.file, source.columns) : generate(source.count);
-    const { name, axes } = original;
-    const count = original.positions.length / axes.length;
-    const { positions, bounds, invalidCount } = centre(original);
-    if (invalidCount === count) throw new Error(`${name}: it has no point with a valid position`);
-    centred = { positions, bounds };
-    const notes = [...original.notes];
-    if (invalidCount) notes.push(`${counted(invalidCount, 'point')} with no valid position will come last.`);
-    const inFileOrder = rate(new Uint32Array(count).map((_, i) => i));
-    return { count, axes, notes, positions: positions.slice(), bounds, inFileOrder };
+  async load(source: Source): Promise<CloudFacts & Pick<Inspection, 'centred'> & Pick<Original, 'colours'>> {
+    const isFile = 'file' in source;
+    original = isFile ? await read(source) : generate(source.count);
+    // A real file is uneven, which would leave a short key few cells for its dense parts.
+    const keyBits = isFile ? 64 : 32;
+    inspection = inspect(original, keyBits, isFile && source.isStretched);
+    const { count, axes, colours } = original;
+    const { centred, notes, flaws } = inspection;
+    bounds = boundsOf(centred, axes.length);
+    const inFileOrder = rate(
+      new Uint32Array(count).map((_, i) => i),
+      'adaptive',
+    );
+    return { count, axes, notes, flaws, bounds, keyBits, inFileOrder, centred: centred.slice(), colours };
   },
 
   /** Compares the GPU's sort with the CPU's, word for word. */
   check(curve: CurveOptions, keys: Uint32Array, order: Uint32Array): Rating & { isEqual: boolean } {
-    const expected = sortSync(createCurve(curve), centred.positions, {
-      bounds: centred.bounds,
-      invalid: 'last',
-    });
+    const expected = sortSync(createCurve(curve), inspection.centred, { bounds, invalid: 'last' });
     const isEqual =
       expected.keys.every((word, i) => word === keys[i]) &&
       expected.order.every((index, i) => index === order[i]);
-    return { isEqual, ...rate(order) };
+    return { isEqual, ...rate(order, 'keyed') };
   },
 
-  /** From the positions as the file has them, so that an outlier costs them no precision. */
+  /** From the positions with all the precision that the file has. */
   order(isChunked: boolean): Rating & { order: Uint32Array<ArrayBuffer>; time: number } {
-    const { positions, axes } = original;
-    const chunk = isChunked ? runLength(positions.length / axes.length) : undefined;
     const start = performance.now();
-    const order = spatialOrder(positions, {
-      dims: axes.length,
-      chunk,
+    const order = spatialOrder(inspection.positions, {
+      dims: original.axes.length,
+      chunk: isChunked ? runLength(original.count) : undefined,
       invalid: 'last',
     }) as Uint32Array<ArrayBuffer>;
-    return { time: performance.now() - start, order, ...rate(order) };
+    return { time: performance.now() - start, order, ...rate(order, 'adaptive') };
+  },
+
+  /** Each point's place in the order of detail. */
+  detail(): { ranks: Uint32Array<ArrayBuffer>; levels: DetailLevel[] } {
+    const { order, levels } = detailOrder(inspection.positions, {
+      dims: original.axes.length,
+      invalid: 'last',
+    });
+    return { ranks: invertOrder(order) as Uint32Array<ArrayBuffer>, levels };
   },
 
   rewrite(order: Uint32Array, suffix: string): File {

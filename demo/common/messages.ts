@@ -20,3 +20,9 @@ export function clearAlert(): void {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** The library's messages start in lower case, and have no full stop. Any of `names` keeps its case. */
+export function sentence(text: string, names: readonly string[] = []): string {
+  const isName = names.some((name) => text.startsWith(`${name} `));
+  return `${isName ? text[0] : text[0].toUpperCase()}${text.slice(1)}.`;
+}

@@ -10,6 +10,8 @@ const ZOOM_KEYS: Record<string, number> = { '+': 1.2, '=': 1.2, '-': 1 / 1.2 };
 
 /** How far the eye is from the middle of the scene, which fits in a sphere of radius 1. */
 export const EYE = 3.5;
+/** The scale, in sides of the canvas, at which that sphere just fits in perspective. */
+export const FIT = 0.47;
 
 /** A camera that circles the origin, with z up. It follows drags, pinches, the wheel and keys. */
 export class Orbit {
@@ -19,11 +21,12 @@ export class Orbit {
   pan = [0, 0];
   #yaw = 0;
   #pitch = 0;
+  #home = { yaw: 0, pitch: 0, lift: 0 };
   readonly #canvas: HTMLCanvasElement;
   readonly #onChange: () => void;
   readonly #pointers = new Map<number, PointerEvent>();
 
-  constructor(canvas: HTMLCanvasElement, onChange: () => void) {
+  constructor(canvas: HTMLCanvasElement, resetButton: HTMLElement, onChange: () => void) {
     this.#canvas = canvas;
     this.#onChange = onChange;
     canvas.addEventListener('pointerdown', (event) => {
@@ -39,10 +42,13 @@ export class Orbit {
       this.#zoomBy(Math.exp(-clamp(event.deltaY, -100, 100) / 500));
     };
     canvas.addEventListener('wheel', onWheel, { passive: false });
+    resetButton.onclick = () => this.#reset();
   }
 
-  reset(yaw: number, pitch: number, lift = 0): void {
-    [this.#yaw, this.#pitch, this.zoom, this.pan] = [yaw, pitch, 1, [0, lift]];
+  /** Goes to this view, and returns to it on each reset. */
+  startAt(yaw: number, pitch: number, lift = 0): void {
+    this.#home = { yaw, pitch, lift };
+    this.#reset();
   }
 
   /** Unit vectors: to the right, up, and toward the eye. */
@@ -54,6 +60,12 @@ export class Orbit {
       [-sin * rise, cos * rise, run],
       [sin * run, -cos * run, rise],
     ];
+  }
+
+  #reset(): void {
+    const { yaw, pitch, lift } = this.#home;
+    [this.#yaw, this.#pitch, this.zoom, this.pan] = [yaw, pitch, 1, [0, lift]];
+    this.#onChange();
   }
 
   #zoomBy(factor: number): void {
@@ -91,6 +103,7 @@ export class Orbit {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (key in ARROWS) this.#drag(24 * ARROWS[key][0], 24 * ARROWS[key][1], event.shiftKey);
     else if (key in ZOOM_KEYS) this.#zoomBy(ZOOM_KEYS[key]);
+    else if (key === 'Home') this.#reset();
     else return;
     event.preventDefault();
   }

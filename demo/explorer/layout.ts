@@ -1,7 +1,7 @@
 // Where a curve's cells fall on the canvas, in CSS pixels.
 import type { Curve } from 'hilbert-gpu';
 import { clamp } from '../common/numbers.js';
-import { EYE, type Orbit } from '../common/orbit.js';
+import { EYE, FIT, type Orbit } from '../common/orbit.js';
 
 export interface Layout {
   /** The width of a cell. */
@@ -39,7 +39,7 @@ export function solidLayout(
 ): Layout {
   const sides = sidesOf(curve);
   const radius = Math.hypot(...sides) / 2;
-  const scale = 0.54 * zoom * Math.min(width, height);
+  const scale = FIT * zoom * Math.min(width, height);
   const project: Layout['project'] = (cell) => {
     const [right, up, nearness] = axes.map((direction) =>
       cell.reduce(

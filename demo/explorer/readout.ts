@@ -15,8 +15,19 @@ function describeBox({ box, ranges }: Drawing): string {
   return `A box of ${width} × ${height} cells in ${counted(ranges.length, 'range')}${outside}.`;
 }
 
+function listRanges({ ranges }: Drawing): void {
+  const more = element('explorer-more');
+  const isOpen = more.ariaExpanded === 'true';
+  const items = (isOpen ? ranges : ranges.slice(0, MOST_LISTED)).map(([first, last]) =>
+    create('li', {}, first === last ? `${first}` : `${first}–${last}`),
+  );
+  element('explorer-ranges').replaceChildren(...items);
+  more.hidden = ranges.length <= MOST_LISTED;
+  more.textContent = isOpen ? 'Show fewer' : `Show ${ranges.length - MOST_LISTED} more`;
+}
+
 export function showReadout(drawing: Drawing, maxRanges: number | undefined): void {
-  const { curve, cursor, box, ranges } = drawing;
+  const { curve, cursor, box } = drawing;
   const key = curve.index(cursor);
   const sides = curve.bits.map((bits) => 2 ** bits).join(' × ');
   element('explorer-caption').textContent =
@@ -25,12 +36,7 @@ export function showReadout(drawing: Drawing, maxRanges: number | undefined): vo
   element('explorer-key').textContent = `${key}`;
   element<HTMLInputElement>('explorer-place').value = `${key}`;
   element('explorer-summary').textContent = describeBox(drawing);
-
-  const items = ranges
-    .slice(0, MOST_LISTED)
-    .map(([first, last]) => (first === last ? `${first}` : `${first}–${last}`));
-  if (ranges.length > MOST_LISTED) items.push(`and ${ranges.length - MOST_LISTED} more`);
-  element('explorer-ranges').replaceChildren(...items.map((item) => create('li', {}, item)));
+  listRanges(drawing);
 
   const variant = curve.variant === 'hamilton' ? '' : `, variant: '${curve.variant}'`;
   const limit = maxRanges ? `,\n  { maxRanges: ${maxRanges} }` : '';

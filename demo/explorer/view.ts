@@ -1,18 +1,22 @@
-import { createCurve, type Variant } from 'hilbert-gpu';
+import type { Curve } from 'hilbert-gpu';
 import { drawOnDemand, fitCanvas } from '../common/canvas.js';
-import { chosen, element } from '../common/dom.js';
+import { element } from '../common/dom.js';
 import { clamp } from '../common/numbers.js';
 import { ARROWS, Orbit } from '../common/orbit.js';
 import type { View } from '../common/view.js';
 import { type Box, type Drawing, drawCurve } from './drawing.js';
 import { flatLayout, type Layout, sidesOf, solidLayout } from './layout.js';
 import { showReadout } from './readout.js';
+import { watchSettings } from './settings.js';
 
-/** By the number of axes. Past `maxBits`, cells are too small to tell apart. */
-const MODES: Record<string, { bits: number; maxBits: number; hint: string }> = {
-  2: { bits: 4, maxBits: 6, hint: 'Point or use the arrow keys for a key. Drag for a box.' },
-  3: { bits: 2, maxBits: 4, hint: 'Point for a key. Drag or use the arrow keys to orbit.' },
+/** By the number of axes. */
+const HINTS: Record<number, string> = {
+  2: 'Click a cell or use the arrow keys. Drag for a box.',
+  3: 'Click a cell. Drag or use the arrow keys to orbit.',
 };
+const FIRST_BOX = { min: [3, 5], max: [10, 9] };
+/** A press that moves fewer pixels than this is a click, and no drag. */
+const CLICK_SLACK = 5;
 
 function boxBetween(one: number[], other: number[]): Box {
   return {
@@ -23,12 +27,15 @@ function boxBetween(one: number[], other: number[]): Box {
 
 export function createExplorerView(): View {
   const canvas = element<HTMLCanvasElement>('explorer-canvas');
-  const [variant, limit] = ['explorer-variant', 'explorer-limit'].map(element<HTMLSelectElement>);
-  const [place, ...sliders] = ['explorer-place', 'bits-x', 'bits-y', 'bits-z'].map(element<HTMLInputElement>);
-  const dims = element('explorer-dims');
+  const limit = element<HTMLSelectElement>('explorer-limit');
+  const place = element<HTMLInputElement>('explorer-place');
+  const [more, reset] = ['explorer-more', 'explorer-reset'].map(element);
   let drawing: Drawing;
+  /** The cursor follows a pointer that passes over, and then comes back to this cell. */
+  let selected: number[];
   /** The corner from which a box is being drawn. */
   let anchor: number[] | undefined;
+  let press: PointerEvent | undefined;
 
   function layout(): Layout {
     const { curve, cells } = drawing;
@@ -37,10 +44,11 @@ export function createExplorerView(): View {
       ? flatLayout(curve, clientWidth, clientHeight)
       : solidLayout(curve, cells, clientWidth, clientHeight, orbit);
   }
+  const cellAt = ({ offsetX, offsetY }: PointerEvent): number[] => layout().cellAt(offsetX, offsetY);
   const redraw = drawOnDemand(canvas, () => fitCanvas(canvas) && drawCurve(canvas, layout(), drawing));
-  const orbit = new Orbit(canvas, redraw);
+  const orbit = new Orbit(canvas, reset, redraw);
 
-  function update(change: Partial<Drawing>): void {
+  function update(change: Partial<Drawing> = {}): void {
     drawing = { ...drawing, ...change };
     const { curve, box } = drawing;
     const maxRanges = Number(limit.value) || undefined;
@@ -51,63 +59,72 @@ export function createExplorerView(): View {
     redraw();
   }
 
-  function moveTo(cursor: number[]): void {
-    if (`${cursor}` !== `${drawing.cursor}`)
-      update({ cursor, ...(anchor && { box: boxBetween(anchor, cursor) }) });
+  function hover(cursor: number[]): void {
+    if (`${cursor}` !== `${drawing.cursor}`) update({ cursor });
   }
 
-  function rebuild(moved = sliders[0]): void {
-    if (variant.value === 'skilling') for (const slider of sliders) slider.value = moved.value;
-    const bits = sliders.slice(0, Number(chosen(dims))).map((slider) => slider.valueAsNumber);
-    const curve = createCurve({ bits, variant: variant.value as Variant });
+  /** With `corner`, it also draws the box from there. */
+  function select(cell: number[], corner?: number[]): void {
+    [selected, anchor] = [cell, corner];
+    if (corner && `${cell}` !== `${drawing.cursor}`) update({ cursor: cell, box: boxBetween(corner, cell) });
+    else hover(cell);
+  }
+
+  function showCurve(curve: Curve): void {
     const cells = [...curve.walk()];
-    for (const slider of sliders) element(`${slider.id}-value`).textContent = slider.value;
-    const isSameGrid = `${bits}` === `${drawing?.curve.bits}`;
+    const isSameGrid = `${curve.bits}` === `${drawing?.curve.bits}`;
+    if (curve.dims !== drawing?.curve.dims) orbit.startAt(0.42, 0.34);
+    orbit.isEnabled = curve.dims === 3;
+    reset.hidden = !orbit.isEnabled;
+    element('explorer-box').hidden = orbit.isEnabled;
+    element('explorer-hint').textContent = HINTS[curve.dims];
     place.max = `${cells.length - 1}`;
     anchor = undefined;
-    update({ curve, cells, ...(!isSameGrid && { cursor: cells[0], box: undefined }) });
+    if (!isSameGrid) selected = cells[0];
+    update({ curve, cells, cursor: selected, ...(!isSameGrid && { box: undefined }) });
   }
 
-  function changeDims(): void {
-    const { bits, maxBits, hint } = MODES[chosen(dims)];
-    for (const slider of sliders) Object.assign(slider, { max: maxBits, value: bits });
-    orbit.isEnabled = chosen(dims) === '3';
-    orbit.reset(0.42, 0.34);
-    element('bits-z-field').hidden = !orbit.isEnabled;
-    element('explorer-box').hidden = orbit.isEnabled;
-    element('explorer-hint').textContent = hint;
-    rebuild();
-  }
-
-  canvas.onpointerdown = ({ offsetX, offsetY }) => {
-    const cursor = layout().cellAt(offsetX, offsetY);
-    anchor = orbit.isEnabled ? undefined : cursor;
-    update({ cursor, box: undefined });
+  canvas.onpointerdown = (event) => {
+    press = event;
+    if (orbit.isEnabled) return;
+    const cell = cellAt(event);
+    update({ cursor: cell, box: undefined });
+    select(cell, cell);
   };
-  canvas.onpointermove = ({ offsetX, offsetY, buttons }) => {
-    if (!buttons) anchor = undefined;
-    if (!buttons || anchor) moveTo(layout().cellAt(offsetX, offsetY));
+  canvas.onpointermove = (event) => {
+    if (!event.buttons) hover(cellAt(event));
+    else if (anchor) select(cellAt(event), anchor);
   };
-  canvas.onpointerup = () => {
-    anchor = undefined;
+  canvas.onpointerup = (event) => {
+    const isClick = press && Math.hypot(event.x - press.x, event.y - press.y) < CLICK_SLACK;
+    select(isClick ? cellAt(event) : selected);
   };
+  canvas.onpointerleave = () => hover(selected);
   canvas.onkeydown = (event) => {
-    if (event.key === 'Escape') update({ box: undefined });
+    if (event.key === 'Escape') {
+      anchor = undefined;
+      update({ box: undefined });
+    }
     const arrow = ARROWS[event.key];
     if (!arrow || orbit.isEnabled || event.altKey || event.metaKey) return;
     event.preventDefault();
-    anchor = event.shiftKey ? (anchor ?? drawing.cursor) : undefined;
-    moveTo(
-      sidesOf(drawing.curve).map((side, axis) => clamp(drawing.cursor[axis] + arrow[axis], 0, side - 1)),
-    );
+    const { curve, cursor } = drawing;
+    const next = sidesOf(curve).map((side, axis) => clamp(cursor[axis] + arrow[axis], 0, side - 1));
+    select(next, event.shiftKey ? (anchor ?? cursor) : undefined);
   };
-  for (const slider of sliders) slider.oninput = () => rebuild(slider);
-  place.oninput = () => update({ cursor: drawing.cells[place.valueAsNumber] });
-  variant.onchange = () => rebuild();
-  limit.onchange = () => update({});
-  dims.onchange = changeDims;
+  place.oninput = () => select(drawing.cells[place.valueAsNumber]);
+  limit.onchange = () => update();
+  more.onclick = () => {
+    more.ariaExpanded = `${more.ariaExpanded !== 'true'}`;
+    update();
+  };
 
-  changeDims();
-  update({ cursor: [10, 9], box: { min: [3, 5], max: [10, 9] } });
+  watchSettings((curve) => {
+    const isFirst = !drawing;
+    showCurve(curve);
+    if (!isFirst || `${curve.bits}` !== '4,4') return;
+    update({ box: FIRST_BOX });
+    select(FIRST_BOX.max);
+  });
   return { enter: redraw };
 }

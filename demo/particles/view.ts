@@ -87,6 +87,13 @@ export function createParticlesView({ engine, device, isSoftware }: Gpu): View {
     resume();
   }
 
+  /** The times shown are of the old settings. */
+  function showChange(): void {
+    for (const id of ['frame-time', 'sort-time', 'move-time']) element(id).textContent = '…';
+    isStepOwed = true;
+    resume();
+  }
+
   let starts = 0;
   async function restart(): Promise<void> {
     const start = ++starts;
@@ -99,8 +106,7 @@ export function createParticlesView({ engine, device, isSoftware }: Gpu): View {
     if (current) retired.push(current.simulation);
     current = { simulation, draw };
     element('particles-caption').textContent = `${counted(count, 'particle')} · ${side} × ${side} cells`;
-    isStepOwed = true;
-    resume();
+    showChange();
   }
 
   element('source-ts').textContent = simulationSource;
@@ -110,10 +116,7 @@ export function createParticlesView({ engine, device, isSoftware }: Gpu): View {
     : 'This adapter has no timestamps, so each time includes a round trip to the GPU.';
   offerCounts(sizes, SIZES, isSoftware ? 2 ** 12 : 2 ** 16, 'particles');
   sizes.onchange = restart;
-  reorder.onchange = () => {
-    isStepOwed = true;
-    resume();
-  };
+  reorder.onchange = showChange;
   pause.onclick = () => setPaused(!isPaused);
   new IntersectionObserver((entries) => {
     isInSight = entries[entries.length - 1].isIntersecting;

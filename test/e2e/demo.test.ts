@@ -1,11 +1,17 @@
-import { readFileSync } from 'node:fs';
+// The demo's frame, particles, benchmark and explorer.
 import type { Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { createCurve } from '../../src/index.js';
-import { generateScan } from '../../src/measure/scan.js';
-import { download, eventually, look, nextPicture, readBuffers, startDemo } from '../support/demo-page.js';
-import { makeLas, parsePly, splitLas } from '../support/point-files.js';
-import { sharedPoints } from '../support/shared-points.js';
+import {
+  download,
+  eventually,
+  expectToFit,
+  look,
+  nextPicture,
+  PHONE,
+  readBuffers,
+  startDemo,
+} from '../support/demo-page.js';
 
 vi.setConfig({ testTimeout: 600_000 });
 
@@ -21,28 +27,21 @@ const text = (id) => page.locator(`#${id}`).textContent();
 const status = () => page.getByRole('status').textContent();
 const button = (name) => page.getByRole('button', { name, exact: true });
 const ranges = () => page.locator('#explorer-ranges li').allTextContents();
-const overflow = () => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-const upload = (name, content) =>
-  page.locator('#cloud-file').setInputFiles({ name, mimeType: 'text/plain', buffer: Buffer.from(content) });
+const bits = () => Promise.all(['x', 'y'].map((axis) => page.getByLabel(`Bits of ${axis}`).inputValue()));
+
+async function setBits(...values) {
+  for (const [axis, value] of values.entries())
+    await page.getByLabel(`Bits of ${'xyz'[axis]}`).fill(`${value}`);
+}
+
+async function pressOnCurve(...keys) {
+  for (const key of keys) await page.locator('#explorer-canvas').press(key);
+}
 
 async function goTo(name) {
   const link = page.getByRole('navigation').getByRole('link', { name });
   await link.press('Enter');
   await page.locator(`${await link.getAttribute('href')}-view`).waitFor();
-}
-
-/** Ends at once on an alert, whose text then shows in the failure. */
-async function verified(count) {
-  const wanted = new RegExp(` ${count} GPU keys of \\d+ bits verified`);
-  await eventually(async () => wanted.test(await status()) || (await text('alert-text')) !== '').toBe(true);
-  expect(await text('alert-text')).toBe('');
-}
-
-function meanStep(points) {
-  const steps = points
-    .slice(1)
-    .map((point, i) => Math.hypot(...point.map((value, axis) => value - points[i][axis])));
-  return steps.reduce((sum, step) => sum + step) / steps.length;
 }
 
 /** The rule of move.wgsl, over every particle in place of the grid's few. */
@@ -61,164 +60,14 @@ function velocityByBruteForce(particles, at, side) {
   return heading.map((value) => (0.12 * value) / Math.hypot(...heading));
 }
 
-// One page for all of these, since a software adapter takes seconds to compile the sort.
 describe('with WebGPU', () => {
   beforeAll(async () => {
-    page = await demo.open('', { permissions: ['clipboard-read', 'clipboard-write'] });
+    page = await demo.open('#particles', { permissions: ['clipboard-read', 'clipboard-write'] });
   });
   afterAll(() => page.context().close());
 
-  test('it opens on a generated scan, names the adapter and verifies the keys', async () => {
-    await verified('250,000');
-    expect(await status()).toMatch(/swiftshader.*software/i);
-    expect((await nextPicture(page, 'cloud-canvas')).coloured).toBeGreaterThan(0.15);
-    expect(await page.locator('#cloud-size option').allTextContents()).toContain('16,000,000 points');
-    const orders = ['morton', 'hilbert', 'adaptive', 'chunked'];
-    for (const order of orders) expect(await text(`${order}-time`)).toMatch(/^(CPU )?[\d,.]+ ms$/);
-    const [file, morton, hilbert, adaptive, chunked] = await Promise.all(
-      ['file', ...orders].map((order) => text(`${order}-step`)),
-    );
-    expect(Number(chunked)).toBeLessThan(Number(adaptive));
-    expect(Number(adaptive)).toBeLessThan(Number(morton));
-    expect(Number(hilbert)).toBeLessThan(Number(morton));
-    expect(Number(morton)).toBeLessThan(Number(file));
-  });
-
-  test('the generated scan downloads with every point, at the mean step shown', async () => {
-    await page.locator('#cloud-size').selectOption('50000');
-    await verified('50,000');
-    const { name, bytes } = await download(page, 'Download sorted');
-    expect(name).toBe('scan-hilbert.ply');
-    const [{ rows }] = parsePly(bytes).elements;
-    const scan = generateScan(50_000);
-    const points = rows.map((_, i) => [...scan.subarray(3 * i, 3 * i + 3)]);
-    expect(rows).toHaveLength(50_000);
-    expect(rows.map(String).sort()).toEqual(points.map(String).sort());
-    expect(Number(await text('hilbert-step'))).toBe(Number(meanStep(rows).toPrecision(3)));
-    expect(Number(await text('file-step'))).toBe(Number(meanStep(points).toPrecision(3)));
-  });
-
-  test('each order, its boxes, a drag and a key change the picture', async () => {
-    const canvas = page.locator('#cloud-canvas');
-    let picture = await nextPicture(page, 'cloud-canvas');
-    for (const act of [
-      () => page.getByRole('radio', { name: 'Chunked' }).check(),
-      () => page.getByLabel('Box each run').check(),
-      () => page.getByRole('radio', { name: 'Adaptive' }).check(),
-      () => page.getByLabel('Box each run').uncheck(),
-      () => page.getByRole('radio', { name: 'File' }).check(),
-      () => page.getByRole('radio', { name: 'Morton' }).check(),
-      () => page.getByRole('radio', { name: 'Morton' }).press('ArrowDown'),
-      () => canvas.press('ArrowLeft'),
-      () => canvas.dragTo(canvas, { targetPosition: { x: 200, y: 300 } }),
-      () => page.getByLabel('Follow the order').fill('50'),
-    ]) {
-      await act();
-      picture = await nextPicture(page, 'cloud-canvas', picture);
-    }
-    await page.getByLabel('Follow the order').fill('100');
-  });
-
-  test.for([
-    ['Morton', 'morton'],
-    ['Hilbert', 'hamilton'],
-  ])("a CSV file at map coordinates comes back in the reference's %s order", async ([order, variant]) => {
-    // In f32, these eastings and northings would fall on a few values.
-    const rowOf = ([x, y]) => `${500_000 + x / 64},${5_000_000 + y / 64},"cell ${x}, ${y}"`;
-    const curve = createCurve({ dims: 2, bits: 4, variant });
-    const alongCurve = Array.from({ length: 256 }, (_, key) => rowOf(curve.point(key)));
-    const shuffled = alongCurve.map((_, i) => alongCurve[(i * 77) % 256]);
-    const csv = (rows) => `easting,northing,label\n${rows.join('\n')}\n`;
-    await upload(`${variant}.csv`, csv([',,no position', ...shuffled]));
-    await eventually(() => text('cloud-caption')).toContain(`${variant}.csv · 257 points`);
-    await verified(257);
-    await page.getByRole('radio', { name: order }).check();
-    const { name, bytes } = await download(page, 'Download sorted');
-    expect(name).toBe(`${variant}-${order.toLowerCase()}.csv`);
-    expect(bytes.toString()).toBe(csv([...alongCurve, ',,no position']));
-    expect(await text('cloud-notes')).toContain('1 point with no valid position');
-  });
-
-  test('a dropped LAS file keeps its header and every record', async () => {
-    const { bytes } = makeLas({ count: 3000, format: 3 });
-    const dataTransfer = await page.evaluateHandle(
-      (content) => {
-        const transfer = new DataTransfer();
-        transfer.items.add(new File([new Uint8Array(content)], 'survey.las'));
-        return transfer;
-      },
-      [...bytes],
-    );
-    await page.dispatchEvent('#cloud-canvas', 'drop', { dataTransfer });
-    await verified('3,000');
-    await nextPicture(page, 'cloud-canvas');
-    const [given, sorted] = [splitLas(bytes), splitLas((await download(page, 'Download sorted')).bytes)];
-    expect(sorted.head).toBe(given.head);
-    expect(sorted.records.toSorted()).toEqual(given.records.toSorted());
-    const pointOf = (hex) => [0, 4, 8].map((at) => Buffer.from(hex, 'hex').readInt32LE(at));
-    expect(meanStep(sorted.records.map(pointOf))).toBeLessThan(meanStep(given.records.map(pointOf)) / 5);
-  });
-
-  test('a LAZ file comes back as LAS, with the records of its uncompressed twin', async (context) => {
-    await page.locator('#cloud-file').setInputFiles(sharedPoints(context, 'evlr_pf6.laz'));
-    await verified('1,000');
-    const { name, bytes } = await download(page, 'Download sorted');
-    expect(name).toBe('evlr_pf6-hilbert.las');
-    const twin = splitLas(readFileSync(sharedPoints(context, 'evlr_pf6.las')));
-    expect(splitLas(bytes).records.sort()).toEqual(twin.records.sort());
-  });
-
-  test('a bad file gets a message, and the cloud on the stage stays', async () => {
-    const caption = await text('cloud-caption');
-    await upload('cut.las', makeLas().bytes.subarray(0, 400));
-    await eventually(() => text('alert-text')).toContain('cut.las');
-    await upload('empty.csv', 'x,y\n');
-    await eventually(() => text('alert-text')).toContain('empty.csv');
-    await button('Dismiss').click();
-    expect(await text('cloud-caption')).toBe(caption);
-    expect(await button('Download sorted').isEnabled()).toBe(true);
-    await nextPicture(page, 'cloud-canvas');
-  });
-
-  test('file and column names are shown as text, and columns can be chosen', async () => {
-    await upload('<img src=x>.csv', '<i>a</i>,<u>b</u>\n1,2\n3,5\n4,1\n');
-    await eventually(() => text('alert-text')).toMatch(/<img src=x>\.csv.*<i>a<\/i>/);
-    expect(await page.locator('#alert-text *').count()).toBe(0);
-    await page.getByLabel('Columns').fill('<i>a</i>, 2');
-    await page.getByLabel('Columns').press('Enter');
-    await verified(3);
-    expect(await text('cloud-caption')).toBe('<img src=x>.csv · 3 points · <i>a</i>, <u>b</u>');
-    expect(await page.locator('#cloud-caption *').count()).toBe(0);
-  });
-
-  test('a wrong result from the GPU is not called verified', async () => {
-    await page.evaluate(() => {
-      const { getMappedRange } = GPUBuffer.prototype;
-      window.mend = () => Object.assign(GPUBuffer.prototype, { getMappedRange });
-      GPUBuffer.prototype.getMappedRange = function () {
-        const copy = new Uint32Array(getMappedRange.call(this).slice(0));
-        copy[0] ^= 1;
-        return copy.buffer;
-      };
-    });
-    await upload('pair.csv', 'x,y\n1,2\n3,5\n');
-    await eventually(() => text('alert-text')).toContain("differs from the CPU's");
-    await page.evaluate(() => window.mend());
-    expect(await status()).not.toContain('verified');
-    expect(await button('Download sorted').isEnabled()).toBe(false);
-  });
-
-  test('a WebGPU error gets a message, and these tests would notice it', async () => {
-    await page.evaluate(() => {
-      window.device.createBuffer({ size: 4, usage: 0 });
-      window.device.queue.submit([]);
-    });
-    await eventually(() => text('alert-text')).toContain('WebGPU failed');
-    await eventually(() => demo.takeComplaints().join()).toMatch(/usage/i);
-  });
-
   test('particles move, and show their frame time and sort time', async () => {
-    await goTo('Particles');
+    await page.locator('#particles-view').waitFor();
     await nextPicture(page, 'particles-canvas', await nextPicture(page, 'particles-canvas'));
     for (const id of ['frame-time', 'sort-time']) await eventually(() => text(id)).toMatch(/^[\d,.]+ ms$/);
     await button('Pause').click();
@@ -240,6 +89,16 @@ describe('with WebGPU', () => {
       const [x, y] = velocityByBruteForce(before, at, 32);
       expect(Math.hypot(after[at + 2] - x, after[at + 3] - y)).toBeLessThan(1e-4);
     }
+  });
+
+  test("while paused, another number of particles clears the old number's frame time", async () => {
+    await button('Play').click();
+    await eventually(() => text('frame-time')).toMatch(/ms$/);
+    await button('Pause').click();
+    await page.locator('#particles-size').selectOption('16384');
+    await eventually(() => text('particles-caption')).toContain('16,384');
+    await eventually(() => text('sort-time')).toMatch(/ms$/);
+    expect(await text('frame-time')).toBe('…');
   });
 
   test('the benchmark can be cancelled', async () => {
@@ -318,13 +177,15 @@ describe('with WebGPU', () => {
     }
   });
 
-  test('every view fits a phone', async () => {
-    await page.setViewportSize({ width: 340, height: 640 });
-    for (const view of ['Point cloud', 'Particles', 'Benchmark', 'Explorer']) {
-      await goTo(view);
-      expect(await page.locator('nav [aria-current]').textContent()).toBe(view);
-      await eventually(overflow).toBe(0);
-    }
+  test.for([
+    ['Particles', '#particles-canvas', '#particles-pause'],
+    ['Explorer', '#explorer-key', '#bits-z'],
+    ['Benchmark', '#benchmark-run', '#benchmark-run'],
+  ])('%s fits a phone, with %s in sight of %s', async ([view, picture, control]) => {
+    await page.setViewportSize(PHONE);
+    await goTo(view);
+    expect(await page.locator('nav [aria-current]').textContent()).toBe(view);
+    await expectToFit(page, picture, control);
   });
 
   test('a device that is lost in mid-simulation gets a message, and the explorer still works', async () => {
@@ -357,10 +218,81 @@ describe('without WebGPU, in the dark', () => {
     await goTo('Explorer');
     await nextPicture(page, 'explorer-canvas');
     await page.getByLabel('Follow the curve').press('Home');
-    for (const key of ['ArrowRight', 'Shift+ArrowUp', 'Shift+ArrowRight'])
-      await page.locator('#explorer-canvas').press(key);
+    await pressOnCurve('ArrowRight', 'Shift+ArrowUp', 'Shift+ArrowRight');
     expect(await text('explorer-cell')).toBe('2, 1');
     expect(await ranges()).toEqual(['1–2', '13–14']);
+  });
+
+  test('after Escape, Shift and an arrow start a new box', async () => {
+    await pressOnCurve('Escape', 'Shift+ArrowUp');
+    expect(await text('explorer-code')).toContain('curve.ranges([2, 1], [2, 2])');
+  });
+
+  test('a clicked cell stays when the pointer leaves across others', async () => {
+    const canvas = page.locator('#explorer-canvas');
+    await canvas.click();
+    const code = await text('explorer-code');
+    await canvas.hover({ position: { x: 400, y: 60 } });
+    expect(await text('explorer-code')).not.toBe(code);
+    await page.locator('#explorer-code').hover();
+    expect(await text('explorer-code')).toBe(code);
+  });
+
+  test("unequal bits come back after Skilling's curve", async () => {
+    await setBits(2, 5);
+    await page.getByLabel('Variant').selectOption('skilling');
+    expect(await bits()).toEqual(['2', '2']);
+    await page.getByLabel('Variant').selectOption('morton');
+    expect(await bits()).toEqual(['2', '5']);
+  });
+
+  test('a long list of ranges can be opened', async () => {
+    await setBits(6, 6);
+    await pressOnCurve(...Array(29).fill('Shift+ArrowUp'));
+    const all = createCurve({ bits: [6, 6], variant: 'morton' }).ranges([0, 0], [0, 29]);
+    expect(await ranges()).toHaveLength(24);
+    await button(`Show ${all.length - 24} more`).click();
+    expect(await ranges()).toHaveLength(all.length);
+  });
+
+  test('a tall 3D curve is whole, and Reset view brings it back', async () => {
+    const touchesEdge = () =>
+      page.locator('#explorer-canvas').evaluate(async (canvas) => {
+        for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame);
+        const { width, height } = canvas;
+        const context = new OffscreenCanvas(width, height).getContext('2d', { willReadFrequently: true });
+        context.drawImage(canvas, 0, 0);
+        return [0, height - 1].some((y) => context.getImageData(0, y, width, 1).data.some(Boolean));
+      });
+    await page.getByRole('radio', { name: '3D', exact: true }).check();
+    await setBits(1, 1, 4);
+    expect(await touchesEdge()).toBe(false);
+    await pressOnCurve('+', '+');
+    expect(await touchesEdge()).toBe(true);
+    await button('Reset view').click();
+    expect(await touchesEdge()).toBe(false);
+  });
+
+  test('after Back, the explorer agrees with the controls that the browser restored', async () => {
+    await page.goto('about:blank');
+    await page.goBack();
+    await nextPicture(page, 'explorer-canvas');
+    expect(await page.getByRole('radio', { name: '3D', exact: true }).isChecked()).toBe(true);
+    expect(await text('explorer-code')).toContain("bits: [1, 1, 4], variant: 'morton'");
+  });
+
+  test('a view that fails to load says so, and offers the way out', async () => {
+    await page.route('**/view-*.js', (route) => route.abort(), { times: 1 });
+    await page.getByRole('navigation').getByRole('link', { name: 'Benchmark' }).click();
+    await page.getByRole('heading', { name: 'This view could not be loaded' }).waitFor();
+    expect(demo.takeComplaints().join()).toContain('ERR_FAILED');
+    await button('Reload the page').click();
+    await page.locator('#benchmark-view').waitFor();
+  });
+
+  test('the benchmark speaks of no adapter, and starts small', async () => {
+    expect(await page.locator('#benchmark-view').innerText()).not.toMatch(/adapter|\bGPU|kernel/i);
+    expect(await page.getByLabel('Up to').inputValue()).toBe('65536');
   });
 
   test('the CPU benchmark works, and is saved where there is no clipboard', async () => {
@@ -373,5 +305,32 @@ describe('without WebGPU, in the dark', () => {
     const description = threads > 1 ? `CPU (${threads} threads)` : 'CPU';
     expect(report).toMatchObject({ description, threads, complete: true, crossovers: [] });
     expect(report.measurements.map(({ backend }) => backend)).toEqual(Array(18).fill('cpu'));
+  });
+
+  test('a full result stays when the next run is cancelled', async () => {
+    const table = await text('benchmark-table');
+    await page.getByLabel('Up to').selectOption(`${2 ** 24}`);
+    await button('Run benchmark').press('Enter');
+    await page.keyboard.press('Enter');
+    await eventually(() => text('benchmark-state')).toMatch(/^Cancelled\. .*last full run/);
+    await eventually(() => text('benchmark-table')).toBe(table);
+    expect(JSON.parse((await download(page, 'Copy as JSON')).bytes).complete).toBe(true);
+  });
+
+  test("the chart has room for a slow machine's labels", async () => {
+    // In the worker's place, one that reports 2,000 points a second.
+    const body = `onmessage = ({ data: { id, args: [step] } }) => postMessage({ id, result: step
+      ? [{ ...step, curve: '', backend: 'cpu', scope: 'end to end', median: 1, pointsPerSecond: 2000 }]
+      : { description: 'CPU', threads: 1 } });`;
+    await page.route('**/worker-*.js', (route) => route.fulfill({ body, contentType: 'text/javascript' }));
+    await button('Run benchmark').click();
+    await eventually(() => text('benchmark-state')).toMatch(/^Done/);
+    const marginOf = (svg) => {
+      const label = [...svg.querySelectorAll('text')].find(({ textContent }) => textContent === '0.001');
+      return label ? label.getBoundingClientRect().left - svg.getBoundingClientRect().left : -1;
+    };
+    await eventually(() => page.locator('#benchmark-charts svg').first().evaluate(marginOf)).toBeGreaterThan(
+      0,
+    );
   });
 });

@@ -82,7 +82,7 @@ export async function startDemo() {
   };
 }
 
-/** What the screen shows of a canvas: the share of it in strong colours, and a hash of those pixels. */
+/** What the screen shows of a canvas: the share of it in strong colours, and the mean colour and a hash of those pixels. */
 export async function look(page, id) {
   const clip = await page.locator(`#${id}`).boundingBox();
   const png = await page.screenshot({ clip });
@@ -95,14 +95,16 @@ export async function look(page, id) {
     context.drawImage(image, 0, 0);
     const { data } = context.getImageData(0, 0, image.width, image.height);
     let [coloured, hash] = [0, 0];
+    const sums = [0, 0, 0];
     // The bottom tenth may hold the colour scale, which is not the canvas's own.
     for (let at = 0; at < 0.9 * data.length; at += 4) {
       const [red, green, blue] = [data[at], data[at + 1], data[at + 2]];
       if (Math.max(red, green, blue) - Math.min(red, green, blue) < 70) continue;
       coloured++;
+      for (const channel of [0, 1, 2]) sums[channel] += data[at + channel];
       hash = (Math.imul(hash, 31) + at + red + 3 * green + 7 * blue) | 0;
     }
-    return { coloured: (4 * coloured) / data.length, hash };
+    return { coloured: (4 * coloured) / data.length, mean: sums.map((sum) => sum / coloured), hash };
   }, png.toString('base64'));
 }
 
@@ -115,6 +117,29 @@ export async function nextPicture(page, id, previous) {
     return picture.hash === previous?.hash ? 'unchanged' : 'new';
   }).toBe('new');
   return picture;
+}
+
+/** The picture once every frame that was asked for is drawn. */
+export async function settledPicture(page, id) {
+  await page.evaluate(async () => {
+    // One frame may be on its way, and one more wait for it.
+    for (let frame = 0; frame < 3; frame++) {
+      await new Promise(requestAnimationFrame);
+      await window.device.queue.onSubmittedWorkDone();
+    }
+  });
+  return look(page, id);
+}
+
+export const PHONE = { width: 340, height: 640 };
+
+/** The page is no wider than the screen, and with `control` scrolled to its foot, `picture` is on it too. */
+export async function expectToFit(page, picture, control) {
+  await eventually(() => page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBe(0);
+  await page.locator(control).evaluate((node) => node.scrollIntoView({ block: 'end' }));
+  const { y, height } = await page.locator(picture).boundingBox();
+  expect(y).toBeGreaterThanOrEqual(0);
+  expect(y + height).toBeLessThanOrEqual(page.viewportSize().height + 1);
 }
 
 export async function download(page, button) {
