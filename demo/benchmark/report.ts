@@ -3,7 +3,7 @@ import type { EngineInfo } from 'hilbert-gpu';
 import type { Measurement } from '../../src/measure/compare.js';
 import { counted, figure } from '../common/numbers.js';
 import { type Crossover, crossoverOf } from './crossover.js';
-import { CURVES, ROUNDS, WORKS } from './plan.js';
+import { CURVES, ROUNDS, worksOf } from './plan.js';
 
 export interface Run extends EngineInfo {
   timer: string;
@@ -53,7 +53,7 @@ export function tableOf(rows: Measurement[]): string[][] {
 export function toJson(run: Run): string {
   const { description, adapter, threads, timer, isComplete } = run;
   const crossovers = CURVES.flatMap(({ name }) =>
-    WORKS.flatMap((work) => {
+    worksOf(name).flatMap((work) => {
       const rows = rowsOf(run, name, work);
       const crossover = crossoverOf(rows);
       return crossover ? [{ curve: rows[0].curve, work, ...crossover }] : [];
@@ -78,7 +78,9 @@ export function toJson(run: Run): string {
 export function toMarkdown(run: Run): string {
   const line = (cells: string[]): string => `| ${cells.join(' | ')} |`;
   const sections = [...run.rows.keys()].flatMap((name) => {
-    const works = WORKS.map((work) => rowsOf(run, name, work)).filter((rows) => rows.length > 0);
+    const works = worksOf(name)
+      .map((work) => rowsOf(run, name, work))
+      .filter((rows) => rows.length > 0);
     return [
       `### ${name}`,
       works.map((rows) => `- ${rows[0].work}: ${describeCrossover(crossoverOf(rows))}`).join('\n'),

@@ -3,7 +3,7 @@ import type { Measurement } from '../../src/measure/compare.js';
 import { create, element } from '../common/dom.js';
 import { COLOURS, drawChart, ratesOf } from './chart.js';
 import { crossoverOf } from './crossover.js';
-import { WORKS } from './plan.js';
+import { TITLES, worksOf } from './plan.js';
 import { describeCrossover, entrantOf, type Run, rowsOf, TABLE_HEAD, tableOf } from './report.js';
 
 function legendItem(text: string, property: string, value: string): HTMLElement {
@@ -48,12 +48,11 @@ function showTable(all: Measurement[]): void {
 
 export function showResults(run: Run | undefined, curve: string, sizes: number[]): void {
   const all = run?.rows.get(curve) ?? [];
-  const panels = WORKS.map((work) =>
-    create('div', {}, create('h3', {}, work[0].toUpperCase() + work.slice(1))),
-  );
+  const works = worksOf(curve);
+  const panels = works.map((work) => create('div', {}, create('h3', {}, TITLES[work])));
   element('benchmark-charts').replaceChildren(...panels);
   const frame = { width: panels[0].clientWidth, sizes, rates: ratesOf(all) };
-  for (const [i, work] of WORKS.entries()) {
+  for (const [i, work] of works.entries()) {
     const rows = rowsOf(run, curve, work);
     const crossover = crossoverOf(rows);
     const verdict = rows.length > 0 ? describeCrossover(crossover) : 'Not measured yet.';

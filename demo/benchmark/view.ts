@@ -64,11 +64,12 @@ export function createBenchmarkView(gpu: Gpu | undefined): View {
       signal,
     );
     const largest = Number(sizes.value);
-    const plan = planUpTo(largest);
+    const { largestSearch, ...info } = await worker.call('open');
+    const plan = planUpTo(largest, largestSearch);
     // A step costs something whatever its size, and more when it is large.
     const weightOf = (count: number): number => count + largest / 8;
     progress.max = plan.reduce((sum, { count }) => sum + weightOf(count), 0);
-    const next: Run = { ...(await worker.call('open')), largest, isComplete: false, rows: new Map() };
+    const next: Run = { ...info, largest, isComplete: false, rows: new Map() };
     for (const [i, step] of plan.entries()) {
       const { curve, work, count } = step;
       state.textContent = `${i + 1} of ${plan.length}: ${work}, ${curve.name}, ${counted(count, 'point')}…`;

@@ -1,6 +1,7 @@
 // Measures on a device of its own, so the page stays live and ending the worker frees everything.
 import { boundsOf, createCurve, createEngine, type Engine, type EngineInfo } from 'hilbert-gpu';
 import { compareBackends, type Measurement } from '../../src/measure/compare.js';
+import { compareNearest, nearestLimit } from '../../src/measure/nearest.js';
 import { generateScan } from '../../src/measure/scan.js';
 import { serve } from '../common/remote.js';
 import { ROUNDS, type Step } from './plan.js';
@@ -22,26 +23,21 @@ function pointsOf(count: number, dims: number): Float32Array {
 }
 
 const api = {
-  async open(): Promise<EngineInfo & { timer: string }> {
+  async open(): Promise<EngineInfo & { timer: string; largestSearch: number }> {
     cpu = await createEngine({ backend: 'cpu', threads: 'auto' });
     engine = await createEngine({ backend: 'gpu' }).catch(() => cpu);
     const { description, adapter } = engine.info;
     const timer = engine.device?.features.has('timestamp-query') ? 'GPU timestamps' : 'the clock';
-    return { description, adapter, threads: cpu.info.threads, timer };
+    const largestSearch = nearestLimit(Boolean(adapter && !adapter.software));
+    return { description, adapter, threads: cpu.info.threads, timer, largestSearch };
   },
 
   measure({ curve, work, count }: Step): Promise<Measurement[]> {
     const points = pointsOf(count, curve.dims);
+    const rules = { cpu, rounds: ROUNDS, warmUps: 2 };
+    if (work === 'nearest') return compareNearest(engine, { points, dims: curve.dims, ...rules });
     const options = { bounds: boundsOf(points, curve.dims) };
-    return compareBackends(engine, {
-      work,
-      curve: createCurve(curve),
-      points,
-      options,
-      cpu,
-      rounds: ROUNDS,
-      warmUps: 2,
-    });
+    return compareBackends(engine, { work, curve: createCurve(curve), points, options, ...rules });
   },
 };
 

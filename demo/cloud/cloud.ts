@@ -1,9 +1,11 @@
 // One cloud on the GPU, with its worker, and all that is worked out for it.
 import { type DetailLevel, fitCurve, type Sorter } from 'hilbert-gpu';
 import { submit, timeStages } from '../common/gpu.js';
+import { messageOf } from '../common/messages.js';
 import { milliseconds } from '../common/numbers.js';
 import { connect, type Remote } from '../common/remote.js';
 import type { Gpu } from '../common/view.js';
+import { findNormals } from './normals.js';
 import type { Source } from './original.js';
 import { readWords, upload } from './transfer.js';
 import type { CloudApi, CloudFacts, Rating } from './worker.js';
@@ -23,6 +25,9 @@ export class Cloud {
   readonly orders: Partial<Record<OrderName, Ordering>>;
   colours?: GPUBuffer;
   detail?: { ranks: GPUBuffer; levels: DetailLevel[] };
+  /** The buffer and its milliseconds, or why there is none. */
+  normals?: { buffer: GPUBuffer; time: number } | { buffer?: undefined; error: string };
+  private hasBegunLight = false;
 
   private constructor(
     readonly source: Source,
@@ -67,6 +72,20 @@ export class Cloud {
     const { ranks, levels } = await this.worker.call('detail');
     this.detail = { ranks: await this.upload(ranks), levels };
     onStep();
+  }
+
+  /** Fills in `normals`, once. A cloud whose tree the adapter cannot hold is only left unlit. */
+  async light(): Promise<void> {
+    const { gpu, facts } = this;
+    if (facts.axes.length < 3 || this.hasBegunLight) return;
+    this.hasBegunLight = true;
+    try {
+      const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC;
+      const buffer = this.own(gpu.device.createBuffer({ label: 'normals', size: 4 * facts.count, usage }));
+      this.normals = { buffer, time: await findNormals(gpu, this.points, buffer, this.signal) };
+    } catch (error) {
+      this.normals = { error: messageOf(error) };
+    }
   }
 
   /** The file in one of its orders, or nothing while that order is not verified. */

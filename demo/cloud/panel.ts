@@ -2,8 +2,9 @@
 import type { DetailLevel } from 'hilbert-gpu';
 import { chosen, create, element } from '../common/dom.js';
 import { sentence } from '../common/messages.js';
-import { counted, figure } from '../common/numbers.js';
+import { counted, figure, milliseconds } from '../common/numbers.js';
 import { type Cloud, ORDERS, type OrderName } from './cloud.js';
+import { NEIGHBOURS } from './normals.js';
 import { inPageWords } from './wording.js';
 import type { Rating } from './worker.js';
 
@@ -26,8 +27,16 @@ function showDetail(cloud: Cloud): void {
   slider.ariaValueText = counted(end, 'point');
   element('cloud-level').textContent =
     end < cloud.facts.count
-      ? `An even sample of ${counted(end, 'point')}. Every other is within ${figure(spacing, 2)} of one.`
+      ? `An even sample of ${counted(end, 'point')}. No point is further than ${figure(spacing, 2)} from one of them.`
       : '';
+}
+
+function describeLight({ facts, normals }: Cloud): string {
+  if (facts.axes.length < 3 || !element<HTMLInputElement>('cloud-lit').checked) return '';
+  const source = `each point's ${NEIGHBOURS} nearest`;
+  if (!normals) return `Normals will come from ${source}…`;
+  if (!normals.buffer) return `There are no normals: ${normals.error}`;
+  return `Normals from ${source}, found on the GPU in ${milliseconds(normals.time)}.`;
 }
 
 function stepOf(rating?: Rating): string {
@@ -49,6 +58,7 @@ export function introduce(cloud?: Cloud): void {
   const notes = facts.notes.map((note) => create('li', {}, sentence(inPageWords(note), facts.axes)));
   element('cloud-notes').replaceChildren(...notes);
   element('cloud-stretch-field').hidden = !(file?.isStretched || facts.flaws.keyed?.cause === 'long axis');
+  element('cloud-lit-field').hidden = facts.axes.length < 3;
   element('cloud-colours-field').hidden = !cloud.colours;
 }
 
@@ -56,6 +66,7 @@ export function introduce(cloud?: Cloud): void {
 export function showProgress(cloud: Cloud): void {
   const { orders } = cloud;
   showDetail(cloud);
+  element('cloud-light').textContent = describeLight(cloud);
   for (const name of ORDERS) {
     element(`${name}-time`).textContent = orders[name]?.time ?? '…';
     element(`${name}-step`).textContent = stepOf(orders[name]?.rating);

@@ -30,6 +30,7 @@ function pictureOf(cloud: Cloud): Picture {
     order: ordering?.buffer,
     colours: input('cloud-colours').checked ? colours : undefined,
     detail: detail && { ranks: detail.ranks, drawn: chosenLevel(cloud)?.end ?? facts.count },
+    normals: input('cloud-lit').checked ? cloud.normals?.buffer : undefined,
     boxes: input('cloud-boxes').checked ? ordering?.rating?.boxes : undefined,
     // Until its sort is done, an order has no colours to show.
     share: ordering ? input('cloud-share').valueAsNumber / 100 : -1,
@@ -67,6 +68,13 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
     redraw();
   }
 
+  /** It waits for the sorts, whose times it would spoil. */
+  async function light(): Promise<void> {
+    if (!input('cloud-lit').checked || !shown?.cloud.detail) return;
+    await shown.cloud.light();
+    refresh();
+  }
+
   async function save(): Promise<void> {
     const saved = shown;
     try {
@@ -92,6 +100,7 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
       const verified = `${counted(count, 'GPU key')} of ${keyBits} bits verified against the CPU`;
       if (flaws.keyed) gpu.report(`${verified}, but their order is of little use: see the note.`, 'bad');
       else gpu.report(`${verified}.`, 'good');
+      light();
     } catch (error) {
       if (life.signal.aborted) return;
       showAlert(messageOf(error));
@@ -145,8 +154,9 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
     input('cloud-colours').checked = false;
     refresh();
   };
-  for (const id of ['cloud-colours', 'cloud-boxes', 'cloud-share', 'cloud-detail'])
+  for (const id of ['cloud-colours', 'cloud-lit', 'cloud-boxes', 'cloud-share', 'cloud-detail'])
     input(id).oninput = refresh;
+  input('cloud-lit').onchange = light;
   open({ count: Number(sizes.value) });
   return { enter: redraw };
 }

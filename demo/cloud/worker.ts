@@ -34,6 +34,9 @@ export interface CloudFacts extends Pick<Inspection, 'notes' | 'flaws'> {
   inFileOrder: Rating;
 }
 
+/** A level on the slider has at most this share of the next one's points. */
+const LEVEL_SHARE = 0.8;
+
 let original: Original;
 let inspection: Inspection;
 let bounds: Bounds;
@@ -64,6 +67,15 @@ function rate(order: Uint32Array, kind: keyof Inspection['flaws']): Rating {
     i % 3 < dims ? clamp(ends[Math.floor(i / 3) * dims + (i % 3)], -1, 1) : 0,
   );
   return { meanStep: inspection.flaws[kind] ? undefined : meanStep(order), boxes };
+}
+
+/** The finest levels add only a few points each, and would make steps of the slider that show nothing. */
+function distinctLevels(levels: DetailLevel[]): DetailLevel[] {
+  const kept: DetailLevel[] = [];
+  for (const level of levels.toReversed()) {
+    if (kept.length === 0 || level.end <= LEVEL_SHARE * kept[0].end) kept.unshift(level);
+  }
+  return kept;
 }
 
 const api = {
@@ -109,7 +121,7 @@ const api = {
       dims: original.axes.length,
       invalid: 'last',
     });
-    return { ranks: invertOrder(order) as Uint32Array<ArrayBuffer>, levels };
+    return { ranks: invertOrder(order) as Uint32Array<ArrayBuffer>, levels: distinctLevels(levels) };
   },
 
   rewrite(order: Uint32Array, suffix: string): File {

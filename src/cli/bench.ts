@@ -4,6 +4,7 @@ import { curveId } from '../curve/shape.js';
 import { scalePositions } from '../formats/units.js';
 import { compareBackends, type Measurement, type Trial } from '../measure/compare.js';
 import { hasTimestamps } from '../measure/gpu-timing.js';
+import { compareNearest, K, MAX_TREE_DIMS, nearestLimit } from '../measure/nearest.js';
 import { type RatedOrder, RUN, rateOrders } from '../measure/quality.js';
 import { generateScan } from '../measure/scan.js';
 import { boundsOf, type Curve, createCurve, type EngineOptions, fitCurve, type Kernel } from '../node.js';
@@ -31,11 +32,21 @@ function trial4d(bits: number): Trial {
   return { work: 'decode', curve: createCurve({ dims: 4, bits }), points, kernels: ['circuit', 'loop'] };
 }
 
+/** The first `most` points as f32. They are moved to their median, or map coordinates would lose their decimals. */
+function nearOrigin(points: Float32Array | Float64Array, dims: number, most: number): Float32Array {
+  const part = points.subarray(0, most * dims);
+  const medians = Array.from({ length: dims }, (_, axis) => {
+    const values = part.filter((value, at) => at % dims === axis && Number.isFinite(value)).sort();
+    return values[values.length >> 1] ?? 0;
+  });
+  return new Float32Array(part.length).map((_, at) => part[at] - medians[at % dims]);
+}
+
 function table(rows: Measurement[]): string {
   const [{ work, curve, count }] = rows;
   const rate = (row: Measurement | undefined): string =>
     (row
-      ? `${(row.pointsPerSecond / 1e6).toFixed(1)} ±${Math.round((50 * (row.high - row.low)) / row.median)}%`
+      ? `${(row.pointsPerSecond / 1e6).toFixed(row.pointsPerSecond < 1e6 ? 3 : 1)} ±${Math.round((50 * (row.high - row.low)) / row.median)}%`
       : ''
     ).padStart(16);
   const lines = rows
@@ -45,7 +56,8 @@ function table(rows: Measurement[]): string {
       return `  ${(row.kernel ? `GPU ${row.kernel}` : 'CPU').padEnd(14)}${rate(alone)}${rate(row)}`;
     });
   const head = `${''.padEnd(16)}${'kernel only'.padStart(16)}${'end to end'.padStart(16)}`;
-  return [`\n${work}, ${curve}, ${counted(count, 'point')}`, head, ...lines].join('\n');
+  const title = work === 'nearest' ? `build a tree and find the ${K} nearest` : work;
+  return [`\n${title}, ${curve}, ${counted(count, 'point')}`, head, ...lines].join('\n');
 }
 
 const ORDER_LABELS: Record<string, string> = {
@@ -105,16 +117,20 @@ export async function runBench(request: BenchRequest): Promise<void> {
         );
       }
       const measurements: Measurement[] = [];
-      for (const trial of trials) {
-        const rows = await compareBackends(engine, { ...trial, cpu, rounds: 5, warmUps: 1 });
+      async function add(rows: Measurement[]): Promise<void> {
         measurements.push(...rows);
         if (!json) await print(table(rows));
       }
+      const rules = { cpu, rounds: 5, warmUps: 1 };
+      for (const trial of trials) await add(await compareBackends(engine, { ...trial, ...rules }));
+      const { dims } = scan;
       const scales = request.scan?.scales;
-      const quality = rateOrders(
-        scales ? scalePositions(new Float64Array(scan.points), scales) : scan.points,
-        scan.dims,
-      );
+      const scaled = scales ? scalePositions(new Float64Array(scan.points), scales) : scan.points;
+      if (dims <= MAX_TREE_DIMS) {
+        const points = nearOrigin(scaled, dims, nearestLimit(Boolean(adapter && !adapter.software)));
+        await add(await compareNearest(engine, { points, dims, ...rules }));
+      }
+      const quality = rateOrders(scaled, dims);
       if (!json) await print(qualityTable(quality));
       const { threads } = cpu.info;
       const report = {
@@ -128,8 +144,8 @@ export async function runBench(request: BenchRequest): Promise<void> {
         quality,
       };
       const verdict = adapter
-        ? 'Verified: every GPU key and cell equals the CPU path, and a sample of those the reference.'
-        : 'Verified: a sample of the keys equals the reference.';
+        ? 'Verified: every GPU key, cell and neighbour agrees with the CPU path, and a sample of those with the reference.'
+        : 'Verified: a sample of the results agrees with the reference.';
       await print(json ? JSON.stringify(report, null, 2) : `\n${verdict}`);
     }),
   );

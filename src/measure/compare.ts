@@ -33,20 +33,38 @@ export interface Trial extends RaceOptions {
 
 interface Entrant {
   backend: 'gpu' | 'cpu';
-  kernel?: Kernel;
+  kernel?: Kernel | 'tree';
   /** `'kernel'` is on data that stays on the GPU; `'end to end'` is from array to array. */
   scope: 'kernel' | 'end to end';
   count: number;
 }
 
 export interface Measurement extends Entrant {
-  work: Work;
+  work: Work | 'nearest';
+  /** For the nearest points, which need no curve, it only gives the dimensions. */
   curve: string;
   /** Milliseconds: the median run, and the quartiles. */
   median: number;
   low: number;
   high: number;
   pointsPerSecond: number;
+}
+
+export type Field = [Entrant, Contender][];
+
+export async function measureField(
+  field: Field,
+  subject: Pick<Measurement, 'work' | 'curve'>,
+  options: RaceOptions,
+): Promise<Measurement[]> {
+  const timings = await race(
+    field.map(([, contender]) => contender),
+    options,
+  );
+  return timings.map(({ median, low, high }, i) => {
+    const [entrant] = field[i];
+    return { ...subject, ...entrant, median, low, high, pointsPerSecond: (1000 * entrant.count) / median };
+  });
 }
 
 /** The CPU path's results, which the GPU's must equal. A sample of them is checked against the reference. */
@@ -93,7 +111,7 @@ export async function compareBackends(engine: Engine | undefined, trial: Trial):
     };
 
   const cpu = callOn(trial.cpu ?? { encode: encodeSync, decode: decodeSync, sort: sortSync });
-  const field: [Entrant, Contender][] = [
+  const field: Field = [
     [{ backend: 'cpu', scope: 'end to end', count }, endToEnd(`CPU ${work}`, expected, cpu)],
   ];
   const owned: { destroy(): void }[] = [];
@@ -148,22 +166,7 @@ export async function compareBackends(engine: Engine | undefined, trial: Trial):
         ]);
       }
     }
-    const timings = await race(
-      field.map(([, contender]) => contender),
-      trial,
-    );
-    return timings.map(({ median, low, high }, i) => {
-      const [entrant] = field[i];
-      return {
-        work,
-        curve: curveId(curve),
-        ...entrant,
-        median,
-        low,
-        high,
-        pointsPerSecond: (1000 * entrant.count) / median,
-      };
-    });
+    return await measureField(field, { work, curve: curveId(curve) }, trial);
   } finally {
     for (const resource of owned) resource.destroy();
   }

@@ -21,6 +21,15 @@ export async function readWords(device: GPUDevice, source: GPUBuffer, length: nu
   }
 }
 
+/** Reads a result and then clears it, so that the next check needs a new one. */
+export async function takeWords(device: GPUDevice, source: GPUBuffer, length: number): Promise<Uint32Array> {
+  const words = await readWords(device, source, length);
+  const encoder = device.createCommandEncoder();
+  encoder.clearBuffer(source);
+  device.queue.submit([encoder.finish()]);
+  return words;
+}
+
 /** Throws at the first difference, and else spoils `actual`, so that the next check needs a new result. */
 export function verifyWords(what: string, actual: Uint32Array, expected: Uint32Array): void {
   for (let i = 0; i < Math.max(actual.length, expected.length); i++) {
@@ -36,6 +45,16 @@ export type RecordWork = (
   encoder: GPUCommandEncoder,
   timestampWrites?: GPUComputePassTimestampWrites,
 ) => void;
+
+/** Two pieces of work in a row, timed from the start of the first to the end of the second. */
+export function inSequence(first: RecordWork, second: RecordWork): RecordWork {
+  return (encoder, writes) => {
+    const only = (end: 'beginningOfPassWriteIndex' | 'endOfPassWriteIndex') =>
+      writes?.[end] === undefined ? undefined : { querySet: writes.querySet, [end]: writes[end] };
+    first(encoder, only('beginningOfPassWriteIndex'));
+    second(encoder, only('endOfPassWriteIndex'));
+  };
+}
 
 /** Milliseconds for one of `repeats` runs: by GPU timestamps where there are any, else by the clock. */
 export async function timeOnGpu(device: GPUDevice, record: RecordWork, repeats: number): Promise<number> {
@@ -82,10 +101,7 @@ export function kernelContender(
     },
     async verify() {
       for (const [buffer, expected] of results) {
-        verifyWords(name, await readWords(device, buffer, expected.length), expected);
-        const encoder = device.createCommandEncoder();
-        encoder.clearBuffer(buffer);
-        device.queue.submit([encoder.finish()]);
+        verifyWords(name, await takeWords(device, buffer, expected.length), expected);
       }
     },
   };

@@ -1,6 +1,8 @@
-// What the browser test cannot reach: a software adapter never overtakes the CPU.
+// Parts of the demo that need no browser, or that its test cannot reach: a software adapter never overtakes the CPU.
 import { expect, test } from 'vitest';
 import { crossoverOf } from '../../demo/benchmark/crossover.js';
+import { colourNames, packColours } from '../../demo/cloud/colours.js';
+import { readPoints } from '../../src/formats/index.js';
 import { boundsOf } from '../../src/index.js';
 import { generateScan } from '../../src/measure/scan.js';
 
@@ -23,6 +25,20 @@ test.for([
   ['needs a GPU', { 1000: [1] }, undefined],
 ])('the crossover %s', ([, times, expected]) => {
   expect(crossoverOf(rowsOf(times))).toEqual(expected);
+});
+
+test.for([
+  ['bytes', 'red,green,blue', '204,102,0', [204, 102, 0]],
+  ['16 bits', 'Blue,Green,Red', '0,26214,52428', [204, 102, 0]],
+  ['shares', 'r,g,b', '0.8,0.4,0', [204, 102, 0]],
+  ["a splat's harmonics", 'f_dc_0,f_dc_1,f_dc_2', '1.0635,-0.3545,-9', [204, 102, 0]],
+  ['a file that is all black', 'red,green,blue', '0,0,0', undefined],
+  ['a file with one channel', 'red', '9', undefined],
+])('the colours of %s', async ([, names, values, expected]) => {
+  const read = (attributes) =>
+    readPoints(Buffer.from(`x,y,${names}\n1,2,${values}\n`), 'a.csv', { attributes });
+  const colours = packColours(await read(colourNames(await read([]))));
+  expect(colours && [...new Uint8Array(colours.buffer, 0, 3)]).toEqual(expected);
 });
 
 test('the generated scan is the same every time, and fills about 1000 × 1000 × 100', () => {

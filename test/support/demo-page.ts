@@ -10,6 +10,9 @@ import { launchChromium } from './chromium.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
+/** Another name for the test's own server, which a browser does not take for a secure origin. */
+const INSECURE_HOST = 'demo.test';
+
 /** Long, for a busy machine. Nothing waits this long unless it fails. */
 const PATIENCE = 240_000;
 
@@ -41,14 +44,18 @@ export async function startDemo() {
     appType: 'mpa',
     logLevel: 'error',
     build: { outDir: '.' },
-    preview: { host: '127.0.0.1', port: 0 },
+    preview: { host: '127.0.0.1', port: 0, allowedHosts: [INSECURE_HOST] },
   });
-  const browser = await launchChromium();
+  const browser = await launchChromium([
+    `--host-resolver-rules=MAP ${INSECURE_HOST} 127.0.0.1`,
+    '--no-proxy-server',
+  ]);
   const complaints = [];
 
   /** With `hasWebGpu: false` the origin is not secure, so neither the page nor its workers get WebGPU. */
   async function open(hash, { hasWebGpu = true, ...options } = {}) {
-    const origin = hasWebGpu ? server.resolvedUrls.local[0] : 'http://demo.test/';
+    const [local] = server.resolvedUrls.local;
+    const origin = hasWebGpu ? local : local.replace('127.0.0.1', INSECURE_HOST);
     const context = await browser.newContext({ viewport: { width: 1000, height: 640 }, ...options });
     context.setDefaultTimeout(PATIENCE);
     await context.route('**', (route) => {
@@ -57,8 +64,7 @@ export async function startDemo() {
         complaints.push(`request to ${url}`);
         return route.abort();
       }
-      if (hasWebGpu) return route.continue();
-      return route.fulfill({ path: join(site, new URL(url).pathname) });
+      return route.continue();
     });
     const page = await context.newPage();
     // Chromium logs a WebGPU error as a warning.
@@ -150,7 +156,7 @@ export async function download(page, button) {
   return { name: saved.suggestedFilename(), bytes: readFileSync(await saved.path()) };
 }
 
-/** The floats of the page's labelled buffers, all as of one moment. */
+/** The words of the page's labelled buffers, all as of one moment. */
 export function readBuffers(page, ...labels) {
   return page.evaluate((labels) => {
     const { device, buffers } = window;
@@ -165,7 +171,7 @@ export function readBuffers(page, ...labels) {
     return Promise.all(
       copies.map(async (copy) => {
         await copy.mapAsync(GPUMapMode.READ);
-        return [...new Float32Array(copy.getMappedRange())];
+        return [...new Uint32Array(copy.getMappedRange())];
       }),
     );
   }, labels);

@@ -5,7 +5,7 @@ import { parseCommandLine } from '../../src/cli/flags.js';
 import { judge } from '../../src/cli/judge.js';
 import { keyingFor, reproducingFlags } from '../../src/cli/keying.js';
 import { surveyPoints } from '../../src/cli/points.js';
-import { Steps } from '../../src/cli/steps.js';
+import { StepMeter } from '../../src/cli/steps.js';
 import { decodingNotes, notesOf } from '../../src/cli/summary.js';
 import { Survey } from '../../src/cli/survey.js';
 import { Source } from '../../src/formats/source.js';
@@ -257,7 +257,7 @@ describe('the survey', () => {
   });
 
   test('steps in degrees are measured in metres, at their own latitudes', () => {
-    const steps = new Steps(
+    const steps = new StepMeter(
       3,
       ['longitude', 'latitude', 'length'].map((kind) => ({ kind, size: 1 })),
     );
