@@ -28,9 +28,14 @@ const MODES = [
 ];
 type Mode = (typeof MODES)[number];
 
+const noise = (share: number): Float32Array =>
+  uniformPositions(3 * share * SHAPE_COUNT).map((u) => 2e7 * (u - 0.5));
+
 const OUTLIERS: Record<string, ArrayLike<number>> = {
   'an outlier at 162 times the extent': [162e3, 162e3, 162e3],
   'a tenth more points at −3.4e38': new Float32Array(0.3 * SHAPE_COUNT).fill(-3.4e38),
+  'a twenty-fifth more points of far noise': noise(0.04),
+  'a fifth more points of far noise': noise(0.2),
   '1,000 outliers, near and far': uniformPositions(3000).map(
     (share, i) => (share - 0.5) * 2 ** (12 + i / 100),
   ),

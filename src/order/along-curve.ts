@@ -5,7 +5,7 @@ import type { Bounds } from '../curve/box.js';
 import type { CurveShape } from '../curve/shape.js';
 import { invalidPoint } from '../points/faults.js';
 import type { SortJob } from '../points/jobs.js';
-import { coordinate, type PointView } from '../points/layout.js';
+import type { PointView } from '../points/layout.js';
 import { copySteps } from '../threads/memory.js';
 import { part, runSync, type Steps, type Threads } from '../threads/steps.js';
 import { bodyBox, halfBox, splitByBox } from './classes.js';
@@ -64,21 +64,26 @@ export interface CurveOrder {
   keyed?: { curve: CurveShape; keys: Uint32Array };
 }
 
-/** More points than this in one cell are sorted again. With fewer, the sort costs more than their order is worth. */
+/**
+ * More points than this in one cell are sorted again; with fewer, the sort costs more than their order is worth.
+ * That halves the diagonals of a scan that is half no-data values.
+ */
 const CROWD = 16;
-/** After this many sorts in a row that leave most points in one cell, they are split at the median. */
+/** After this many sorts in a row that leave most points in one cell, they are split at the median, to stay n log n. */
 const MAX_STALLS = 3;
 
 function partOf({ view, order, depths }: Region, start: number, end: number): Region {
   return { view, order: order.subarray(start, end), depths: depths?.subarray(start, end) };
 }
 
-function allCoincide({ view, order }: Region): boolean {
-  return view.arrays.every((_, axis) => {
-    const value = coordinate(view, order[0], axis);
-    for (let i = 1; i < order.length; i++) if (coordinate(view, order[i], axis) !== value) return false;
-    return true;
-  });
+function allCoincide({ view: { dims, stride, arrays, offsets }, order }: Region): boolean {
+  for (let axis = 0; axis < dims; axis++) {
+    const array = arrays[axis];
+    const offset = offsets[axis];
+    const value = array[offset + order[0] * stride];
+    for (let i = 1; i < order.length; i++) if (array[offset + order[i] * stride] !== value) return false;
+  }
+  return true;
 }
 
 type Permutation = Record<'order' | 'places', Uint32Array>;

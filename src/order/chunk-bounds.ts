@@ -7,7 +7,8 @@ import { checkOrder } from './reorder.js';
 /**
  * The box around each run of `chunk` points of `order`: a run's `dims` minima, then its maxima, run by run. The last
  * run may be short. Invalid points are left out, and a run of none but those is from Infinity to -Infinity.
- * It takes the options of `spatialOrder`, so that one object serves both.
+ * It takes the options of `spatialOrder`, so that one object serves both. An entry of `order` that is no point's
+ * index is a `RangeError`.
  */
 export function chunkBounds(
   points: Points,

@@ -4,7 +4,7 @@ import { ONE_THREAD, runSync, type Steps, type Threads } from '../threads/steps.
 import { inBlocks, type PassTask, pass } from './steps.js';
 
 /** Points read together, so that the later axes find an interleaved point in the cache. */
-export const BATCH = 512;
+const BATCH = 512;
 
 /** `values` is one column after another. */
 export function viewColumns(values: Float32Array | Float64Array, dims: number): PointView {

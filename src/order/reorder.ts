@@ -81,7 +81,8 @@ function gatherPlain(array: readonly unknown[], order: Uint32Array, stride: numb
 
 /**
  * Gathers records of `stride` elements: record `i` of the result is record `order[i]` of `array`. With an explicit
- * `stride`, `order` may pick any records, any number of times.
+ * `stride`, `order` may pick any records, any number of times. The result is an array of the same type. An entry of
+ * `order` that is no record's index is a `RangeError`.
  */
 export function reorder<T extends TypedArray | readonly unknown[]>(
   array: T,
@@ -104,7 +105,10 @@ export function reorder<T extends TypedArray | readonly unknown[]>(
   return out as Reordered<T>;
 }
 
-/** The place of each input point in the sorted order: `invertOrder(order)[order[i]]` is `i`. */
+/**
+ * The place of each input point in the sorted order: `invertOrder(order)[order[i]]` is `i`. It throws a `RangeError`
+ * unless `order` holds each index from 0 up exactly once.
+ */
 export function invertOrder(order: ArrayLike<number>): Uint32Array {
   checkList('order', order);
   const words = checkOrder(order, order.length);

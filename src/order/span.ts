@@ -13,16 +13,6 @@ export function isTie({ keys, keyWords }: Records, a: number, b: number): boolea
   return keys[a * keyWords] === keys[b * keyWords] && (keyWords < 2 || keys[2 * a + 1] === keys[2 * b + 1]);
 }
 
-/** The first place from `from` on whose key is also the next one's; or else `stop`. */
-export function findTie(span: Records, from: number, stop: number): number {
-  const { keys, keyWords } = span;
-  for (let at = from * keyWords, last = stop * keyWords; at < last; at += keyWords) {
-    if (keys[at] === keys[at + keyWords] && keys[at + keyWords - 1] === keys[at + 2 * keyWords - 1])
-      return at / keyWords;
-  }
-  return stop;
-}
-
 /** The first place after `from` whose key is another; or else the span's end. */
 export function endOfTie(span: Records, from: number): number {
   let end = from + 1;
@@ -46,20 +36,17 @@ export function middleOf({ keys, keyWords }: Records, from: number, to: number):
   return to;
 }
 
-/** Below this, a loop is quicker than the arrays' own method. */
-const SHORT = 48;
-
+/** Reverses the entries from `from` to `to`, each of `width` words. */
 export function reverseWords(words: Uint32Array, from: number, to: number, width: number): void {
-  if (to - from > SHORT) {
-    const Units = width > 1 ? BigUint64Array : Uint32Array;
-    new Units(words.buffer as ArrayBuffer, words.byteOffset + 4 * width * from, to - from).reverse();
-    return;
-  }
-  for (let low = from * width, high = (to - 1) * width; low < high; low += width, high -= width) {
-    for (let i = 0; i < width; i++) {
-      const word = words[low + i];
-      words[low + i] = words[high + i];
-      words[high + i] = word;
+  for (let word = 0; word < width; word++) {
+    for (
+      let low = from * width + word, high = (to - 1) * width + word;
+      low < high;
+      low += width, high -= width
+    ) {
+      const held = words[low];
+      words[low] = words[high];
+      words[high] = held;
     }
   }
 }

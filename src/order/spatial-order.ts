@@ -54,7 +54,9 @@ export function* orderSteps(job: OrderJob, backend: OrderBackend): Steps<Uint32A
 
 /**
  * An order that keeps near points near each other, on any data: `order[i]` is the input index of the i-th point.
- * Any array holds positions. The order is the same on every run and backend, but may improve between releases.
+ * `points` is interleaved, or `{ columns }`, and any array holds positions, in one unit on all axes. The order is the
+ * same on every run and backend, but may improve between releases. A point with NaN or infinity is a `RangeError`,
+ * unless `invalid` is `'last'`, and an unknown option is a `TypeError`.
  */
 export function spatialOrder(points: Points, options: SpatialOrderOptions = {}): Uint32Array {
   const job = orderJob('spatialOrder', points, options);

@@ -92,19 +92,20 @@ export class CellList {
     decodeRange({ curve, keys, count, kernel: 'auto', out }, 0, count);
   }
 
-  /** Gives the points from `start` to `end` cells on their own bounds. Returns false if they coincide. */
+  /** Gives the points from `start` to `end` cells on their own bounds. If they coincide, it does nothing and returns false. */
   loadPositions(start: number, end: number): boolean {
     const points = pick(this.#view, this.#indicesAt(start, end));
     const { dims, arrays } = points;
     const [list, { words }] = [this.#list, this.#kernels];
     const axes = axes64(shapeOf(arrays.map(() => CELL_BITS)), findBounds(points), 'uniform');
+    if (!axes.some(({ scale }) => scale)) return false;
     for (const [axis, { zoom, origin, scale }] of axes.entries()) {
       const values = arrays[axis];
       for (let i = start; i < end; i++) {
         words[CELLS + dims * list[i] + axis] = (values[i - start] * zoom - origin) * scale;
       }
     }
-    return axes.some(({ scale }) => scale > 0);
+    return true;
   }
 
   /** The cell of the point at a place. */
@@ -153,9 +154,11 @@ export class CellList {
     const { dims } = this.#view;
     const { words, walk } = this.#kernels;
     const box = this.box(start, end);
+    const side = longestSide(box);
+    if (side === 0) return;
     for (let axis = 0; axis < dims; axis++) {
       words[FROM + axis] = Math.min(Math.max(from[axis], box[axis]), box[dims + axis]);
     }
-    walk(dims, this.#first + start, end - start, Math.max(0, bitLength(longestSide(box)) - 11));
+    walk(dims, this.#first + start, end - start, Math.max(0, bitLength(side) - 11));
   }
 }

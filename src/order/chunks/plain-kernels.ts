@@ -56,9 +56,9 @@ export function plainKernels(words: Int32Array): Kernels {
         const first = i < dims * count ? CELLS + dims * points[Math.floor(i / dims)] : FROM;
         return (words[first + (i % dims)] - words[i % dims]) >> shift;
       });
-      const square = (a: number, b: number): number => {
+      const square = (a: number, b: number, limit = 2 ** 30): number => {
         let sum = 0;
-        for (let axis = 0; axis < dims; axis++) {
+        for (let axis = 0; axis < dims && sum < limit; axis++) {
           const step = cells[dims * a + axis] - cells[dims * b + axis];
           sum += step * step;
         }
@@ -67,9 +67,10 @@ export function plainKernels(words: Int32Array): Kernels {
       const left = Array.from(points.keys());
       let gain = left.reduce((sum, i) => sum + Math.sqrt(square(i, i ? i - 1 : count)), 0);
       for (let place = start, last = count; left.length; place++) {
-        let [next, best] = [0, Infinity];
+        let next = 0;
+        let best = 2 ** 30;
         for (let i = 0; i < left.length; i++) {
-          const own = square(left[i], last);
+          const own = square(left[i], last, best);
           if (own < best) {
             best = own;
             next = i;

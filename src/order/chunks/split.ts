@@ -5,6 +5,8 @@ import { type CellBox, type CellList, longestAxis, longestSide, SAMPLE, sideOf }
 
 /** The most points in a walk, whose time for each point grows with this. Walks take 40% off the steps on scans. */
 const WALK = 128;
+/** And the most coordinates, which makes walks shorter past 8 axes. */
+const WALK_VALUES = 1024;
 /**
  * A split is tried at these shares of the runs, on each axis that has `LONG` of the longest's extent. On scans the
  * shares take 4% off the diagonals, the axes up to 4% more, and the two together 7%.
@@ -101,9 +103,9 @@ function split(path: SplitPath, start: number, end: number, box: CellBox, to: nu
     return;
   }
   const seen = count > 2 * SAMPLE ? cells.sample(start, end) : cells.box(start, end);
-  if (longestSide(seen) < COARSE && longestSide(cells.box(start, end)) < COARSE) {
+  if (!path.isWalked && longestSide(seen) < COARSE && longestSide(cells.box(start, end)) < COARSE) {
     path.from = cells.cell(end - 1);
-    if (cells.loadPositions(start, end)) splitRuns(cells, start, end, unit, path.isWalked);
+    if (cells.loadPositions(start, end)) splitRuns(cells, start, end, unit);
     return;
   }
   const runs = Math.ceil(count / unit);
@@ -121,14 +123,8 @@ function split(path: SplitPath, start: number, end: number, box: CellBox, to: nu
 }
 
 /** Splits points into runs of `unit`, on a path that starts and ends where the curve did. */
-export function splitRuns(
-  cells: CellList,
-  start: number,
-  end: number,
-  unit: number,
-  isWalked: boolean = false,
-): void {
-  const path = { cells, unit, isWalked, from: cells.cell(start) };
+export function splitRuns(cells: CellList, start: number, end: number, unit: number): void {
+  const path = { cells, unit, isWalked: false, from: cells.cell(start) };
   split(path, start, end, cells.box(start, end), cells.cell(end - 1));
 }
 
@@ -136,9 +132,10 @@ export function splitRuns(
 export function walkRuns(cells: CellList, chunk: number): void {
   const { count } = cells;
   const path = { cells, unit: 0, isWalked: true, from: cells.cell(0) };
+  const most = Math.min(WALK, Math.floor(WALK_VALUES / path.from.length));
   for (let start = 0; start < count; start += chunk) {
     const end = Math.min(start + chunk, count);
-    path.unit = Math.ceil((end - start) / Math.ceil((end - start) / WALK));
+    path.unit = Math.ceil((end - start) / Math.ceil((end - start) / most));
     split(path, start, end, cells.box(start, end), cells.cell(Math.min(end, count - 1)));
   }
 }
