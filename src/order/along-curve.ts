@@ -47,7 +47,7 @@ export interface Method {
   crowdTask: PassTask<CrowdArgs, Crowds>;
 }
 
-export interface CurveSorter extends OrderBackend {
+export interface OrderContext extends OrderBackend {
   method: Method;
   /** As for `bodyBox`. */
   leastFar?: number;
@@ -105,8 +105,8 @@ function* permute(threads: Threads, order: Uint32Array, places: Uint32Array): St
 }
 
 /** Orders a region that is in input order, on its own bounds. Returns false if its points coincide. */
-function* sortRegion(sorter: CurveSorter, region: Region, stalls: number): Steps<boolean> {
-  const { method, threads } = sorter;
+function* sortRegion(context: OrderContext, region: Region, stalls: number): Steps<boolean> {
+  const { method, threads } = context;
   const { view, order } = region;
   if (allCoincide(region)) {
     method.onCoincident?.(region);
@@ -119,23 +119,23 @@ function* sortRegion(sorter: CurveSorter, region: Region, stalls: number): Steps
     threads.free(points.arrays[0]);
     yield* permute(threads, order, halves.order);
     method.onSplit?.(region, halves.inside, bounds);
-    yield* sortRegion(sorter, partOf(region, 0, halves.inside), MAX_STALLS - 1);
-    yield* sortRegion(sorter, partOf(region, halves.inside, order.length), MAX_STALLS - 1);
+    yield* sortRegion(context, partOf(region, 0, halves.inside), MAX_STALLS - 1);
+    yield* sortRegion(context, partOf(region, halves.inside, order.length), MAX_STALLS - 1);
   } else {
     const sort = yield* method.sortOf(threads, points, bounds);
-    yield* sorter.sort(sort);
+    yield* context.sort(sort);
     threads.free(points.arrays[0]);
     yield* permute(threads, order, sort.out.order);
-    yield* finishSort(sorter, region, sort, bounds, stalls);
+    yield* finishSort(context, region, sort, bounds, stalls);
     threads.free(sort.out.keys);
   }
   return true;
 }
 
-function sortCrowd(sorter: CurveSorter, { region, span, stalls }: CrowdArgs, start: number): Steps<boolean> {
+function sortCrowd(context: OrderContext, { region, span, stalls }: CrowdArgs, start: number): Steps<boolean> {
   const end = endOfTie(span, start);
   const isMost = 2 * (end - start) > span.order.length;
-  return sortRegion(sorter, partOf(region, start, end), isMost ? stalls + 1 : 0);
+  return sortRegion(context, partOf(region, start, end), isMost ? stalls + 1 : 0);
 }
 
 /** Sorts the crowded cells of the block from `first` to `last`. */
@@ -160,69 +160,69 @@ export function sortCrowds(method: Method, args: CrowdArgs, first: number, last:
 
 /** Returns whether any cell was sorted again. */
 function* finishSort(
-  sorter: CurveSorter,
+  context: OrderContext,
   region: Region,
   sort: SortJob,
   bounds: Bounds,
   stalls: number,
 ): Steps<boolean> {
-  const { method, threads } = sorter;
+  const { method, threads } = context;
   const { order } = region;
   const span = spanOf({ order, keys: sort.out.keys, keyWords: sort.curve.keyWords }, 0, order.length);
   yield* part(0, 0.5, method.finish(threads, region, span, sort, bounds));
   const args = { region, span, stalls };
-  let isCrowded = false;
-  for (const { isSorted, large } of yield* part(
-    0.5,
-    1,
-    pass(threads, method.crowdTask, args, order.length),
-  )) {
-    if (large !== undefined && (yield* sortCrowd(sorter, args, large))) isCrowded = true;
-    isCrowded ||= isSorted;
-  }
+  const blocks = yield* part(0.5, 1, pass(threads, method.crowdTask, args, order.length));
+  let isCrowded = blocks.some(({ isSorted }) => isSorted);
+  for (const { large } of blocks)
+    if (large !== undefined && (yield* sortCrowd(context, args, large))) isCrowded = true;
   return isCrowded;
 }
 
-/** The body's points and then the rest, if there are far outliers. */
-function* setOutliersApart(
-  { threads, leastFar }: CurveSorter,
-  view: PointView,
-  bounds: Bounds,
-): Steps<{ order: Uint32Array; inside: number } | undefined> {
-  const box = bodyBox(view, bounds, leastFar);
-  if (!box) return undefined;
-  const { order, inside, valid } = yield* splitByBox(threads, view, box);
-  // In many dimensions, most points may be far out on some axis.
-  return valid > inside && valid - inside < inside / 3 ? { order, inside } : undefined;
+/** The cloud without its far outliers. */
+interface CloudBody {
+  points: PointView;
+  bounds: Bounds;
+  /** If there are outliers: the indices of `points`, and then of the rest. */
+  order?: Uint32Array;
+}
+
+function* findBody({ threads, leastFar }: OrderContext, view: PointView, whole: Bounds): Steps<CloudBody> {
+  const box = bodyBox(view, whole, leastFar);
+  if (box) {
+    const { order, inside, valid } = yield* splitByBox(threads, view, box);
+    // In many dimensions, most points may be far out on some axis.
+    if (valid > inside && valid - inside < inside / 3) {
+      const points = yield* pickSteps(threads, view, order.subarray(0, inside));
+      return { points, bounds: yield* boundsSteps(points, threads), order };
+    }
+  }
+  return { points: view, bounds: whole };
 }
 
 /** Far outliers go last, so that the body gets the order that it would have without them. There must be a point. */
 export function* alongCurve(
-  sorter: CurveSorter,
+  context: OrderContext,
   { view, invalid }: PositionJob,
   depths?: Uint16Array,
 ): Steps<CurveOrder> {
-  const { method, threads } = sorter;
+  const { method, threads } = context;
   const whole = yield* part(0, 0.05, boundsSteps(view, threads));
-  const apart = yield* part(0.05, 0.1, setOutliersApart(sorter, view, whole));
-  const near = apart?.order.subarray(0, apart.inside);
-  const points = near ? yield* part(0.1, 0.1, pickSteps(threads, view, near)) : view;
-  const bounds = near ? yield* part(0.1, 0.1, boundsSteps(points, threads)) : whole;
+  const { points, bounds, order: apart } = yield* part(0.05, 0.1, findBody(context, view, whole));
   const sort = yield* part(0.1, 0.1, method.sortOf(threads, points, bounds));
-  yield* part(0.1, 0.8, sorter.sort(sort));
-  if (near) yield* part(0.8, 0.8, permute(threads, near, sort.out.order));
+  yield* part(0.1, 0.8, context.sort(sort));
+  if (apart) yield* part(0.8, 0.8, permute(threads, apart.subarray(0, points.count), sort.out.order));
 
-  const { order } = apart ?? sort.out;
+  const order = apart ?? sort.out.order;
   let valid = view.count;
   while (valid > 0 && !isValid(view, order[valid - 1])) valid--;
   if (valid < view.count && invalid === 'throw') throw invalidPoint({ view }, order[valid]);
-  const body = near?.length ?? valid;
+  const body = Math.min(points.count, valid);
   const all = { view, order, depths };
   const isCrowded =
-    body > 0 && (yield* part(0.8, 1, finishSort(sorter, partOf(all, 0, body), sort, bounds, 0)));
+    body > 0 && (yield* part(0.8, 1, finishSort(context, partOf(all, 0, body), sort, bounds, 0)));
   if (body < valid) {
     method.onSplit?.(all, body, whole);
-    yield* sortRegion(sorter, partOf(all, body, valid), 0);
+    yield* sortRegion(context, partOf(all, body, valid), 0);
   }
   const keyed = !isCrowded && sort.view === points ? { curve: sort.curve, keys: sort.out.keys } : undefined;
   return { order, body, valid, whole, keyed };

@@ -31,7 +31,7 @@ function innerBoxes(view: PointView): (share: number) => Bounds {
   };
 }
 
-/** The box outside which points are outliers, if there are any. Some must lie over `leastFar` extents from the body. */
+/** The box outside which points are outliers, if any lie far from the body, and over `leastFar` extents. */
 export function bodyBox(view: PointView, bounds: Bounds, leastFar: number = 0): Bounds | undefined {
   const innerBox = innerBoxes(view);
   const boxes = [...SHELLS.map(({ tail }) => innerBox(tail)), bounds];

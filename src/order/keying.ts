@@ -56,7 +56,7 @@ export function filledGrid(view: PointView, bounds: Bounds): GridChoice {
   };
 }
 
-export function sortOn(threads: Threads, source: CellSource): SortJob {
+function sortOn(threads: Threads, source: CellSource): SortJob {
   const { count } = source.view;
   const out = {
     order: threads.allocate(Uint32Array, count),

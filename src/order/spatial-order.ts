@@ -12,8 +12,8 @@ import { inBlocks, type OrderBackend, THIS_THREAD } from './steps.js';
 import { untangle } from './untangle.js';
 
 /**
- * With chunks, outliers go last only if some are this many extents away. A run of outliers may have a box around all the rest,
- * which is worth it for noise, and not for a map's islands.
+ * With chunks, outliers go last only if some are this many extents away. A run of outliers may have a box around
+ * all the rest, which is worth it for noise, and not for a map's islands.
  */
 const CHUNK_FAR = 16;
 
@@ -39,9 +39,9 @@ export function* orderSteps(job: OrderJob, backend: OrderBackend): Steps<Uint32A
   const { view, chunk, within } = job;
   const { threads } = backend;
   if (view.count === 0) return new Uint32Array();
-  const sorter = { ...backend, method: PATH, leastFar: chunk && CHUNK_FAR };
+  const context = { ...backend, method: PATH, leastFar: chunk && CHUNK_FAR };
   const half = chunk ? 0.25 : 1;
-  const { order, body, valid, keyed } = yield* part(0, half, alongCurve(sorter, job));
+  const { order, body, valid, keyed } = yield* part(0, half, alongCurve(context, job));
   if (chunk) {
     const args = { view, chunk, isWalked: within === 'path' };
     yield* part(half, 1, tighten(threads, { ...args, order: order.subarray(0, body), keyed }));

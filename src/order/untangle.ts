@@ -32,15 +32,9 @@ function distance({ dims, stride, arrays, offsets }: PointView, a: number, b: nu
   return Math.sqrt(sum);
 }
 
-/** What turning a block round adds to the step into it. Counting the outer steps takes 5% off the diagonals on scans. */
-function turnAtStart(view: PointView, order: Uint32Array, start: number, end: number): number {
-  if (start === 0) return 0;
-  return distance(view, order[start - 1], order[end - 1]) - distance(view, order[start - 1], order[start]);
-}
-
-function turnAtEnd(view: PointView, order: Uint32Array, start: number, end: number): number {
-  if (end === order.length) return 0;
-  return distance(view, order[start], order[end]) - distance(view, order[end - 1], order[end]);
+/** What turning a half round adds to the step from its neighbour. Counting it takes 5% off the diagonals on scans. */
+function turnCost(view: PointView, neighbour: number, near: number, far: number): number {
+  return distance(view, neighbour, far) - distance(view, neighbour, near);
 }
 
 /**
@@ -53,8 +47,8 @@ function join(view: PointView, span: Records, start: number, middle: number, end
   const a1 = order[middle - 1];
   const b0 = order[middle];
   const b1 = order[end - 1];
-  const turnFirst = turnAtStart(view, order, start, middle);
-  const turnSecond = turnAtEnd(view, order, middle, end);
+  const turnFirst = start > 0 ? turnCost(view, order[start - 1], a0, a1) : 0;
+  const turnSecond = end < order.length ? turnCost(view, order[end], b1, b0) : 0;
   const inner = distance(view, a1, b0);
   const outer = distance(view, a0, b1);
   const firsts = distance(view, a0, b0);
@@ -99,12 +93,12 @@ function trialPays(view: PointView, span: Records, place: number): boolean {
   return pathLength(view, span.order, start, end) < (1 - WORTHWHILE) * before;
 }
 
-export const untangleTask: Task<{ view: PointView; span: Records; starts: number[] }> = {
+export const untangleTask: Task<{ view: PointView; span: Records; ends: number[] }> = {
   name: 'untangle',
   open:
-    ({ view, span, starts }) =>
+    ({ view, span, ends }) =>
     (block) => {
-      const own = spanOf(span, starts[block], starts[block + 1]);
+      const own = spanOf(span, ends[block - 1] ?? 0, ends[block]);
       const count = own.order.length;
       const pays = TRIALS.some((share) => trialPays(view, own, share * count));
       joinAll(view, own, 0, count, pays ? 1 : Math.max(SMALL, SMALL_SHARE * span.order.length));
@@ -126,19 +120,19 @@ function restoreTies(span: Records, first: number, last: number): void {
 
 export const tiesTask: PassTask<Records> = { name: 'ties', open: (job) => inBlocks(job, restoreTies) };
 
+/** Where the subtrees of up to `size` points end. One that has a single key may be larger. */
+function endsOfParts(span: Records, start: number, end: number, size: number): number[] {
+  const middle = end - start > size ? middleOf(span, start, end) : end;
+  return middle === end
+    ? [end]
+    : [...endsOfParts(span, start, middle, size), ...endsOfParts(span, middle, end, size)];
+}
+
 export function* untangle(threads: Threads, view: PointView, span: Records): Steps {
   const count = span.order.length;
-  const starts = [0];
-  const joins: [number, number, number][] = [];
-  const split = (start: number, end: number): void => {
-    const middle = end - start > Math.max(PART, count / 64) ? middleOf(span, start, end) : end;
-    if (middle === end) return void starts.push(end);
-    split(start, middle);
-    split(middle, end);
-    joins.push([start, middle, end]);
-  };
-  split(0, count);
-  yield* threads.run({ task: untangleTask, args: { view, span, starts }, blocks: starts.length - 1 });
-  for (const [start, middle, end] of joins) join(view, span, start, middle, end);
+  const size = Math.max(PART, count / 64);
+  const ends = endsOfParts(span, 0, count, size);
+  yield* threads.run({ task: untangleTask, args: { view, span, ends }, blocks: ends.length });
+  joinAll(view, span, 0, count, size);
   yield* pass(threads, tiesTask, span, count);
 }
