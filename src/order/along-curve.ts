@@ -132,7 +132,11 @@ function* sortRegion(context: OrderContext, region: Region, stalls: number): Ste
   return true;
 }
 
-function sortCrowd(context: OrderContext, { region, span, stalls }: CrowdArgs, start: number): Steps<boolean> {
+function sortCrowd(
+  context: OrderContext,
+  { region, span, stalls }: CrowdArgs,
+  start: number,
+): Steps<boolean> {
   const end = endOfTie(span, start);
   const isMost = 2 * (end - start) > span.order.length;
   return sortRegion(context, partOf(region, start, end), isMost ? stalls + 1 : 0);

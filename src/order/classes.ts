@@ -70,7 +70,7 @@ function classify({ view, min, max, classes }: ClassArgs, start: number, end: nu
 
 export const classifyTask: PassTask<ClassArgs> = { name: 'classify', open: (job) => inBlocks(job, classify) };
 
-/** The indices of the points in `box`, then from `inside` on of the other valid ones, and from `valid` on of the rest. */
+/** The indices of the points in `box`, from `inside` on of the other valid ones, and from `valid` on of the rest. */
 export function* splitByBox(
   threads: Threads,
   view: PointView,

@@ -24,7 +24,7 @@ export interface DetailLevel {
 export interface DetailOrder {
   /** `order[i]` is the input index of the i-th point. */
   order: Uint32Array;
-  /** Coarsest first. The first holds one point, each at most doubles those before it, and the last ends at the count. */
+  /** Coarsest first. Each at most doubles the points before it, and the last ends at the count. */
   levels: DetailLevel[];
 }
 

@@ -92,7 +92,7 @@ export class CellList {
     decodeRange({ curve, keys, count, kernel: 'auto', out }, 0, count);
   }
 
-  /** Gives the points from `start` to `end` cells on their own bounds. If they coincide, it does nothing and returns false. */
+  /** Gives the points from `start` to `end` cells on their own bounds. Returns false if they coincide. */
   loadPositions(start: number, end: number): boolean {
     const points = pick(this.#view, this.#indicesAt(start, end));
     const { dims, arrays } = points;
