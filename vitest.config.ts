@@ -1,6 +1,6 @@
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 import { workers } from './scripts/plugins/workers.js';
-import { locateWgsl } from './test/kernels/locate-wgsl.js';
+import { keepSortLoops, locateWgsl } from './test/kernels/locate-wgsl.js';
 
 function project(
   name: string,
@@ -28,7 +28,7 @@ const gpuProjects = isLinux
 // With the checks in them, kernels are slow to compile unless llvmpipe leaves them unoptimised.
 const kernels = {
   ...project('kernels', 'kernels', { ...LLVMPIPE, GALLIVM_PERF: 'nopt' }),
-  plugins: [locateWgsl],
+  plugins: [locateWgsl, keepSortLoops],
 };
 
 export default defineConfig({

@@ -1,5 +1,6 @@
 // Moves each pair of a word and an index to its place. A tile is sorted in workgroup memory first, so that
-// neighbouring threads write runs of neighbouring words.
+// neighbouring threads write runs of neighbouring words. The longer loops are left for the driver to unroll: written
+// out, they take FXC over twice as long, and `npm run hardware` shows the same machine code.
 
 @group(0) @binding(5) var<storage> counts: array<u32>;
 @group(0) @binding(6) var<storage, read_write> wordsOut: array<u32>;
@@ -78,7 +79,6 @@ fn main(
     // Places past the end go to the last bin, and so stay past the end.
     let last = lastOnes(words, tile + own, TEAM_SIZE, row.end);
     var places: Words;
-    // Left for the driver to unroll: written out, it takes FXC nearly twice as long, and a GPU gets the same code.
     for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       places[k] = rankInTeam(thread, binOf(words[k], last, k));
     }
@@ -94,14 +94,14 @@ fn main(
     }
     var start = sumBefore(thread, dot(sizes[0] + sizes[1] + sizes[2], vec4u(1)));
     if (hasBins) {
-      for (var k = 0u; k < 3u; k++) { // unroll
+      for (var k = 0u; k < 3u; k++) {
         let bin = 3u * thread + k;
         let offset = cursors[k] - start;
         offsets[bin] = offset;
         if (bin == LAST_BIN) {
           lastBinStart = start;
         }
-        for (var team = 0u; team < 4u; team++) { // unroll
+        for (var team = 0u; team < 4u; team++) {
           atomicStore(&slots[team * BINS + bin], start);
           start += sizes[k][team];
         }
@@ -128,7 +128,7 @@ fn main(
 
     let validEnd = lastBinStart;
     var destinations: Words;
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       let place = k * WORKGROUP_SIZE + thread;
       let word = atomicLoad(&slots[place]);
       destinations[k] = offsets[select(LAST_BIN, digitOf(word), place < validEnd)] + place;
@@ -141,7 +141,7 @@ fn main(
       atomicStore(&slots[places[k]], words[k]);
     }
     workgroupBarrier();
-    for (var k = 0u; k < KEYS_PER_THREAD; k++) { // unroll
+    for (var k = 0u; k < KEYS_PER_THREAD; k++) {
       let place = k * WORKGROUP_SIZE + thread;
       if (place < size) {
         indicesOut[destinations[k]] = atomicLoad(&slots[place]);

@@ -36,3 +36,9 @@ export function filesMissingFrom(shaders: string[]): string[] {
   const included = filesOf(shaders.join('\n'));
   return [...filesOf(allShaderFiles())].filter((name) => !included.has(name));
 }
+
+/** Leaves the sort's loops as loops. They do the same, and with the checks in them compile in a third of the time. */
+export const keepSortLoops: Plugin = {
+  name: 'keep-sort-loops',
+  transform: (code, id) => (id.includes('/shaders/sort/') ? code.replaceAll(' // unroll', '') : null),
+};

@@ -16,8 +16,6 @@ export interface GpuCall {
   allocate: Allocate;
 }
 
-export type Call = GpuCall;
-
 const lastTurns = new WeakMap<GpuContext, Promise<unknown>>();
 
 /** Calls take turns, so that GPU memory does not grow with the number of callers. */
