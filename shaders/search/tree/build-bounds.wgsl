@@ -1,4 +1,4 @@
-// Counts the finite points, and finds how far they reach from the pivot, outliers aside.
+// Counts the finite points, and finds how far they reach from the pivot once they are trimmed.
 
 @group(0) @binding(1) var<storage, read_write> words: array<atomic<u32>>;
 
@@ -21,16 +21,7 @@ fn main(
 ) {
   // In place of `tree_open`, since the counts are not final yet.
   tree_layout.zero = tree_load(tree_PIVOTS_AT).w;
-  var pivot: tree_Record;
-  var spread = 0f;
-  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
-    let sampled = tree_load(tree_PIVOTS_AT + axis);
-    pivot.at[axis] = sampled.xy;
-    spread = max(spread, bitcast<f32>(sampled.z));
-  }
-  // A sample of one position tells no outlier from the rest.
-  let farthest = select(min(spread, 0x1p115f) * f32(SPREADS), 0x1p127f, spread == 0f);
-
+  let trim = tree_readTrim();
   var reach: array<vec2f, tree_DIMS>;
   var count = 0u;
   for (var index = id.x; index < pointCount(); index += groups.x * WORKGROUP_SIZE) {
@@ -38,10 +29,8 @@ fn main(
     if (tree_isFinite(point)) {
       count++;
       for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
-        let gap = tree_eighthsFrom(pivot.at[axis], point.at[axis]);
-        // An outlier takes just enough room to be clamped clear of most points, so the cells stay fine.
-        let kept = select(gap, sign(gap) * 2f * spread, abs(gap) > farthest);
-        reach[axis] = max(reach[axis], vec2f(-kept, kept));
+        let gap = tree_trimmed(tree_eighthsFrom(trim.pivot.at[axis], point.at[axis]), trim.spread);
+        reach[axis] = max(reach[axis], vec2f(-gap, gap));
       }
     }
   }

@@ -23,6 +23,7 @@ import searchWhole from '../../../shaders/search/tree/search-whole.wgsl?raw';
 import sortKeys from '../../../shaders/search/tree/sort-keys.wgsl?raw';
 import sorted from '../../../shaders/search/tree/sorted.wgsl?raw';
 import task from '../../../shaders/search/tree/task.wgsl?raw';
+import trim from '../../../shaders/search/tree/trim.wgsl?raw';
 import walk from '../../../shaders/search/tree/walk.wgsl?raw';
 import { createCurve } from '../../curve/curve.js';
 import type { CurveShape } from '../../curve/shape.js';
@@ -49,8 +50,8 @@ const WALK = [buffer, input, sorted, home, rank, walk, task];
 
 const KERNELS = {
   sample: [buffer, input, float, build, buildSample],
-  bounds: [input, float, buildBounds],
-  keys: [buffer, input, CURVE, key, sortKeys],
+  bounds: [input, float, trim, buildBounds],
+  keys: [buffer, input, CURVE, trim, key, sortKeys],
   gather: [buffer, input, sorted, float, build, buildGather],
   boxes: [buffer, float, build, buildBoxes],
   nearest: [...WALK, list, searchWhole],
@@ -62,12 +63,13 @@ const KERNELS = {
 export type TreeKernel = keyof typeof KERNELS;
 
 /** More bits tell apart denser points beside distant ones, and cost the sort more bytes. */
-function bitsOf(dims: number): number {
-  if (dims <= 2) return 30;
+function bitsOf({ dims, words }: TreeFormat): number {
+  if (dims <= 2 || (dims === 3 && words === 2)) return 30;
   return dims <= 6 ? 21 : 14;
 }
 
-export const curveOf = ({ dims }: TreeFormat): CurveShape => createCurve({ dims, bits: bitsOf(dims) });
+export const curveOf = (format: TreeFormat): CurveShape =>
+  createCurve({ dims: format.dims, bits: bitsOf(format) });
 
 function curveFile(format: TreeFormat): string {
   const { header, files } = unboundCurveCode(curveOf(format));
@@ -84,7 +86,9 @@ function treeCode(format: TreeFormat, header: Header, files: string[]): string {
     tree_POINTS_AT: headVectors(format),
     tree_LEAF: LEAF,
     tree_MAX_LEVELS: MAX_LEVELS,
-    tree_BITS: bitsOf(dims),
+    tree_BITS: bitsOf(format),
+    // A point farther than this from the pivot is an outlier. A spread keeps 512 cells at least.
+    tree_OUTLIER_SPREADS: 2 ** Math.min(bitsOf(format) - 10, 11),
     tree_TOP_WORDS: Math.min(curveOf(format).keyWords, 4),
     // A turn of a leaf's loop tests this many blocks of this many points. Larger blocks have more loads in flight,
     // and take registers that cost waves. Written out for wide points, the code would be slow to compile.
@@ -107,8 +111,6 @@ export async function compileTreeKernel(
     STRIDE: stride,
     OFFSET: offset,
     KEY_WORDS: curveOf(format).keyWords,
-    // A point farther than this many spreads from the pivot is an outlier. A spread keeps 512 cells at least.
-    SPREADS: 2 ** Math.min(bitsOf(dims) - 10, 11),
     ...(k && { tree_K: k }),
   });
   const source = () => ({ code: treeCode(format, header(), [PRELUDE, ...KERNELS[name]]) });
@@ -119,5 +121,5 @@ export async function compileTreeKernel(
 export function nearestWgsl(dims: number, k: number): string {
   const widen = `fn tree_widen(position: tree_Position) -> vec4f { return vec4f(position${', 0f'.repeat(4 - dims)}); }`;
   const header = { tree_K: k, tree_Position: dims === 1 ? 'f32' : `vec${dims}f` };
-  return treeCode({ dims, words: 1 }, header, [CURVE, key, home, rank, walk, list, widen, nearest]);
+  return treeCode({ dims, words: 1 }, header, [CURVE, trim, key, home, rank, walk, list, widen, nearest]);
 }
