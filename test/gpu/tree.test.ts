@@ -1,14 +1,10 @@
-import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { createEngine } from '../../src/node.js';
 import { createTree } from '../../src/search/index.js';
 import { cloud, MISSING, SHAPES } from '../support/brute-force.js';
 import { arena, COPY_DST, download, STORAGE, submit, upload } from '../support/gpu-buffers.js';
-import { driver, gpuEngine } from '../support/gpu-engine.js';
-import { defaultDevice, spiedEngine } from '../support/gpu-spy.js';
-import { assertNearest } from '../support/nearest-check.js';
+import { gpuEngine } from '../support/gpu-engine.js';
 import { randomPositions } from '../support/random.js';
-import { downloadRows, rowsByShader } from '../support/tree.js';
+import { searchOf } from '../support/tree.js';
 
 const engine = await gpuEngine();
 const { device } = engine;
@@ -16,61 +12,10 @@ const { device } = engine;
 const uniform = (count, seed = 1) => randomPositions(Float32Array, 3 * count, seed);
 const everyNth = (count, step) => Array.from({ length: Math.ceil(count / step) }, (_, i) => i * step);
 
-/** A tree and a search, with a function that builds, searches and compares with brute force. */
-async function searchOf(on, { dims = 3, k = 16, maxCount = 3000, maxQueries = undefined } = {}) {
-  const tree = await createTree(on, { maxCount, dims });
-  const nearest = await tree.createNearest({ k, maxQueries });
-  const check = async (points, { queries, ...options } = {}, how = {}) => {
-    const rows = (queries ?? points).length / dims;
-    const given = queries && { queries: upload(on.device, queries), count: rows };
-    await submit(on.device, (commands) => {
-      tree.record(commands, { points: upload(on.device, points), count: points.length / dims });
-      nearest.record(commands, { ...options, ...given });
-    });
-    const found = await downloadRows(on.device, nearest, rows, k);
-    assertNearest(found, points, { dims, k, queries, ...options }, how);
-    return found;
-  };
-  return { tree, nearest, check };
-}
-
 /** Each pair of dims and k compiles kernels, so most tests share this one. */
 const usual = await searchOf(engine);
 
 describe('its rows equal brute force', () => {
-  test.for([
-    [1, 1],
-    [2, 33],
-    [3, 16],
-    [4, 5],
-  ])('in %i dimensions, for k = %i', async ([dims, k]) => {
-    const { tree, nearest, check } = await searchOf(engine, { dims, k, maxCount: 400 });
-    onTestFinished(tree.destroy);
-    const draw = (length, side, seed) =>
-      randomPositions(Float32Array, dims * length, seed, -1, 1).map((value) =>
-        side ? Math.floor((side * value) / 2) : 4 * value,
-      );
-    const cases = fc.record({
-      count: fc.integer({ min: 1, max: 400 }),
-      queryCount: fc.option(fc.integer({ min: 1, max: 100 }), { freq: 2 }),
-      // The side of a lattice, which is full of ties; or none.
-      side: fc.constantFrom(0, 2, 5, 30),
-      maxDistance: fc.constantFrom(Infinity, Infinity, 0, 1, 3),
-      excludeSelf: fc.boolean(),
-      seed: fc.nat(),
-    });
-    await fc.assert(
-      fc.asyncProperty(cases, async ({ count, queryCount, side, maxDistance, excludeSelf, seed }) => {
-        const options = queryCount ? { queries: draw(queryCount, side, seed + 1) } : { excludeSelf };
-        await check(draw(count, side, seed), { ...options, maxDistance }, { isExact: side > 0 });
-      }),
-      { numRuns: 8, endOnFailure: true },
-    );
-    const points = draw(200, 30, 1);
-    const rows = await check(points, {}, { isExact: true });
-    expect(await rowsByShader(device, nearest, { dims, k, points })).toMatchObject(rows);
-  });
-
   test.for(Object.keys(SHAPES))('on %s', (shape) =>
     usual.check(cloud(shape, Float32Array, 3, 400), {}, { rows: everyNth(400, 3) }),
   );
@@ -103,30 +48,6 @@ describe('its rows equal brute force', () => {
 });
 
 describe('buffers', () => {
-  test('counts that the GPU holds, with strides and offsets, on default limits', async () => {
-    const on = await createEngine({ backend: 'gpu', device: await defaultDevice() });
-    onTestFinished(() => on.device.destroy());
-    const tree = await createTree(on, { maxCount: 500, dims: 2, stride: 3, offset: 1 });
-    const nearest = await tree.createNearest({ k: 2, queryStride: 3, queryOffset: 1 });
-    const packed = uniform(400).filter((_, i) => i % 3);
-    const [points, count] = [uniform(400), Uint32Array.of(300, 1e9)].map((data) => upload(on.device, data));
-    await submit(on.device, (commands) => {
-      tree.record(commands, { points, count });
-      commands.clearBuffer(count, 0, 4);
-      nearest.record(commands);
-    });
-    const options = { dims: 2, k: 2 };
-    assertNearest(await downloadRows(on.device, nearest, 300, 2), packed.subarray(0, 600), options);
-    expect(await download(on.device, nearest.indices, 602).then((all) => [...all.slice(600)])).toEqual([
-      0, 0,
-    ]);
-    await submit(on.device, (commands) =>
-      nearest.record(commands, { queries: points, count: { buffer: count, offset: 4 } }),
-    );
-    const rows = await downloadRows(on.device, nearest, 400, 2);
-    assertNearest(rows, packed.subarray(0, 600), { ...options, queries: packed });
-  });
-
   test("points, tree, queries and rows may be ranges of one buffer of the caller's", async () => {
     const { tree, nearest, check } = await searchOf(engine, { maxCount: 100 });
     onTestFinished(tree.destroy);
@@ -145,29 +66,6 @@ describe('buffers', () => {
     expect(new Float32Array(words.buffer, distances.offset, 160)).toEqual(expected.distances);
     expect((await download(device, tree.buffer)).every((word) => word === 0)).toBe(true);
   });
-
-  test('destroy frees the tree and its searches', async () => {
-    const { engine: spied, spy } = await spiedEngine(device);
-    const tree = await createTree(spied, { maxCount: 100 });
-    const nearest = await tree.createNearest({ k: 3, maxQueries: 0 });
-    expect(() => nearest.record(device.createCommandEncoder())).toThrow(/maxQueries is 0/);
-    tree.destroy();
-    await expect(tree.createNearest({ k: 3, maxQueries: 0 })).rejects.toThrow(/destroyed/);
-    expect(() => nearest.record(device.createCommandEncoder())).toThrow(/after destroy/);
-    expect(spy.liveBytes).toBe(0);
-  });
-});
-
-// From the centre of a ring no box is out of reach, so a thread reads every point.
-test('a search that the driver cuts short says so, and any other is right', async () => {
-  const [count, options] = [300_000, { dims: 2, k: 33, queries: new Float32Array(2) }];
-  const points = new Float32Array(2 * count).map((_, i) => Math.sin((i >> 1) + (i % 2) * (Math.PI / 2)));
-  const { tree, nearest, check } = await searchOf(engine, { ...options, maxCount: count, maxQueries: 1 });
-  onTestFinished(tree.destroy);
-  if (driver !== 'llvmpipe') return check(points.subarray(0, 20_000), { queries: options.queries });
-  await expect(check(points, { queries: options.queries })).rejects.toThrow(`got ${MISSING} at NaN`);
-  const { counts, indices } = await rowsByShader(device, nearest, options);
-  expect([counts[0], indices[0]]).toEqual([-1, MISSING]);
 });
 
 describe('bad input', () => {

@@ -1,5 +1,7 @@
 // Runs a tree's searches and reads their rows back, for any host.
+import { createTree } from '../../src/search/index.js';
 import { download, submit, upload } from './gpu-buffers.js';
+import { assertNearest } from './nearest-check.js';
 
 /** The first `rows` rows of a search's two buffers, as `findNearest` gives them. */
 export async function downloadRows(device, { indices, distances }, rows, k) {
@@ -44,4 +46,22 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   const result = { ...found, counts: await download(device, counts, rows, Int32Array) };
   for (const buffer of buffers) buffer.destroy();
   return result;
+}
+
+/** A tree and a search, with a function that builds, searches and compares with brute force. */
+export async function searchOf(on, { dims = 3, k = 16, maxCount = 3000, maxQueries = undefined } = {}) {
+  const tree = await createTree(on, { maxCount, dims });
+  const nearest = await tree.createNearest({ k, maxQueries });
+  const check = async (points, { queries, ...options } = {}, how = {}) => {
+    const rows = (queries ?? points).length / dims;
+    const given = queries && { queries: upload(on.device, queries), count: rows };
+    await submit(on.device, (commands) => {
+      tree.record(commands, { points: upload(on.device, points), count: points.length / dims });
+      nearest.record(commands, { ...options, ...given });
+    });
+    const found = await downloadRows(on.device, nearest, rows, k);
+    assertNearest(found, points, { dims, k, queries, ...options }, how);
+    return found;
+  };
+  return { tree, nearest, check };
 }
