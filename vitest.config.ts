@@ -12,16 +12,19 @@ function project(
 }
 
 /** These put faults into the host's calls, its clock or the shaders' text, so the quicker driver is enough. */
-const ON_ONE_DRIVER = 'test/gpu/{failure,rounding,tune-choice}.test.ts';
-/** On SwiftShader it is slow, and runs among the tests of other hosts. */
-const CONFORMANCE = 'test/gpu/conformance.test.ts';
+const ON_ONE_DRIVER = 'test/gpu/{failure,read-back,rounding,tree-variants,tune-choice}.test.ts';
+/** These make many pipelines, which SwiftShader is slow to compile. It runs them in `npm run test:hosts`. */
+export const SLOW_ON_SWIFTSHADER = 'test/gpu/{conformance,engine,large,nearest,record,within}.test.ts';
 
 // The software drivers exist on Linux only; elsewhere the GPU tests take the machine's own adapter.
 const isLinux = process.platform === 'linux';
 const LLVMPIPE: Record<string, string> = isLinux ? { HILBERT_GPU_DRIVER: 'llvmpipe' } : {};
 const gpuProjects = isLinux
   ? [
-      project('swiftshader', 'gpu', { HILBERT_GPU_DRIVER: 'swiftshader' }, [ON_ONE_DRIVER, CONFORMANCE]),
+      project('swiftshader', 'gpu', { HILBERT_GPU_DRIVER: 'swiftshader' }, [
+        ON_ONE_DRIVER,
+        SLOW_ON_SWIFTSHADER,
+      ]),
       project('llvmpipe', 'gpu', LLVMPIPE),
     ]
   : [project('gpu', 'gpu')];

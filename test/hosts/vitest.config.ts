@@ -1,7 +1,7 @@
 // `npm run test:hosts`: other browsers, engines, compilers and systems. These are slow, or need Wine.
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
-import base from '../../vitest.config.js';
+import base, { SLOW_ON_SWIFTSHADER } from '../../vitest.config.js';
 import { locateWgsl } from '../kernels/locate-wgsl.js';
 
 const project = (name: string, include: string, env: Record<string, string> = {}) =>
@@ -26,7 +26,7 @@ export default defineConfig({
         plugins: [locateWgsl],
       },
       project('hosts', 'test/hosts/*.test.ts'),
-      project('swiftshader', 'test/gpu/conformance.test.ts', { HILBERT_GPU_DRIVER: 'swiftshader' }),
+      project('swiftshader', SLOW_ON_SWIFTSHADER, { HILBERT_GPU_DRIVER: 'swiftshader' }),
     ],
   },
 });
