@@ -35,18 +35,19 @@ export class Shortlist {
   add(sum: number, index: number): void {
     const { sums, indices } = this;
     const k = this.#k;
-    if (k > MAX_SORTED && this.length === k) {
-      this.#sink(0, k, sum, index);
+    if (k > MAX_SORTED) {
+      this.#addToHeap(sum, index);
       return;
     }
     let at = this.length < k ? this.length++ : k - 1;
-    for (; k <= MAX_SORTED && at > 0 && this.#isWorse(at - 1, sum, index); at--) {
-      sums[at] = sums[at - 1];
+    for (; at > 0; at--) {
+      const before = sums[at - 1];
+      if (before < sum || (before === sum && indices[at - 1] < index)) break;
+      sums[at] = before;
       indices[at] = indices[at - 1];
     }
     sums[at] = sum;
     indices[at] = index;
-    if (k > MAX_SORTED && this.length === k) this.#makeHeap();
   }
 
   /** Puts the best first. Nothing may be added after it. */
@@ -61,6 +62,16 @@ export class Shortlist {
       indices[end] = indices[0];
       this.#sink(0, end, sum, index);
     }
+  }
+
+  #addToHeap(sum: number, index: number): void {
+    if (this.length === this.#k) {
+      this.#sink(0, this.length, sum, index);
+      return;
+    }
+    this.sums[this.length] = sum;
+    this.indices[this.length++] = index;
+    if (this.length === this.#k) this.#makeHeap();
   }
 
   #makeHeap(): void {

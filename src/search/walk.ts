@@ -1,5 +1,5 @@
 // The one walk of a tree. A kind of search is a collector, which says what boxes matter and takes the points.
-import { FAN, startOf, type Tree } from './tree.js';
+import { FAN, LEAF, startOf, type Tree } from './tree.js';
 
 export interface Collector {
   /** A bit for each child of `node` that may hold a point of the answer. */
@@ -44,10 +44,11 @@ export class Walk {
     const { ranking } = collector;
     this.#nodes[0] = 0;
     this.#sums[0] = -1;
-    for (let head = 0, end = 1; head < end; ) {
+    for (let head = 0, end = 1, fetched = 0; head < end; ) {
       const node = this.#nodes[ranking ? --end : head++];
       if (ranking && !ranking.isStillNear(node, this.#sums[end])) continue;
       if (node >= tree.firstLeaf) {
+        if (!ranking && head > fetched) fetched = this.#fetchLeaves(head - 1, Math.min(head + 15, end));
         collector.addLeaf(startOf(tree, node));
       } else {
         const near = collector.nearChildren(node);
@@ -56,6 +57,18 @@ export class Walk {
           : this.#append(FAN * node + 1, near, end);
       }
     }
+  }
+
+  /** Reads from both ends of some leaves in a short loop, in which their cache misses overlap. Returns `end`. */
+  #fetchLeaves(head: number, end: number): number {
+    const tree = this.#tree;
+    const { dims, count, points, order } = tree;
+    for (; head < end; head++) {
+      const first = startOf(tree, this.#nodes[head]);
+      const last = Math.min(first + LEAF, count) - 1;
+      this.#sums[1] = order[first] + order[last] + points[first * dims] + points[last * dims];
+    }
+    return end;
   }
 
   /** Every child is written, and only a near one moves the end on. So no branch waits for a distance. */
@@ -77,10 +90,11 @@ export class Walk {
     const { lowest } = this.#tree;
     const nodes = this.#nodes;
     const sums = this.#sums;
+    const measured = ranking.sums;
     const bottom = end < SORTED ? 0 : end;
     for (; near !== 0; near &= near - 1) {
       const child = lowestBit(near);
-      const sum = ranking.sums[child];
+      const sum = measured[child];
       let at = end++;
       for (; at > bottom && sums[at - 1] <= sum; at--) {
         if (
