@@ -6,11 +6,11 @@ import { Searcher } from './searcher.js';
 import { type Coordinates, floatSize, floatType, gather } from './sorted.js';
 import type { Tree } from './tree.js';
 
-export interface Batch {
+export interface SearchBatch {
   tree: Tree;
   /** The positions to search from, in floats. Without them, the tree's own points. */
   queries?: PointView;
-  /** The input indices of the finite queries, in an order that hasDistances near ones together. */
+  /** The input indices of the finite queries, in an order that keeps near ones together. */
   order: Uint32Array;
   /** The points in a row, at most those of the tree; or 0 for all within the radius. */
   k: number;
@@ -39,7 +39,7 @@ export interface BlockRows {
 const MAX_SHARING = 2 ** 16;
 
 /** Whether the query at `place` in the order shares the row of the one before. */
-function isRepeat({ tree, queries, order }: Batch, place: number): boolean {
+function isRepeat({ tree, queries, order }: SearchBatch, place: number): boolean {
   if (place % MAX_SHARING === 0 || place === order.length) return false;
   const { dims, points } = tree;
   for (let axis = 0; axis < dims; axis++) {
@@ -52,7 +52,7 @@ function isRepeat({ tree, queries, order }: Batch, place: number): boolean {
 }
 
 /** Packs the distinct queries that first occur in a block into `positions`, and returns their `starts`. */
-function readQueries(batch: Batch, block: number, positions: Coordinates): Uint32Array {
+function readQueries(batch: SearchBatch, block: number, positions: Coordinates): Uint32Array {
   const { tree, queries, order, blockSize } = batch;
   const { dims } = tree;
   let first = block * blockSize;
@@ -78,7 +78,7 @@ function readQueries(batch: Batch, block: number, positions: Coordinates): Uint3
 
 /** Adds the row of the query that starts at `positions[at]` to the searcher's hits, and returns its length. */
 function searchOne(
-  { k, radius, hasDistances }: Batch,
+  { k, radius, hasDistances }: SearchBatch,
   searcher: Searcher,
   positions: Coordinates,
   at: number,
@@ -91,7 +91,7 @@ function searchOne(
   return hits.length - before;
 }
 
-export const SEARCH_BLOCK: Task<Batch, BlockRows> = {
+export const SEARCH_BLOCK: Task<SearchBatch, BlockRows> = {
   name: 'searchBlock',
   open(batch) {
     const { tree, queries, order, hasDistances, maxEntries, blockSize, copiesRows } = batch;

@@ -1,5 +1,5 @@
 /** A list longer than this is dropped when it is cleared, so that one large search does not hold its memory for ever. */
-const KEPT = 2 ** 18;
+const KEPT = 2 ** 14;
 const FIRST_LENGTH = 64;
 
 /** The points that searches have found, one answer after another. */

@@ -1,7 +1,7 @@
 // Runs searches on wasm/search/, in an instance that holds a copy of the tree and goes when the batch does.
 import { instantiate } from '../base/wasm.js';
 import { copyArray } from '../threads/memory.js';
-import type { Batch } from './batch.js';
+import type { SearchBatch } from './batch.js';
 import { BINARY } from './binary.js';
 import type { Hits } from './hits.js';
 import { limitOf } from './query.js';
@@ -14,7 +14,9 @@ interface SearchExports {
   written: WebAssembly.Global;
   setTree(...shapeAndAddresses: number[]): void;
   setQueue(address: number, bytes: number, boxes: number): void;
-  search(...settingsAndAddresses: number[]): number;
+  setRows(k: number, most: number, limit: number): void;
+  setOutput(indices: number, distances: number, room: number, hasDistances: boolean): void;
+  search(size: number, queries: number, rows: number, lengths: number): number;
 }
 
 export interface SearchKernels {
@@ -45,7 +47,7 @@ function fillFactors(factors: Float64Array, k: number, wanted: number, dims: num
 
 /** Undefined where the kernels cannot take the batch. They read floats of `size` bytes. */
 export function openKernels(
-  { tree, k, radius, hasDistances, maxEntries, blockSize }: Batch,
+  { tree, k, radius, hasDistances, maxEntries, blockSize }: SearchBatch,
   size: number,
 ): SearchKernels | undefined {
   if (2 * k > MAX_CANDIDATES) return undefined;
@@ -56,8 +58,9 @@ export function openKernels(
 
   let bytes = PAGE;
   const reserve = (length: number): number => {
+    const start = bytes;
     bytes += Math.ceil(length / 64) * 64;
-    return bytes - Math.ceil(length / 64) * 64;
+    return start;
   };
   const [boxesAt, pointsAt, orderAt, queueAt, groupBoxesAt, queriesAt, lengthsAt, indicesAt, distancesAt] = [
     size * tree.boxes.length,
@@ -86,31 +89,17 @@ export function openKernels(
   const wanted = k + 1.5 * Math.sqrt(k) + 2;
   const most = Math.min(MAX_CANDIDATES, Math.ceil(3 * wanted) + LEAF);
   fillFactors(new Float64Array(buffer, wasm.factors.value, most + 1), k, wanted, dims);
-  const limit = limitOf(radius, 1);
+  wasm.setRows(k, most, limitOf(radius, 1));
+  wasm.setOutput(indicesAt, distancesAt, room, hasDistances);
   return {
     queries: new Floats(buffer, queriesAt, blockSize * dims),
     lengths: new Uint32Array(buffer, lengthsAt, blockSize),
     search(start, end, hits) {
-      const [first, lengths] = [queriesAt + start * dims * size, lengthsAt + 4 * start];
-      const rows = wasm.search(
-        size,
-        first,
-        end - start,
-        k,
-        most,
-        limit,
-        lengths,
-        indicesAt,
-        distancesAt,
-        room,
-        Number(hasDistances),
-      );
+      const rows = wasm.search(size, queriesAt + start * dims * size, end - start, lengthsAt + 4 * start);
       const written: number = wasm.written.value;
       hits.reserve(written);
       hits.indices.set(new Uint32Array(buffer, indicesAt, written), hits.length);
-      if (hasDistances) {
-        hits.distances.set(new Float64Array(buffer, distancesAt, written), hits.length);
-      }
+      if (hasDistances) hits.distances.set(new Float64Array(buffer, distancesAt, written), hits.length);
       hits.length += written;
       return start + rows;
     },

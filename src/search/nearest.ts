@@ -1,9 +1,9 @@
 // The collector of the k nearest points, for any input.
 import type { Hits } from './hits.js';
-import { COARSE, FINE, HUGE, type Query, scaleFor, TINY_SUM } from './query.js';
+import { COARSE, FINE, HUGE, type QueryPoint, scaleFor, TINY_SUM } from './query.js';
 import { Shortlist } from './shortlist.js';
 import { FAN } from './tree.js';
-import { type Collector, lowestBit, type Ranking, type Walk } from './walk.js';
+import { type Collector, lowestBit, type Ranking, type TreeWalk } from './walk.js';
 
 /** Takes a point's input index, and says whether it may be in the answer. */
 export type PointFilter = (index: number) => unknown;
@@ -11,20 +11,20 @@ export type PointFilter = (index: number) => unknown;
 export class NearestCollector implements Collector, Ranking {
   readonly ranking: Ranking = this;
   readonly sums: Float64Array;
-  readonly #query: Query;
+  readonly #query: QueryPoint;
   readonly #hits: Hits;
   readonly #list = new Shortlist();
   #filter?: PointFilter;
   #hasUnderflowed = false;
 
-  constructor(query: Query, hits: Hits) {
+  constructor(query: QueryPoint, hits: Hits) {
     this.sums = query.sums;
     this.#query = query;
     this.#hits = hits;
   }
 
   /** Adds the `k` nearest points to the hits, with their distances, nearest first. */
-  find(walk: Walk, k: number, maxDistance: number, filter?: PointFilter): void {
+  find(walk: TreeWalk, k: number, maxDistance: number, filter?: PointFilter): void {
     const most = Math.min(k, this.#query.tree.count);
     if (most === 0) return;
     this.#filter = filter;
@@ -72,7 +72,7 @@ export class NearestCollector implements Collector, Ranking {
   }
 
   /** Walks, and writes the entries from `from` on past the end of the hits. Returns how many it found in all. */
-  #findAtScale(walk: Walk, from: number, k: number, maxDistance: number, scale: number): number {
+  #findAtScale(walk: TreeWalk, from: number, k: number, maxDistance: number, scale: number): number {
     const list = this.#list;
     const hits = this.#hits;
     this.#query.setRadius(maxDistance, scale);

@@ -45,7 +45,7 @@ function squareGap(min: number, max: number, value: number): number {
   return gap * gap;
 }
 
-export class Query {
+export class QueryPoint {
   readonly tree: Tree;
   readonly position: Float64Array;
   /** What the last measurement gave. */

@@ -1,21 +1,21 @@
 // The collectors of the points in a ball and in a box.
 import type { Hits } from './hits.js';
-import { type Query, scaleFor } from './query.js';
+import { type QueryPoint, scaleFor } from './query.js';
 import { FAN, LEAF, type Tree } from './tree.js';
-import { type Collector, lowestBit, type Walk } from './walk.js';
+import { type Collector, lowestBit, type TreeWalk } from './walk.js';
 
 export class BallCollector implements Collector {
-  readonly #query: Query;
+  readonly #query: QueryPoint;
   readonly #hits: Hits;
   #hasDistances = false;
 
-  constructor(query: Query, hits: Hits) {
+  constructor(query: QueryPoint, hits: Hits) {
     this.#query = query;
     this.#hits = hits;
   }
 
   /** Adds the points within `radius` of the query to the hits. */
-  find(walk: Walk, radius: number, hasDistances: boolean): void {
+  find(walk: TreeWalk, radius: number, hasDistances: boolean): void {
     this.#query.setRadius(radius, scaleFor(radius));
     this.#hasDistances = hasDistances;
     walk.run(this);

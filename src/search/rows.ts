@@ -40,10 +40,9 @@ function tooLarge(job: WithinJob, entries: number, isExact: boolean): RangeError
   );
 }
 
-/** Refuses a result as soon as the `entries` of its first `rows` are too many. */
-export function checkEntries(job: WithinJob, entries: number, rows: number): void {
-  if (bytesOf(job, entries) > MAX_WITHIN_BYTES)
-    throw tooLarge(job, entries * (job.rows / rows), rows === job.rows);
+/** Refuses a result that will have `least` entries or more, and probably `likely`, if they are too many. */
+export function checkEntries(job: WithinJob, least: number, likely: number): void {
+  if (bytesOf(job, least) > MAX_WITHIN_BYTES) throw tooLarge(job, likely, least === likely);
 }
 
 /** The result for rows of these lengths, with its offsets filled in. */
@@ -54,7 +53,7 @@ export function allocateWithin(job: WithinJob, counts: Uint32Array): WithinResul
     entries += counts[row];
     offsets[row + 1] = entries;
   }
-  checkEntries(job, entries, job.rows);
+  checkEntries(job, entries, entries);
   try {
     const indices = new Uint32Array(entries);
     return job.distances ? { offsets, indices, distances: new Float64Array(entries) } : { offsets, indices };
@@ -145,4 +144,20 @@ export function writeRows(target: RowTarget, order: Uint32Array, block: BlockRow
     }
   }
   copyEntries(target, runTo, block, runFrom, runLength);
+}
+
+/** Notes the length of each of a block's rows, and returns their sum. */
+export function writeCounts(
+  counts: Uint32Array,
+  job: WithinJob,
+  order: Uint32Array,
+  { starts, lengths }: BlockRows,
+): number {
+  let entries = 0;
+  for (let i = 0; i < lengths.length; i++) {
+    const length = lengths[i] - Number(job.excludeSelf);
+    for (let place = starts[i]; place < starts[i + 1]; place++) counts[order[place]] = length;
+    entries += length * (starts[i + 1] - starts[i]);
+  }
+  return entries;
 }

@@ -29,7 +29,7 @@ export function lowestBit(bits: number): number {
   return 31 - Math.clz32(bits & -bits);
 }
 
-export class Walk {
+export class TreeWalk {
   readonly #tree: Tree;
   /** The nodes that wait: a queue or, with a ranking, a stack with the nearest on top. */
   #nodes: Int32Array = new Int32Array(WAITING);

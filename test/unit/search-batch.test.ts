@@ -220,6 +220,8 @@ test('queries that already come in order have the rows that they have when shuff
       distances: shuffled(inOrder.distances),
     });
   }
+  const queries = sweep((i) => i).fill(NaN, 14, 15);
+  await expect(findNearest(engine, index, { k: 1, queries })).rejects.toThrow('queries: point 7, axis 0');
 });
 
 describe('a long call', () => {

@@ -135,6 +135,25 @@ test('a heap of coincident points is counted, and its rows are refused with thei
   );
 });
 
+test('a result that is only a little too large is refused too', async () => {
+  await expect(
+    findWithin(engine, new Float32Array(3 * 20_000), { radius: 1, distances: true }),
+  ).rejects.toThrow('the result would have 400000000 entries (4.5 GiB)');
+});
+
+test('a tiny distance is right under a radius of any size', async () => {
+  const queries = Float64Array.of(0);
+  for (const radius of [1, Infinity]) {
+    const { distances } = await findWithin(engine, Float64Array.of(1e-200), {
+      dims: 1,
+      radius,
+      queries,
+      distances: true,
+    });
+    expect(Array.from(distances)).toEqual([1e-200]);
+  }
+});
+
 describe('on two threads', async () => {
   const work = watchWorkers();
   const threaded = await createEngine({ backend: 'cpu', threads: 2 });

@@ -1,8 +1,11 @@
 // The collectors of the nearest points. Queries come in the curve's order, so each guesses a bound from the one
 // before, and walks breadth first. If its guesses fail, it walks the nearest boxes first under a bound that shrinks.
+
+import { measure } from './measure';
 import { CANDIDATES, FACTORS, MAX_CANDIDATES, RANKS, SUMS } from './memory';
 import { rank, writeInOrder } from './rank';
-import { indexAt, leastBound, leastSum, measure, padBound } from './tree';
+import { leastBound } from './scan';
+import { indexAt } from './tree';
 import { advance, isOver, startBreadthFirst, startNearestFirst } from './walk';
 
 const ATTEMPTS: i32 = 3;
@@ -121,9 +124,9 @@ export function findNearest<T>(
 ): i32 {
   let enough = limit;
   if (k === 1) {
-    // The leaf of the last answer often holds the next, or a point that is nearly as near.
-    const seed = f64(padBound<T>(leastSum<T>(lastPlace & ~15, query)));
-    if (seed < limit) enough = seed;
+    // The last answer is no nearer than this one, and often nearly as near.
+    store<usize>(CANDIDATES, lastPlace);
+    if (measure<T>(query, 1)) enough = min(limit, load<f64>(SUMS));
   }
   let count = -1;
   let isGoodGuess = false;

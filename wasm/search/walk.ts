@@ -1,7 +1,8 @@
 // The walk of src/search/walk.ts. A collector starts it, and then takes candidates from `advance` until it is over.
 // Breadth first it has no branch on a distance, and a group of queries that lie together shares one descent.
 import { CANDIDATES, HIGH, LOW, SORTED, SPARE, WAITING } from './memory';
-import { copyBox, dims, firstLeaf, listBoxes, listChildren, listPoints, padBound, startOf } from './tree';
+import { listBoxes, listChildren, listPoints, padBound } from './scan';
+import { copyBox, dims, firstLeaf, startOf } from './tree';
 
 /** The most queries in a group. More share the cost of the descent, but each then tests more leaves. */
 const GROUP: usize = 32;

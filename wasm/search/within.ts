@@ -1,6 +1,9 @@
 // The collector of the points within a radius.
+
+import { measure } from './measure';
 import { CANDIDATES, MAX_CANDIDATES, SUMS } from './memory';
-import { indexAt, leastBound, measure } from './tree';
+import { leastBound } from './scan';
+import { indexAt } from './tree';
 import { advance, isOver, startBreadthFirst } from './walk';
 
 /** Drops the measured candidates that only the padding of the bound let in, which is rare. Returns how many are left. */

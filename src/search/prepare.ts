@@ -1,0 +1,113 @@
+// What a batch needs before it is searched on the CPU: a tree, its queries in order, and an idea of their rows.
+import { sortOnThreads } from '../cpu/threaded.js';
+import { shareView } from '../cpu/views.js';
+import { orderSteps } from '../order/spatial-order.js';
+import { coordinate, type PointView } from '../points/layout.js';
+import { share } from '../threads/memory.js';
+import { ONE_THREAD, type Steps, type Threads } from '../threads/steps.js';
+import type { SearchBatch } from './batch.js';
+import { aboutQueries, type SearchJob } from './job.js';
+import { TreeIndex } from './point-index.js';
+import { Searcher } from './searcher.js';
+import { type Coordinates, finitePart, floatSize, floatType, floatView, gather } from './sorted.js';
+import { type Tree, treeSteps } from './tree.js';
+
+/** A tree and its queries, where all of `threads` can read them. */
+export interface PreparedSearch extends Pick<SearchBatch, 'tree' | 'queries' | 'order'> {
+  threads: Threads;
+}
+
+/** The queries that tell what the rest are like. */
+const SAMPLES = 32;
+/** Fewer queries than this are sorted sooner than they are sampled. */
+const FEW_QUERIES = 2 ** 13;
+
+/** The curve's order, with the points that are not finite last. */
+function orderOf(view: PointView, threads: Threads): Steps<Uint32Array> {
+  return orderSteps(
+    { view, within: 'path', invalid: 'last' },
+    { threads, sort: (job) => sortOnThreads(job, threads) },
+  );
+}
+
+/** Whether nearly every query lies among the 16 nearest points of the one before, as those of a sweep do. */
+function isInOrder(tree: Tree, queries: PointView): boolean {
+  if (queries.count < FEW_QUERIES || tree.count === 0) return false;
+  const { query, hits, nearest, walk } = new Searcher(tree);
+  let jumps = 0;
+  for (let sample = 0; sample < SAMPLES && jumps <= SAMPLES / 8; sample++) {
+    const i = Math.floor(((sample * 0.618034) % 1) * (queries.count - 1));
+    let step = 0;
+    for (let axis = 0; axis < tree.dims; axis++) {
+      query.position[axis] = coordinate(queries, i, axis);
+      step += (coordinate(queries, i + 1, axis) - query.position[axis]) ** 2;
+    }
+    // A position that is not finite cannot be searched from.
+    if (!Number.isFinite(step)) return false;
+    hits.clear();
+    nearest.find(walk, 16, Infinity);
+    // The square of the width of the patch that those points fill, however far from it the query is.
+    if (!(step <= hits.distances[hits.length - 1] ** 2 - hits.distances[0] ** 2)) jumps++;
+  }
+  return jumps <= SAMPLES / 8;
+}
+
+function areFinite({ count, arrays, offsets, stride }: PointView): boolean {
+  return arrays.every((array, axis) => {
+    for (let i = 0, at = offsets[axis]; i < count; i++, at += stride)
+      if (!Number.isFinite(array[at])) return false;
+    return true;
+  });
+}
+
+function* treeOf({ points, invalid }: SearchJob, threads: Threads): Steps<Tree> {
+  if (points instanceof TreeIndex) {
+    const tree = { ...TreeIndex.treeOf(points) };
+    for (const name of ['points', 'order', 'boxes', 'lowest'] as const) {
+      Object.assign(tree, { [name]: yield* share(threads, tree[name]) });
+    }
+    return tree;
+  }
+  const view = yield* shareView(threads, floatView(points));
+  const order = yield* share(threads, finitePart(points, yield* orderOf(view, threads), invalid));
+  const { dims } = view;
+  const copy = threads.allocate<Coordinates>(floatType(floatSize(view)), order.length * dims);
+  return yield* treeSteps({ dims, count: order.length, points: copy, order }, threads, view);
+}
+
+export function* prepare(job: SearchJob, offered: Threads): Steps<PreparedSearch> {
+  // A few queries are answered sooner than other threads could copy a large index.
+  const threads = job.points instanceof TreeIndex && job.rows < job.points.count / 64 ? ONE_THREAD : offered;
+  const tree = yield* treeOf(job, threads);
+  if (!job.queries) return { tree, order: tree.order, threads };
+  const queries = yield* shareView(threads, floatView(job.queries));
+  if (isInOrder(tree, queries) && areFinite(queries)) {
+    const order = threads.allocate(Uint32Array, queries.count);
+    for (let i = 0; i < order.length; i++) order[i] = i;
+    return { tree, queries, order, threads };
+  }
+  const sorted = yield* orderOf(queries, threads);
+  const order = aboutQueries(() => finitePart(queries, sorted, job.invalid));
+  return { tree, queries, order: yield* share(threads, order), threads };
+}
+
+/** How many points some evenly spread queries have within `radius`: the mean, and the median. */
+export function sampleLengths(
+  { tree, queries, order }: PreparedSearch,
+  radius: number,
+): { mean: number; median: number } {
+  const { query, hits, ball, walk } = new Searcher(tree);
+  const samples = Math.min(SAMPLES, Math.ceil(order.length / SAMPLES));
+  const lengths = Uint32Array.from({ length: samples }, (_, sample) => {
+    const place = Math.floor(((sample + 0.5) / samples) * order.length);
+    if (queries) gather(queries, order.subarray(place, place + 1), query.position);
+    else query.position.set(tree.points.subarray(place * tree.dims, (place + 1) * tree.dims));
+    hits.length = 0;
+    ball.find(walk, radius, false);
+    return hits.length;
+  }).sort();
+  return {
+    mean: lengths.reduce((sum, length) => sum + length / samples, 0),
+    median: lengths[samples >> 1] ?? 0,
+  };
+}
