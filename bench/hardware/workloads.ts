@@ -24,6 +24,8 @@ export interface Meter {
 export interface Workload {
   name: string;
   count: number;
+  /** Its targets, for each point. */
+  atMost?: { bytes?: number; operations?: number };
   run(engine: Engine, device: GPUDevice, count: number, meter: Meter): Promise<void>;
 }
 
@@ -151,6 +153,7 @@ function checkRows(positions: Float32Array, indices: Uint32Array): void {
 const buildTree = (data: string, positionsOf: (count: number) => Float32Array): Workload => ({
   name: `Build a tree, ${data}`,
   count: COUNT,
+  atMost: { bytes: 200 },
   async run(engine, device, count, meter) {
     const positions = positionsOf(count);
     const tree = await createTree(engine, { maxCount: count });
@@ -165,6 +168,7 @@ const buildTree = (data: string, positionsOf: (count: number) => Float32Array): 
 const nearestInRows: Workload = {
   name: `The ${K} nearest`,
   count: SEARCH_COUNT,
+  atMost: { operations: 10_000 },
   async run(engine, device, count, meter) {
     const positions = uniformPositions(3 * count);
     const tree = await createTree(engine, { maxCount: count });
@@ -177,7 +181,7 @@ const nearestInRows: Workload = {
 };
 
 const nearestInShader: Workload = {
-  name: 'The same, in a shader',
+  name: `The ${K} nearest in a shader`,
   count: SEARCH_COUNT,
   async run(engine, device, count, meter) {
     const positions = uniformPositions(3 * count);
@@ -208,7 +212,7 @@ const nearestInShader: Workload = {
 };
 
 const nearestInBatch: Workload = {
-  name: 'The same by `findNearest`, with its build',
+  name: `Build, and the ${K} nearest, in a batch`,
   count: SEARCH_COUNT,
   async run(engine, _, count) {
     const positions = uniformPositions(3 * count);

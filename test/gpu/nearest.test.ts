@@ -202,7 +202,7 @@ describe('long and large searches', () => {
     const reports = [];
     await check(
       points,
-      { onProgress: (...report) => reports.push(report) },
+      { excludeSelf: true, onProgress: (...report) => reports.push(report) },
       { rows: everyNth(9001, 30) },
       small,
     );

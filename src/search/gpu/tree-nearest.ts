@@ -12,7 +12,7 @@ import {
   checkWordCount,
   RECORD_OPTIONS,
 } from '../../gpu/resident/checks.js';
-import { createRecorder, type Recording } from '../../gpu/resident/recording.js';
+import { createRecorder, DISPOSE, type Recording } from '../../gpu/resident/recording.js';
 import type { BufferRange, Recorder, RecordOptions } from '../../gpu/resident/types.js';
 import { checkDistance } from '../checks.js';
 import {
@@ -204,6 +204,10 @@ export async function createNearest(
     nearest.destroy();
     throw new Error('createNearest was called on a tree that is destroyed');
   }
+  const destroy = (): void => {
+    state.searches.delete(nearest);
+    nearest.destroy();
+  };
   state.searches.add(nearest);
-  return nearest;
+  return Object.freeze({ ...nearest, destroy, [DISPOSE]: destroy });
 }

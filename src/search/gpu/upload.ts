@@ -83,7 +83,7 @@ export async function uploadCloud(
 const bytesOfTrees = ({ parts }: GpuCloud): number => parts.reduce((sum, { tree }) => sum + tree.size, 0);
 
 /** The indices that one engine has uploaded. It changes only in a call's turn, or when an index is collected. */
-class KeptClouds {
+export class KeptClouds {
   readonly #context: GpuContext;
   readonly #byIndex = new WeakMap<TreeIndex, GpuCloud>();
   /** The least recently used first. */
