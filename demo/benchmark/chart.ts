@@ -12,7 +12,7 @@ export const COLOURS: Record<string, string> = {
   'GPU loop': '#e5793b',
 };
 
-export interface Frame {
+export interface ChartFrame {
   width: number;
   sizes: number[];
   /** The least and the most million points a second, shared by charts that stand side by side. */
@@ -24,7 +24,7 @@ const shortCount = (count: number): string =>
   count < 2 ** 20 ? `${count / 2 ** 10}K` : `${count / 2 ** 20}M`;
 
 /** Whole decades around every figure. */
-export function ratesOf(rows: Measurement[]): Frame['rates'] {
+export function ratesOf(rows: Measurement[]): ChartFrame['rates'] {
   const powers = rows.map((row) => Math.log10(rateOf(row)));
   if (powers.length === 0) return [1, 1000];
   return [10 ** Math.floor(Math.min(...powers)), 10 ** (Math.floor(Math.max(...powers)) + 1)];
@@ -34,7 +34,7 @@ export function drawChart(
   work: string,
   rows: Measurement[],
   crossover: Crossover | undefined,
-  { width, sizes, rates }: Frame,
+  { width, sizes, rates }: ChartFrame,
 ): Element {
   const inScope = (scope: Measurement['scope']): Measurement[] => rows.filter((row) => row.scope === scope);
   const channels = { x: 'count', y: rateOf, z: entrantOf, stroke: entrantOf };

@@ -1,6 +1,6 @@
 import type { Measurement } from '../../src/measure/compare.js';
 
-type Work = Measurement['work'];
+type TimedWork = Measurement['work'];
 
 /** Between them, these have every kernel. */
 export const CURVES = [
@@ -8,7 +8,7 @@ export const CURVES = [
   { name: '2D × 16 bits', dims: 2, bits: 16 },
   { name: '4D × 8 bits', dims: 4, bits: 8 },
 ];
-export const TITLES: Record<Work, string> = {
+export const TITLES: Record<TimedWork, string> = {
   encode: 'Encode',
   decode: 'Decode',
   sort: 'Sort',
@@ -18,13 +18,15 @@ export const SIZES = [12, 14, 16, 18, 20, 22, 24].map((power) => 2 ** power);
 export const ROUNDS = 5;
 
 /** The nearest points need no curve, so they are found once, beside the 3D one. */
-export function worksOf(curve: string): Work[] {
-  return (Object.keys(TITLES) as Work[]).filter((work) => work !== 'nearest' || curve === CURVES[0].name);
+export function worksOf(curve: string): TimedWork[] {
+  return (Object.keys(TITLES) as TimedWork[]).filter(
+    (work) => work !== 'nearest' || curve === CURVES[0].name,
+  );
 }
 
 export interface Step {
   curve: (typeof CURVES)[number];
-  work: Work;
+  work: TimedWork;
   count: number;
 }
 

@@ -5,7 +5,7 @@ import { counted, figure } from '../common/numbers.js';
 import { type Crossover, crossoverOf } from './crossover.js';
 import { CURVES, ROUNDS, worksOf } from './plan.js';
 
-export interface Run extends EngineInfo {
+export interface BenchmarkRun extends EngineInfo {
   timer: string;
   /** The most points that it was to measure. */
   largest: number;
@@ -16,7 +16,7 @@ export interface Run extends EngineInfo {
 
 export const entrantOf = ({ kernel }: Measurement): string => (kernel ? `GPU ${kernel}` : 'CPU');
 
-export function rowsOf(run: Run | undefined, curve: string, work: string): Measurement[] {
+export function rowsOf(run: BenchmarkRun | undefined, curve: string, work: string): Measurement[] {
   return run?.rows.get(curve)?.filter((row) => row.work === work) ?? [];
 }
 
@@ -50,7 +50,7 @@ export function tableOf(rows: Measurement[]): string[][] {
   );
 }
 
-export function toJson(run: Run): string {
+export function toJson(run: BenchmarkRun): string {
   const { description, adapter, threads, timer, isComplete } = run;
   const crossovers = CURVES.flatMap(({ name }) =>
     worksOf(name).flatMap((work) => {
@@ -75,7 +75,7 @@ export function toJson(run: Run): string {
   );
 }
 
-export function toMarkdown(run: Run): string {
+export function toMarkdown(run: BenchmarkRun): string {
   const line = (cells: string[]): string => `| ${cells.join(' | ')} |`;
   const sections = [...run.rows.keys()].flatMap((name) => {
     const works = worksOf(name)

@@ -4,7 +4,7 @@ import { create, element } from '../common/dom.js';
 import { COLOURS, drawChart, ratesOf } from './chart.js';
 import { crossoverOf } from './crossover.js';
 import { TITLES, worksOf } from './plan.js';
-import { describeCrossover, entrantOf, type Run, rowsOf, TABLE_HEAD, tableOf } from './report.js';
+import { type BenchmarkRun, describeCrossover, entrantOf, rowsOf, TABLE_HEAD, tableOf } from './report.js';
 
 function legendItem(text: string, property: string, value: string): HTMLElement {
   const item = create('li', {}, text);
@@ -46,7 +46,7 @@ function showTable(all: Measurement[]): void {
   );
 }
 
-export function showResults(run: Run | undefined, curve: string, sizes: number[]): void {
+export function showResults(run: BenchmarkRun | undefined, curve: string, sizes: number[]): void {
   const all = run?.rows.get(curve) ?? [];
   const works = worksOf(curve);
   const panels = works.map((work) => create('div', {}, create('h3', {}, TITLES[work])));

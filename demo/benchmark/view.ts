@@ -5,11 +5,11 @@ import { counted } from '../common/numbers.js';
 import { connect } from '../common/remote.js';
 import type { Gpu, View } from '../common/view.js';
 import { CURVES, planUpTo, SIZES } from './plan.js';
-import { type Run, toJson, toMarkdown } from './report.js';
+import { type BenchmarkRun, toJson, toMarkdown } from './report.js';
 import { showResults } from './results.js';
 import type { BenchmarkApi } from './worker.js';
 
-function caveatOf(adapter: Run['adapter']): string {
+function caveatOf(adapter: BenchmarkRun['adapter']): string {
   if (!adapter) return 'Without WebGPU, this measures the CPU path alone.';
   return adapter.software ? 'This adapter is software. Its figures say nothing about GPU hardware.' : '';
 }
@@ -35,7 +35,7 @@ export function createBenchmarkView(gpu: Gpu | undefined): View {
     'copy-markdown',
   ].map(element<HTMLButtonElement>);
   const [curves, state, copied] = ['benchmark-curves', 'benchmark-state', 'benchmark-copied'].map(element);
-  let run: Run | undefined;
+  let run: BenchmarkRun | undefined;
   let running: AbortController | undefined;
 
   offerCounts(sizes, SIZES.slice(1), gpu && !gpu.isSoftware ? 2 ** 22 : 2 ** 16, 'points');
@@ -69,7 +69,7 @@ export function createBenchmarkView(gpu: Gpu | undefined): View {
     // A step costs something whatever its size, and more when it is large.
     const weightOf = (count: number): number => count + largest / 8;
     progress.max = plan.reduce((sum, { count }) => sum + weightOf(count), 0);
-    const next: Run = { ...info, largest, isComplete: false, rows: new Map() };
+    const next: BenchmarkRun = { ...info, largest, isComplete: false, rows: new Map() };
     for (const [i, step] of plan.entries()) {
       const { curve, work, count } = step;
       state.textContent = `${i + 1} of ${plan.length}: ${work}, ${curve.name}, ${counted(count, 'point')}…`;

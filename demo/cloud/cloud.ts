@@ -6,7 +6,7 @@ import { milliseconds } from '../common/numbers.js';
 import { connect, type Remote } from '../common/remote.js';
 import type { Gpu } from '../common/view.js';
 import { findNormals } from './normals.js';
-import type { Source } from './original.js';
+import type { CloudSource } from './original.js';
 import { readWords, upload } from './transfer.js';
 import type { CloudApi, CloudFacts, Rating } from './worker.js';
 
@@ -30,19 +30,19 @@ export class Cloud {
   private hasBegunLight = false;
 
   private constructor(
-    readonly source: Source,
+    readonly source: CloudSource,
     readonly facts: CloudFacts,
     readonly points: GPUBuffer,
     private readonly gpu: Gpu,
     private readonly worker: Remote<CloudApi>,
-    private readonly signal: AbortSignal,
+    readonly signal: AbortSignal,
   ) {
     this.orders = { file: { time: 'none', rating: facts.inFileOrder } };
     this.own(points);
   }
 
   /** `signal` frees the cloud's worker and its buffers, and rejects whatever it is doing. */
-  static async load(gpu: Gpu, source: Source, signal: AbortSignal): Promise<Cloud> {
+  static async load(gpu: Gpu, source: CloudSource, signal: AbortSignal): Promise<Cloud> {
     const worker = connect<CloudApi>(
       new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' }),
       signal,

@@ -4,10 +4,10 @@ import type { Evidence, Flaw } from '../../src/measure/verdict/evidence.js';
 import { findOutlier, type Outlier } from '../../src/measure/verdict/outlier.js';
 import { judgeOrder } from '../../src/measure/verdict/verdict.js';
 import { counted } from '../common/numbers.js';
-import type { Original } from './original.js';
+import type { GivenCloud } from './original.js';
 import { describeFlaw, describeOutlier } from './wording.js';
 
-type Positions = Original['positions'];
+type Positions = GivenCloud['positions'];
 
 export interface Inspection {
   /** In one unit, and NaN for a point that is set aside as a no-data value. */
@@ -35,7 +35,7 @@ function countInvalid(positions: Positions, dims: number): number {
   return invalid;
 }
 
-function evidenceOf(positions: Positions, { axes, count }: Original, grid: Evidence['grid']): Evidence {
+function evidenceOf(positions: Positions, { axes, count }: GivenCloud, grid: Evidence['grid']): Evidence {
   const dims = axes.length;
   const sample = Array.from({ length: Math.min(count, SAMPLE) }, (_, i) => {
     const index = count > SAMPLE ? Math.floor(((i * GOLDEN) % 1) * count) : i;
@@ -78,7 +78,7 @@ function flawsOf(evidence: Evidence, keyBits: number): Inspection['flaws'] {
   return { keyed: judgeOrder({ ...evidence, keying }).flaw, adaptive: judgeOrder(evidence).flaw };
 }
 
-export function inspect(original: Original, keyBits: number, isStretched = false): Inspection {
+export function inspect(original: GivenCloud, keyBits: number, isStretched = false): Inspection {
   const { name, axes, count } = original;
   const dims = axes.length;
   const grid = isStretched ? 'stretched' : 'cubes';

@@ -1,6 +1,6 @@
 // Normals from each point's nearest, found on the GPU in one kernel. Nothing is read back.
 import { createTree } from 'hilbert-gpu/search';
-import { bindBuffers, type Stage, timeStages } from '../common/gpu.js';
+import { bindBuffers, type GpuStage, timeStages } from '../common/gpu.js';
 import type { Gpu } from '../common/view.js';
 import normalsWgsl from './normals.wgsl?raw';
 
@@ -26,7 +26,7 @@ export async function findNormals(
     owned.push(nearest, first);
     const module = device.createShaderModule({ code: nearest.wgsl + normalsWgsl });
     const pipeline = await device.createComputePipelineAsync({ layout: 'auto', compute: { module } });
-    const run = async (stage: Stage): Promise<number> => {
+    const run = async (stage: GpuStage): Promise<number> => {
       signal.throwIfAborted();
       return (await timeStages(device, stage))[0];
     };

@@ -10,16 +10,16 @@ export interface FileSource {
   /** Gives each axis the same length. */
   isStretched?: boolean;
 }
-export type Source = { count: number } | FileSource;
+export type CloudSource = { count: number } | FileSource;
 
-export interface Original extends Pick<PointFile, 'count' | 'axes' | 'scales' | 'notes' | 'reorder'> {
+export interface GivenCloud extends Pick<PointFile, 'count' | 'axes' | 'scales' | 'notes' | 'reorder'> {
   /** For the download. */
   name: string;
   positions: Float32Array | Float64Array;
   colours?: Uint32Array<ArrayBuffer>;
 }
 
-export function generate(count: number): Original {
+export function generate(count: number): GivenCloud {
   const positions = generateScan(count);
   const axes = ['x', 'y', 'z'];
   const properties = axes.map((axis) => `property float ${axis}\n`).join('');
@@ -48,7 +48,7 @@ async function readWithColours({ file, columns }: FileSource): Promise<PointFile
   });
 }
 
-export async function read(source: FileSource): Promise<Original> {
+export async function read(source: FileSource): Promise<GivenCloud> {
   const { file } = source;
   const points = await readWithColours(source);
   const { format, count, dims, axes, scales, notes, positions, reorder } = points;

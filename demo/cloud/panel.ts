@@ -55,7 +55,8 @@ export function introduce(cloud?: Cloud): void {
   const name = file?.file.name ?? 'Generated scan';
   element('cloud-caption').textContent =
     `${name} · ${counted(facts.count, 'point')} · ${facts.axes.join(', ')}`;
-  const notes = facts.notes.map((note) => create('li', {}, sentence(inPageWords(note), facts.axes)));
+  const names = facts.axes.filter((axis) => !/^column \d+$/.test(axis));
+  const notes = facts.notes.map((note) => create('li', {}, sentence(inPageWords(note), names)));
   element('cloud-notes').replaceChildren(...notes);
   element('cloud-stretch-field').hidden = !(file?.isStretched || facts.flaws.keyed?.cause === 'long axis');
   element('cloud-lit-field').hidden = facts.axes.length < 3;

@@ -1,14 +1,15 @@
 import { drawOnDemand, fitCanvas } from '../common/canvas.js';
-import { element, offerCounts, saveFile } from '../common/dom.js';
+import { element, offerCounts } from '../common/dom.js';
 import { idle } from '../common/gpu.js';
 import { clearAlert, messageOf, showAlert } from '../common/messages.js';
 import { counted } from '../common/numbers.js';
 import { Orbit } from '../common/orbit.js';
 import type { Gpu, View } from '../common/view.js';
 import { Cloud } from './cloud.js';
+import { Download } from './download.js';
 import { acceptFiles } from './files.js';
-import type { Source } from './original.js';
-import { chosenLevel, chosenOrder, introduce, savedOrder, showProgress } from './panel.js';
+import type { CloudSource } from './original.js';
+import { chosenLevel, chosenOrder, introduce, showProgress } from './panel.js';
 import { createRenderer, type Picture } from './renderer.js';
 import { maxPoints } from './transfer.js';
 import { asksForColumns, inPageWords } from './wording.js';
@@ -16,7 +17,7 @@ import { asksForColumns, inPageWords } from './wording.js';
 const SIZES = [50_000, 250_000, 1_000_000, 4_000_000, 16_000_000];
 
 const input = element<HTMLInputElement>;
-const fileOf = (source?: Source) => (source && 'file' in source ? source : undefined);
+const fileOf = (source?: CloudSource) => (source && 'file' in source ? source : undefined);
 const isFlat = ({ facts }: Cloud): boolean => facts.axes.length === 3 && facts.bounds.max[2] < 0.3;
 
 function pictureOf(cloud: Cloud): Picture {
@@ -41,11 +42,9 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
   const { device, isSoftware } = gpu;
   const canvas = element<HTMLCanvasElement>('cloud-canvas');
   const sizes = element<HTMLSelectElement>('cloud-size');
-  const download = element<HTMLButtonElement>('cloud-download');
+  const download = new Download(refresh);
   let shown: { cloud: Cloud; life: AbortController; hasFailed?: boolean } | undefined;
   let loading: AbortController | undefined;
-  /** Download was clicked, and waits for the cloud and the order that the page is about to show. */
-  let isDownloadOwed = false;
 
   const render = await createRenderer(device, canvas);
   const redraw = drawOnDemand(canvas, () => {
@@ -57,12 +56,7 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
   const editFields = acceptFiles(open);
 
   function refresh(): void {
-    const isReady = !loading && Boolean(shown?.cloud.orders[savedOrder()]?.rating);
-    const isComing = Boolean(loading || (shown && !shown.hasFailed));
-    if (isDownloadOwed && isReady) save();
-    isDownloadOwed &&= !isReady && isComing;
-    download.disabled = !isReady && !isComing;
-    download.textContent = isDownloadOwed ? 'Sorting…' : 'Download sorted';
+    download.update(loading ? undefined : shown?.cloud, Boolean(loading || (shown && !shown.hasFailed)));
     element('cloud-scale').hidden = input('cloud-colours').checked;
     if (shown) showProgress(shown.cloud);
     redraw();
@@ -73,16 +67,6 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
     if (!input('cloud-lit').checked || !shown?.cloud.detail) return;
     await shown.cloud.light();
     refresh();
-  }
-
-  async function save(): Promise<void> {
-    const saved = shown;
-    try {
-      const file = await saved?.cloud.rewrite(savedOrder());
-      if (file) saveFile(file);
-    } catch (error) {
-      if (!saved?.life.signal.aborted) showAlert(messageOf(error));
-    }
   }
 
   async function stage(cloud: Cloud, life: AbortController): Promise<void> {
@@ -111,19 +95,20 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
   }
 
   /** The cloud on the stage stays there, and Columns goes back to it, unless other columns may mend the file. */
-  function refuse(source: Source, message: string): void {
+  function refuse(source: CloudSource, message: string): void {
     showAlert(inPageWords(message));
     const staged = fileOf(shown?.cloud.source);
     if (!asksForColumns(message) && !fileOf(source)?.columns) editFields(staged);
-    isDownloadOwed = false;
+    download.cancel();
     introduce(shown?.cloud);
     refresh();
   }
 
-  async function open(source: Source): Promise<void> {
+  async function open(source: CloudSource): Promise<void> {
     loading?.abort();
     const life = new AbortController();
-    [loading, isDownloadOwed] = [life, false];
+    loading = life;
+    download.cancel();
     clearAlert();
     editFields(fileOf(source));
     element('cloud-caption').textContent =
@@ -145,10 +130,6 @@ export async function createCloudView(gpu: Gpu): Promise<View> {
   offerCounts(sizes, counts, isSoftware ? 250_000 : 1_000_000, 'points');
   sizes.add(Object.assign(new Option('Your file', ''), { hidden: true, disabled: true }));
   sizes.onchange = () => open({ count: Number(sizes.value) });
-  download.onclick = () => {
-    isDownloadOwed = true;
-    refresh();
-  };
   element('cloud-orders').onchange = () => {
     // The file's colours would hide what was just chosen.
     input('cloud-colours').checked = false;

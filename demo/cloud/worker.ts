@@ -14,7 +14,7 @@ import {
 import { clamp } from '../common/numbers.js';
 import { serve } from '../common/remote.js';
 import { type Inspection, inspect } from './inspection.js';
-import { generate, type Original, read, type Source } from './original.js';
+import { type CloudSource, type GivenCloud, generate, read } from './original.js';
 import { runLength } from './runs.js';
 
 /** What the page shows of an order. */
@@ -37,7 +37,7 @@ export interface CloudFacts extends Pick<Inspection, 'notes' | 'flaws'> {
 /** A level on the slider has at most this share of the next one's points. */
 const LEVEL_SHARE = 0.8;
 
-let original: Original;
+let original: GivenCloud;
 let inspection: Inspection;
 let bounds: Bounds;
 
@@ -79,7 +79,9 @@ function distinctLevels(levels: DetailLevel[]): DetailLevel[] {
 }
 
 const api = {
-  async load(source: Source): Promise<CloudFacts & Pick<Inspection, 'centred'> & Pick<Original, 'colours'>> {
+  async load(
+    source: CloudSource,
+  ): Promise<CloudFacts & Pick<Inspection, 'centred'> & Pick<GivenCloud, 'colours'>> {
     const isFile = 'file' in source;
     original = isFile ? await read(source) : generate(source.count);
     // A real file is uneven, which would leave a short key few cells for its dense parts.

@@ -1,9 +1,9 @@
-export type Stage = (encoder: GPUCommandEncoder, timestampWrites?: GPUComputePassTimestampWrites) => void;
+export type GpuStage = (encoder: GPUCommandEncoder, timestampWrites?: GPUComputePassTimestampWrites) => void;
 
 /** The most to copy to or from the GPU at once, so that the page does not stall. */
 export const PIECE_BYTES = 2 ** 22;
 
-export function submit(device: GPUDevice, ...stages: Stage[]): void {
+export function submit(device: GPUDevice, ...stages: GpuStage[]): void {
   const encoder = device.createCommandEncoder();
   for (const stage of stages) stage(encoder);
   device.queue.submit([encoder.finish()]);
@@ -38,7 +38,7 @@ export async function readBack(device: GPUDevice, source: GPUBuffer, size: numbe
   }
 }
 
-async function timeByClock(device: GPUDevice, stages: Stage[]): Promise<number[]> {
+async function timeByClock(device: GPUDevice, stages: GpuStage[]): Promise<number[]> {
   const times: number[] = [];
   await idle(device);
   for (const stage of stages) {
@@ -51,7 +51,7 @@ async function timeByClock(device: GPUDevice, stages: Stage[]): Promise<number[]
 }
 
 /** Runs the stages, and gives the milliseconds of each: by GPU timestamps where there are any. */
-export async function timeStages(device: GPUDevice, ...stages: Stage[]): Promise<number[]> {
+export async function timeStages(device: GPUDevice, ...stages: GpuStage[]): Promise<number[]> {
   if (!device.features.has('timestamp-query')) return timeByClock(device, stages);
   const count = 2 * stages.length;
   const querySet = device.createQuerySet({ type: 'timestamp', count });

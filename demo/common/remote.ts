@@ -8,7 +8,7 @@ export interface Remote<Api extends Functions> {
   ): Promise<Awaited<ReturnType<Api[Name]>>>;
 }
 
-interface Reply {
+interface RemoteReply {
   id: number;
   result?: unknown;
   error?: string;
@@ -37,14 +37,14 @@ export function connect<Api extends Functions>(worker: Worker, signal: AbortSign
     worker.onerror = (event) => reject(new Error(event.message || 'a worker could not be started'));
   });
   ended.catch(() => worker.terminate());
-  const replies = new Map<number, (reply: Reply) => void>();
-  worker.onmessage = ({ data }: MessageEvent<Reply>) => replies.get(data.id)?.(data);
+  const replies = new Map<number, (reply: RemoteReply) => void>();
+  worker.onmessage = ({ data }: MessageEvent<RemoteReply>) => replies.get(data.id)?.(data);
   let calls = 0;
   return {
     async call(name, ...args) {
       const id = calls++;
       worker.postMessage({ id, name, args }, buffersIn(args));
-      const reply = new Promise<Reply>((resolve) => replies.set(id, resolve));
+      const reply = new Promise<RemoteReply>((resolve) => replies.set(id, resolve));
       const { result, error } = await Promise.race([ended, reply]).finally(() => replies.delete(id));
       if (error !== undefined) throw new Error(error);
       return result as never;

@@ -1,5 +1,5 @@
 import type { Surface } from '../common/canvas.js';
-import type { Stage } from '../common/gpu.js';
+import type { GpuStage } from '../common/gpu.js';
 import { rampWgsl } from '../common/ramp.js';
 import drawWgsl from './draw.wgsl?raw';
 
@@ -8,7 +8,7 @@ export async function createRenderer(
   { format, beginPass }: Surface,
   particles: GPUBuffer,
   side: number,
-): Promise<Stage> {
+): Promise<GpuStage> {
   const count = particles.size / 16;
   const module = device.createShaderModule({ code: rampWgsl + drawWgsl });
   const pipeline = await device.createRenderPipelineAsync({

@@ -1,6 +1,6 @@
 import { createSurface, drawOnDemand, fitCanvas } from '../common/canvas.js';
 import { element, offerCounts } from '../common/dom.js';
-import { idle, type Stage, submit, timeStages } from '../common/gpu.js';
+import { type GpuStage, idle, submit, timeStages } from '../common/gpu.js';
 import { counted, milliseconds } from '../common/numbers.js';
 import type { Gpu, View } from '../common/view.js';
 import moveSource from './move.wgsl?raw';
@@ -27,7 +27,7 @@ export function createParticlesView({ engine, device, isSoftware }: Gpu): View {
   const reorder = element<HTMLInputElement>('particles-reorder');
   const pause = element('particles-pause');
   const surface = createSurface(device, canvas);
-  let current: { simulation: Simulation; draw: Stage } | undefined;
+  let current: { simulation: Simulation; draw: GpuStage } | undefined;
   /** Freed between frames, since a timed frame may still have a stage to submit. */
   const retired: Simulation[] = [];
   let isPaused = false;
@@ -39,7 +39,7 @@ export function createParticlesView({ engine, device, isSoftware }: Gpu): View {
   let lastFrame: Promise<void> | undefined;
 
   async function step({ sort, move }: Simulation): Promise<void> {
-    const stages: Stage[] = [
+    const stages: GpuStage[] = [
       sort,
       (encoder, timestampWrites) => move(encoder, reorder.checked, timestampWrites),
     ];

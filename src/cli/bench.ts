@@ -42,11 +42,15 @@ function nearOrigin(points: Float32Array | Float64Array, dims: number, most: num
   return new Float32Array(part.length).map((_, at) => part[at] - medians[at % dims]);
 }
 
+function millions(rate: number): string {
+  return rate < 1e6 ? (rate / 1e6).toPrecision(2) : (rate / 1e6).toFixed(1);
+}
+
 function table(rows: Measurement[]): string {
   const [{ work, curve, count }] = rows;
   const rate = (row: Measurement | undefined): string =>
     (row
-      ? `${(row.pointsPerSecond / 1e6).toFixed(row.pointsPerSecond < 1e6 ? 3 : 1)} ±${Math.round((50 * (row.high - row.low)) / row.median)}%`
+      ? `${millions(row.pointsPerSecond)} ±${Math.round((50 * (row.high - row.low)) / row.median)}%`
       : ''
     ).padStart(16);
   const lines = rows

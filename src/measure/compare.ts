@@ -17,10 +17,10 @@ import {
 import { kernelContender, uploadWords, verifyWords } from './gpu-timing.js';
 import { type Contender, type RaceOptions, race, timeRepeated } from './race.js';
 
-export type Work = 'encode' | 'decode' | 'sort';
+export type CurveWork = 'encode' | 'decode' | 'sort';
 
 export interface Trial extends RaceOptions {
-  work: Work;
+  work: CurveWork;
   curve: Curve;
   /** Packed or in columns. To decode, their keys are the input. */
   points: Points;
@@ -40,7 +40,7 @@ interface Entrant {
 }
 
 export interface Measurement extends Entrant {
-  work: Work | 'nearest';
+  work: CurveWork | 'nearest';
   /** For the nearest points, which need no curve, it only gives the dimensions. */
   curve: string;
   /** Milliseconds: the median run, and the quartiles. */
@@ -50,10 +50,10 @@ export interface Measurement extends Entrant {
   pointsPerSecond: number;
 }
 
-export type Field = [Entrant, Contender][];
+export type Entrants = [Entrant, Contender][];
 
 export async function measureField(
-  field: Field,
+  field: Entrants,
   subject: Pick<Measurement, 'work' | 'curve'>,
   options: RaceOptions,
 ): Promise<Measurement[]> {
@@ -103,7 +103,7 @@ export async function compareBackends(engine: Engine | undefined, trial: Trial):
   const sorted = work === 'sort' ? sortSync(curve, points, options) : undefined;
   const expected = sorted ? [sorted.order, sorted.keys] : [work === 'encode' ? keys : cells];
   const callOn =
-    (api: Record<Work, (curve: Curve, input: never, options: never) => unknown>, kernel?: Kernel) =>
+    (api: Record<CurveWork, (curve: Curve, input: never, options: never) => unknown>, kernel?: Kernel) =>
     (out: Uint32Array[]): unknown => {
       const common = { kernel, signal, out: sorted ? { order: out[0], keys: out[1] } : out[0] };
       if (work === 'decode') return api.decode(curve, keys as never, common as never);
@@ -111,7 +111,7 @@ export async function compareBackends(engine: Engine | undefined, trial: Trial):
     };
 
   const cpu = callOn(trial.cpu ?? { encode: encodeSync, decode: decodeSync, sort: sortSync });
-  const field: Field = [
+  const field: Entrants = [
     [{ backend: 'cpu', scope: 'end to end', count }, endToEnd(`CPU ${work}`, expected, cpu)],
   ];
   const owned: { destroy(): void }[] = [];

@@ -1,7 +1,7 @@
 // The 16 nearest of every point, on the GPU beside the CPU, every row verified. Each time includes building the tree.
 import type { Engine } from '../index.js';
 import { createTree, findNearest } from '../search/index.js';
-import { type Field, type Measurement, measureField } from './compare.js';
+import { type Entrants, type Measurement, measureField } from './compare.js';
 import { inSequence, kernelContender, takeWords, uploadWords } from './gpu-timing.js';
 import { type Contender, type RaceOptions, timeRepeated } from './race.js';
 
@@ -85,7 +85,7 @@ export async function compareNearest(engine: Engine, trial: NearestTrial): Promi
     };
     return { name, run: () => timeRepeated(run), verify: () => verifyNearest(name, trial, found, expected) };
   }
-  const field: Field = [[{ backend: 'cpu', scope: 'end to end', count }, endToEnd('CPU nearest', cpu)]];
+  const field: Entrants = [[{ backend: 'cpu', scope: 'end to end', count }, endToEnd('CPU nearest', cpu)]];
   const measure = () => measureField(field, { work: 'nearest', curve: `${dims}D` }, trial);
   const { device } = engine;
   if (!device) return measure();

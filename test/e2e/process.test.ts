@@ -79,6 +79,7 @@ describe.runIf(isLinux)('the command as npm start runs it, on llvmpipe,', () => 
     const { status, stdout, stderr } = await start('bench', road);
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
     expect(stdout).toMatch(/^Adapter: .*llvmpipe[\s\S]*^ {2}GPU table +\d[\s\S]*^Verified: every GPU key/m);
+    expect(stdout).toMatch(/16 nearest, 3D, 5,000 points\n.*\n {2}CPU +\d.*\n {2}GPU tree +\d.*% +\d/);
     const cores = availableParallelism();
     expect(stdout).toContain(`Against: CPU${cores > 1 ? ` (${cores} threads)` : ''}\n`);
     const stepOf = (label) => Number(new RegExp(`^  ${label} +\\S+ \\((\\S+)\\)`, 'm').exec(stdout)[1]);

@@ -253,7 +253,7 @@ describe('the point cloud', () => {
     await eventually(() => text('cloud-caption')).toContain(`${bad}.xyz · 400`);
     await verified(400);
     const first = points.findIndex((_, i) => isBad(i)) + 1;
-    expect(await text('cloud-notes')).toContain(`column 3 is ${shown} at point ${first}, far from the rest`);
+    expect(await text('cloud-notes')).toContain(`Column 3 is ${shown} at point ${first}, far from the rest`);
     // One dot would be far less than this.
     await nextPicture(page, 'cloud-canvas');
     const rows = rowsOf((await download(page, 'Download sorted')).bytes);
