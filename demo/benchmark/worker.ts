@@ -28,7 +28,7 @@ const api = {
     engine = await createEngine({ backend: 'gpu' }).catch(() => cpu);
     const { description, adapter } = engine.info;
     const timer = engine.device?.features.has('timestamp-query') ? 'GPU timestamps' : 'the clock';
-    const largestSearch = nearestLimit(Boolean(adapter && !adapter.software));
+    const largestSearch = nearestLimit(engine.info);
     return { description, adapter, threads: cpu.info.threads, timer, largestSearch };
   },
 

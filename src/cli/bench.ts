@@ -131,7 +131,7 @@ export async function runBench(request: BenchRequest): Promise<void> {
       const scales = request.scan?.scales;
       const scaled = scales ? scalePositions(new Float64Array(scan.points), scales) : scan.points;
       if (dims <= MAX_TREE_DIMS) {
-        const points = nearOrigin(scaled, dims, nearestLimit(Boolean(adapter && !adapter.software)));
+        const points = nearOrigin(scaled, dims, nearestLimit(engine.info));
         await add(await compareNearest(engine, { points, dims, ...rules }));
       }
       const quality = rateOrders(scaled, dims);

@@ -1,5 +1,5 @@
 // The 16 nearest of every point, on the GPU beside the CPU, every row verified. Each time includes building the tree.
-import type { Engine } from '../index.js';
+import type { Engine, EngineInfo } from '../index.js';
 import { createTree, findNearest } from '../search/index.js';
 import { type Entrants, type Measurement, measureField } from './compare.js';
 import { inSequence, kernelContender, takeWords, uploadWords } from './gpu-timing.js';
@@ -15,7 +15,10 @@ const ROUNDING = 4e-6;
 const SAMPLE_ROWS = 10;
 
 /** How many points to search among. Hardware is held to what one buffer takes, and the rest to a few seconds. */
-export const nearestLimit = (isHardware: boolean): number => (isHardware ? 2 ** 20 : 2 ** 14);
+export function nearestLimit({ adapter }: EngineInfo): number {
+  if (!adapter) return 2 ** 18;
+  return adapter.software ? 2 ** 13 : 2 ** 20;
+}
 
 export interface NearestTrial extends RaceOptions {
   /** Packed. */
