@@ -18,7 +18,10 @@ export interface SearchBatch {
   hasDistances: boolean;
   /** A block with more entries than this only counts them. */
   maxEntries: number;
+  /** The most distinct queries in a block. */
   blockSize: number;
+  /** The place in the order at which each block starts, and then the order's length. */
+  blockStarts: Uint32Array;
   /** Whether a block's rows must outlast the search of the next. */
   copiesRows: boolean;
 }
@@ -35,29 +38,13 @@ export interface BlockRows {
   distances: Float64Array;
 }
 
-/** At most this many queries share a row, so that no block takes long to write out. */
-const MAX_SHARING = 2 ** 16;
-
-/** Whether the query at `place` in the order shares the row of the one before. */
-function isRepeat({ tree, queries, order }: SearchBatch, place: number): boolean {
-  if (place % MAX_SHARING === 0 || place === order.length) return false;
-  const { dims, points } = tree;
-  for (let axis = 0; axis < dims; axis++) {
-    const array = queries ? queries.arrays[axis] : points;
-    const at = (i: number): number =>
-      queries ? queries.offsets[axis] + order[i] * queries.stride : i * dims + axis;
-    if (array[at(place)] !== array[at(place - 1)]) return false;
-  }
-  return true;
-}
-
-/** Packs the distinct queries that first occur in a block into `positions`, and returns their `starts`. */
+/** Packs a block's distinct queries into `positions`, and returns their `starts`. */
 function readQueries(batch: SearchBatch, block: number, positions: Coordinates): Uint32Array {
-  const { tree, queries, order, blockSize } = batch;
+  const { tree, queries, order, blockSize, blockStarts } = batch;
   const { dims } = tree;
-  let first = block * blockSize;
-  let end = Math.min(first + blockSize, order.length);
-  while (first < end && isRepeat(batch, first)) first++;
+  const first = blockStarts[block];
+  // Any more queries of the block coincide with the last of these.
+  const end = Math.min(first + blockSize, order.length);
   if (queries) gather(queries, order.subarray(first, end), positions);
   else positions.set(tree.points.subarray(first * dims, end * dims));
 
@@ -71,8 +58,7 @@ function readQueries(batch: SearchBatch, block: number, positions: Coordinates):
       for (axis = 0; axis < dims; axis++) positions[rows * dims + axis] = positions[at + axis];
     starts[rows++] = place;
   }
-  while (rows > 0 && isRepeat(batch, end)) end++;
-  starts[rows] = end;
+  starts[rows] = blockStarts[block + 1];
   return starts.subarray(0, rows + 1);
 }
 

@@ -2,7 +2,7 @@
 import { part, type Steps, type Threads } from '../threads/steps.js';
 import { type BlockRows, SEARCH_BLOCK, type SearchBatch } from './batch.js';
 import type { NearestJob, WithinJob } from './job.js';
-import { type PreparedSearch, prepare, sampleLengths } from './prepare.js';
+import { cutBlocks, type PreparedSearch, prepare, sampleLengths } from './prepare.js';
 import { allocateWithin, checkEntries, MISSING, type WithinResult, writeCounts, writeRows } from './rows.js';
 
 /** A block compares about this many coordinates, which takes some milliseconds. */
@@ -14,21 +14,22 @@ const MAX_BLOCK_ENTRIES = 2 ** 22;
 
 /** Searches all queries, whose rows have about `length` entries. */
 function* search(
-  { threads, ...prepared }: PreparedSearch,
+  prepared: PreparedSearch,
   kind: Pick<SearchBatch, 'k' | 'radius' | 'hasDistances' | 'maxEntries' | 'copiesRows'>,
   length: number,
   take: (rows: BlockRows) => void,
 ): Steps {
-  const { tree, order } = prepared;
+  const { tree, queries, order, threads } = prepared;
   if (tree.count === 0 || order.length === 0) return;
   // Each dimension past 3 makes a query slower, until it reads every point.
   const pointsRead = Math.min(tree.count, 16 * (length + 8) * 1.6 ** Math.max(0, tree.dims - 3));
   const blockSize = Math.min(Math.ceil(BLOCK_WORK / (pointsRead * tree.dims + 32 * length)), order.length);
-  const blocks = Math.ceil(order.length / blockSize);
-  const args = { ...prepared, ...kind, blockSize, copiesRows: kind.copiesRows || threads.count > 1 };
+  const blockStarts = yield* cutBlocks(prepared, blockSize);
+  const copiesRows = kind.copiesRows || threads.count > 1;
+  const args = { tree, queries, order, ...kind, blockSize, blockStarts, copiesRows };
   const finish = (_: number, rows: BlockRows): void => take(rows);
   const byCopy = { task: SEARCH_BLOCK, args, send: (block: number) => block, receive: finish };
-  yield* threads.run({ task: SEARCH_BLOCK, args, blocks, finish, byCopy });
+  yield* threads.run({ task: SEARCH_BLOCK, args, blocks: blockStarts.length - 1, finish, byCopy });
 }
 
 export function* nearestSteps(job: NearestJob, threads: Threads): Steps {

@@ -4,7 +4,7 @@ import { shareView } from '../cpu/views.js';
 import { orderSteps } from '../order/spatial-order.js';
 import { coordinate, type PointView } from '../points/layout.js';
 import { share } from '../threads/memory.js';
-import { ONE_THREAD, type Steps, type Threads } from '../threads/steps.js';
+import { ONE_THREAD, part, type Steps, type Threads } from '../threads/steps.js';
 import type { SearchBatch } from './batch.js';
 import { aboutQueries, type SearchJob } from './job.js';
 import { TreeIndex } from './point-index.js';
@@ -21,6 +21,8 @@ export interface PreparedSearch extends Pick<SearchBatch, 'tree' | 'queries' | '
 const SAMPLES = 32;
 /** Fewer queries than this are sorted sooner than they are sampled. */
 const FEW_QUERIES = 2 ** 13;
+/** The most queries that a block takes for coinciding. More save searches, but their rows take long to write out. */
+const MAX_REPEATS = 2 ** 16;
 
 /** The curve's order, with the points that are not finite last. */
 function orderOf(view: PointView, threads: Threads): Steps<Uint32Array> {
@@ -89,6 +91,30 @@ export function* prepare(job: SearchJob, offered: Threads): Steps<PreparedSearch
   const sorted = yield* orderOf(queries, threads);
   const order = aboutQueries(() => finitePart(queries, sorted, job.invalid));
   return { tree, queries, order: yield* share(threads, order), threads };
+}
+
+/** Whether the query at `place` in the order coincides with the one before. */
+function isRepeat({ tree: { dims, points }, queries, order }: PreparedSearch, place: number): boolean {
+  for (let axis = 0; axis < dims; axis++) {
+    const isSame = queries
+      ? coordinate(queries, order[place], axis) === coordinate(queries, order[place - 1], axis)
+      : points[place * dims + axis] === points[(place - 1) * dims + axis];
+    if (!isSame) return false;
+  }
+  return true;
+}
+
+/** Cuts the order into blocks of `size` queries. Each also takes those that coincide with its last, and so share a row. */
+export function* cutBlocks(prepared: PreparedSearch, size: number): Steps<Uint32Array> {
+  const { length } = prepared.order;
+  const starts = [0];
+  for (let end = 0; end < length; starts.push(end)) {
+    const most = Math.min(end + size + MAX_REPEATS, length);
+    end = Math.min(end + size, length);
+    while (end < most && isRepeat(prepared, end)) end++;
+    if (end === most) yield 0;
+  }
+  return yield* part(0, 0, share(prepared.threads, Uint32Array.from(starts)));
 }
 
 /** How many points some evenly spread queries have within `radius`: the mean, and the median. */
