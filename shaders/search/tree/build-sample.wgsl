@@ -8,7 +8,8 @@ var<workgroup> quartiles: array<tree_Coordinate, 3>;
 // One point from each equal share of the input, at an irregular place, since a scan repeats itself line by line.
 fn sampleOf(thread: u32, axis: u32) -> tree_Coordinate {
   let share = pointCount() / WORKGROUP_SIZE;
-  let index = thread * share + min(thread, pointCount() % WORKGROUP_SIZE) + ((thread * 0x9e3779b1u) >> 7u) % max(share, 1u);
+  let jitter = ((thread * 0x9e3779b1u) >> 7u) % max(share, 1u);
+  let index = thread * share + min(thread, pointCount() % WORKGROUP_SIZE) + jitter;
   var value = vec2u(tree_INFINITY);
   if (index < pointCount()) {
     value = coordinateOf(index, axis);
