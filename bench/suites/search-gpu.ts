@@ -142,7 +142,7 @@ function trafficFigures(device: GPUDevice): Figure[] {
   ];
 }
 
-export function gpu(engine: Engine): (Comparison | Figure)[] {
+export function gpu(engine: Engine, driver: string): (Comparison | Figure)[] {
   const againstClean =
     (positionsOf: (clean: Float32Array) => Float32Array): Comparison['prepare'] =>
     () =>
@@ -159,16 +159,19 @@ export function gpu(engine: Engine): (Comparison | Figure)[] {
         };
       });
   const work = 'Build a tree and find the 16 nearest';
+  const awkward = Object.entries(AWKWARD).map(([name, change]) => ({
+    work: `${work}, ${name}`,
+    against: 'the clean scan',
+    target: 1 / 2,
+    prepare: againstClean((clean) => {
+      const random = uniformPositions(clean.length);
+      return clean.map((value, i) => change(value, Math.floor(i / 3), i % 3, random[i]));
+    }),
+  }));
+  // The rest would take SwiftShader minutes, and the traffic is the same on every driver.
+  if (driver === 'swiftshader') return awkward;
   return [
-    ...Object.entries(AWKWARD).map(([name, change]) => ({
-      work: `${work}, ${name}`,
-      against: 'the clean scan',
-      target: 1 / 2,
-      prepare: againstClean((clean) => {
-        const random = uniformPositions(clean.length);
-        return clean.map((value, i) => change(value, Math.floor(i / 3), i % 3, random[i]));
-      }),
-    })),
+    ...awkward,
     {
       work: `${work}, 500,000 points`,
       against: '50,000 points',

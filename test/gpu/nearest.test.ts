@@ -196,6 +196,13 @@ describe('long and large searches', () => {
     expect(spy.calls.mapAsync).toBeGreaterThan(3);
   });
 
+  test('a search in a site far from most points reads little of it, and so ends in one round trip', async () => {
+    const points = uniform(100_000).map((value, i) => (Math.floor(i / 3) % 6 ? value : value + 1e4));
+    const { engine: spied, spy } = await spiedEngine(engine.device);
+    await check(points, { queries: points.slice(0, 60) }, {}, spied);
+    expect(spy.calls.mapAsync).toBe(1);
+  });
+
   test('points and lists past one binding go in parts, with progress', async () => {
     const { engine: small } = await spiedEngine(engine.device, { limits: SMALL_LIMITS });
     const points = uniform(9001).fill(0.5, 0, 15_000);

@@ -6,6 +6,7 @@ import type { GpuContext } from '../../gpu/context.js';
 import { invalidPoint } from '../../points/faults.js';
 import type { PointView } from '../../points/layout.js';
 import { TreeIndex } from '../point-index.js';
+import type { Coordinates } from '../sorted.js';
 import { encodingFor, inputViewOf, joinSurveys, packPoints, rangeFault, surveyOf } from './convert.js';
 import { type QueryChunk, type QueryStream, streamQueries, WALK_WORDS } from './stream.js';
 import { pointBytes } from './tree-layout.js';
@@ -21,8 +22,6 @@ const CROSSOVER = 2 ** 15;
 const CHUNK_ROWS = 2 ** 17;
 const CHUNK_BYTES = 16 * 2 ** 20;
 
-type Distances = Float32Array | Float64Array;
-
 export interface GpuSearch {
   points: PointView | TreeIndex;
   queries?: PointView;
@@ -33,7 +32,7 @@ export interface GpuSearch {
 interface NearestSearch extends GpuSearch {
   k: number;
   maxDistance: number;
-  out: { indices: Uint32Array; distances?: Distances };
+  out: { indices: Uint32Array; distances?: Coordinates };
 }
 
 interface RadiusSearch extends GpuSearch {
@@ -43,7 +42,7 @@ interface RadiusSearch extends GpuSearch {
 interface RaggedRows {
   offsets: Uint32Array;
   indices: Uint32Array;
-  distances?: Distances;
+  distances?: Coordinates;
 }
 
 /** A search in its turn, with its trees built. */

@@ -60,7 +60,7 @@ interface StreamPrograms {
 }
 
 /** The buffers of one chunk in flight. */
-class Lane {
+class QueryLane {
   readonly #call: GpuCall;
   readonly #stream: QueryStream;
   readonly #buffers: Record<
@@ -193,7 +193,7 @@ export async function streamQueries(call: GpuCall, stream: QueryStream): Promise
   const runLane = async (): Promise<void> => {
     let next = chunks.next();
     if (next.done) return;
-    const lane = await context.checked(() => new Lane(call, stream, { pipeline, createSorter }), signal);
+    const lane = await context.checked(() => new QueryLane(call, stream, { pipeline, createSorter }), signal);
     for (; !next.done; next = chunks.next()) await lane.answer(next.value);
   };
   await Promise.all(Array.from({ length: LANES }, runLane));

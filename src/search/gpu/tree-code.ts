@@ -32,7 +32,8 @@ import { unboundCurveCode } from '../../gpu/code/curve-code.js';
 import type { GpuContext } from '../../gpu/context.js';
 import { PRELUDE } from '../../gpu/passes/dispatch.js';
 import type { LayoutOptions } from '../../points/layout.js';
-import { headVectors, LEAF, MAX_LEVELS, recordVectors, type TreeFormat } from './tree-layout.js';
+import { LEAF } from '../tree.js';
+import { headVectors, MAX_LEVELS, recordVectors, type TreeFormat } from './tree-layout.js';
 
 /** The points or the queries that a kernel reads. `stride` and `offset` count words. */
 export interface TreeInput extends TreeFormat, Required<LayoutOptions> {}

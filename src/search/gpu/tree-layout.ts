@@ -2,9 +2,8 @@
 import { roundUp } from '../../gpu/buffers.js';
 import type { Resource } from '../../gpu/passes/dispatch.js';
 import { type Range, rangeOf } from '../../gpu/passes/ranges.js';
+import { LEAF } from '../tree.js';
 
-/** The points in a leaf. Fewer would save tests of points, and cost more tests of boxes than that. */
-export const LEAF = 16;
 /** The levels of boxes over the 2^27 points that fill the largest binding. */
 export const MAX_LEVELS = 12;
 
