@@ -18,29 +18,30 @@ export interface Cubes {
 }
 
 /** With fewer bits of distance, more points tie and have their positions read again. With more, the sort is slower. */
-const DISTANCE_BITS = 6;
+const DISTANCE_BITS = 9;
+/** Down to this many, it is better to give up bits than to take keys of two words. */
+const LEAST_DISTANCE_BITS = 5;
+
+function bitLength(value: number): number {
+  return value.toString(2).length;
+}
 
 /** Cubes are numbered in rows. If a double cannot count them, as beside a far outlier, keys are hashes of them. */
 export function cubesIn({ min, max }: Bounds, cell: number): Cubes {
   const zoom = 2 ** Math.min(1000, -Math.ceil(Math.log2(cell)));
   const firsts = min.map((low) => Math.floor(low / cell));
-  let invalidKey = 2 ** DISTANCE_BITS;
-  const strides = firsts.map((first, axis) => {
-    const stride = invalidKey;
-    invalidKey *= Math.floor(max[axis] / cell) - first + 1;
-    return stride;
-  });
-  return invalidKey < 2 ** 53
-    ? {
-        cell,
-        zoom,
-        firsts,
-        strides,
-        distanceBits: DISTANCE_BITS,
-        invalidKey,
-        keyBits: invalidKey.toString(2).length,
-      }
-    : { cell, zoom, firsts: [], strides: [], distanceBits: 0, invalidKey: 2 ** 32 - 1, keyBits: 32 };
+  const rows = [1];
+  for (const [axis, first] of firsts.entries())
+    rows.push(rows[axis] * (Math.floor(max[axis] / cell) - first + 1));
+  const count = rows.pop() as number;
+  if (!(count < 2 ** (53 - DISTANCE_BITS))) {
+    return { cell, zoom, firsts: [], strides: [], distanceBits: 0, invalidKey: 2 ** 32 - 1, keyBits: 32 };
+  }
+  const spare = 32 - bitLength(count);
+  const distanceBits = spare < LEAST_DISTANCE_BITS ? DISTANCE_BITS : Math.min(spare, DISTANCE_BITS);
+  const strides = rows.map((row) => row * 2 ** distanceBits);
+  const invalidKey = count * 2 ** distanceBits;
+  return { cell, zoom, firsts, strides, distanceBits, invalidKey, keyBits: bitLength(invalidKey) };
 }
 
 function squaredOffset(value: number, cube: number, cell: number, zoom: number): number {
@@ -100,8 +101,9 @@ export function keyPoints(
   const { cell, zoom, invalidKey, keyBits } = cubes;
   const firsts = Float64Array.from(cubes.firsts);
   const strides = Float64Array.from(cubes.strides);
-  const top = 2 ** DISTANCE_BITS - 1;
-  const scale = (4 * top) / (dims * (cell * zoom) ** 2);
+  // No `**` here, which V8 would move into the loop.
+  const top = (1 << cubes.distanceBits) - 1;
+  const scale = (4 * top) / (dims * (cell * zoom) * (cell * zoom));
   let invalid = 0;
   for (let i = 0, first = 0; i < count; i++, first += stride) {
     let key = 0;

@@ -5,14 +5,15 @@ import type { PointView } from '../points/layout.js';
 import type { Steps, Task, Threads } from '../threads/steps.js';
 import { endOfTie, isTie, middleOf, reverse, reverseWords, spanOf } from './span.js';
 import { inBlocks, type PassTask, pass } from './steps.js';
+import { sum } from './vectors.js';
 
 /**
- * Blocks of up to this many points, or this share of all, are left as they are unless a trial pays, since each join
+ * Blocks of up to this many points, or this share of all, are left as they are unless trials pay, since each join
  * reads points that are in no cache. Larger ones take up to 5% off the diagonals on scans, and a fifth on clusters.
  */
 const SMALL = 256;
 const SMALL_SHARE = 2 ** -9;
-/** A trial pays if it takes this share off the steps: on a line, whose steps it cuts to 0.4, but not on a surface. */
+/** Trials pay if they take this share off the steps: on a line, whose steps they cut to 0.4, but not on a surface. */
 const WORTHWHILE = 0.25;
 /** Where a part has its trials, and their most points. One block may be in order by luck. */
 const TRIALS = [0.2, 0.5, 0.8];
@@ -23,13 +24,13 @@ const PART = 1 << 17;
 const INNER_WEIGHT = 2;
 
 function distance({ dims, stride, arrays, offsets }: PointView, a: number, b: number): number {
-  let sum = 0;
+  let square = 0;
   for (let axis = 0; axis < dims; axis++) {
     const array = arrays[axis];
     const step = array[offsets[axis] + a * stride] - array[offsets[axis] + b * stride];
-    sum += step * step;
+    square += step * step;
   }
-  return Math.sqrt(sum);
+  return Math.sqrt(square);
 }
 
 /** What turning a half round adds to the step from its neighbour. Counting it takes 5% off the diagonals on scans. */
@@ -79,18 +80,18 @@ function joinAll(view: PointView, span: Records, start: number, end: number, sma
   join(view, span, start, middle, end);
 }
 
-/** Untangles the small block that holds `place`, and tells whether that paid. */
-function trialPays(view: PointView, span: Records, place: number): boolean {
+/** Untangles the small block that holds `place`. Returns by how much that beat `WORTHWHILE`, as a length. */
+function trialGain(view: PointView, span: Records, place: number): number {
   let [start, end] = [0, span.order.length];
   while (end - start > TRIAL_SIZE) {
     const middle = middleOf(span, start, end);
-    if (middle === end) return false;
+    if (middle === end) return 0;
     if (place < middle) end = middle;
     else start = middle;
   }
   const before = pathLength(view, span.order, start, end);
   joinAll(view, span, start, end, 1);
-  return pathLength(view, span.order, start, end) < (1 - WORTHWHILE) * before;
+  return (1 - WORTHWHILE) * before - pathLength(view, span.order, start, end);
 }
 
 export const untangleTask: Task<{ view: PointView; span: Records; ends: number[] }> = {
@@ -100,21 +101,21 @@ export const untangleTask: Task<{ view: PointView; span: Records; ends: number[]
     (block) => {
       const own = spanOf(span, ends[block - 1] ?? 0, ends[block]);
       const count = own.order.length;
-      const pays = TRIALS.some((share) => trialPays(view, own, share * count));
+      const pays = sum(TRIALS.map((share) => trialGain(view, own, share * count))) > 0;
       joinAll(view, own, 0, count, pays ? 1 : Math.max(SMALL, SMALL_SHARE * span.order.length));
     },
 };
 
 /** Puts points with equal keys back in input order. */
 function restoreTies(span: Records, first: number, last: number): void {
-  const { order } = span;
-  const stop = Math.min(last, order.length - 1);
-  let start = first;
-  while (start > 0 && start < stop && isTie(span, start - 1, start)) start++;
-  while (start < stop) {
+  const { order, keys, keyWords } = span;
+  for (let start = first, stop = Math.min(last, order.length - 1); start < stop; start++) {
+    // The low words alone rule out nearly every tie.
+    if (keys[start * keyWords] !== keys[(start + 1) * keyWords]) continue;
+    if (start > 0 && isTie(span, start - 1, start)) continue;
     const end = endOfTie(span, start);
-    if (end > start + 1 && order[start] > order[start + 1]) reverseWords(order, start, end, 1);
-    start = end;
+    if (order[start] > order[end - 1]) reverseWords(order, start, end, 1);
+    start = end - 1;
   }
 }
 
