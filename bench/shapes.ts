@@ -28,6 +28,7 @@ export const SHAPES: Record<string, Shape> = {
   'corridor along z': (u, v, w) => [10 * u, 10 * v, 5000 * w],
   'corridor at a slant': (u, v, w) => turned([5000 * u, 10 * v, 10 * w], 0.5, 0),
   'corridor on the diagonal': (u, v, w) => turned([5000 * u, 10 * v, 10 * w], Math.PI / 4, 0.6155),
+  'corridor with few points across': (u, v, w) => [1e6 * u, 40 * v, 40 * w],
   wall: (u, v, w) => [200 * u, 0.02 * v, 30 * w],
   'wall at a slant': (u, v, w) => turned([200 * u, 0.02 * v, 30 * w], 0.6, 0),
   line: (u) => [1000 * u, 2, 3],

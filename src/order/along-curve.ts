@@ -6,7 +6,7 @@ import type { CurveShape } from '../curve/shape.js';
 import { invalidPoint } from '../points/faults.js';
 import type { SortJob } from '../points/jobs.js';
 import type { PointView } from '../points/layout.js';
-import { copySteps } from '../threads/memory.js';
+import { copyArray } from '../threads/memory.js';
 import { part, runSync, type Steps, type Threads } from '../threads/steps.js';
 import { bodyBox, halfBox, splitByBox } from './classes.js';
 import type { PositionJob } from './job.js';
@@ -100,7 +100,7 @@ export const renumberTask: PassTask<Permutation> = {
 /** Gives `order` the order that was found for a copy of its points. It uses up `places`. */
 function* permute(threads: Threads, order: Uint32Array, places: Uint32Array): Steps {
   yield* pass(threads, renumberTask, { order, places }, order.length);
-  yield* copySteps(order, places);
+  copyArray(order, places);
   threads.free(places);
 }
 

@@ -35,7 +35,8 @@ function sortWithinRuns(order: Uint32Array, count: number, chunk: number): void 
   for (let index = 0; index < count; index++) if (runOf[index]) order[next[runOf[index] - 1]++] = index;
 }
 
-export function* orderSteps(job: OrderJob, backend: OrderBackend): Steps<Uint32Array> {
+/** The order is in the backend's scratch. */
+function* findOrder(job: OrderJob, backend: OrderBackend): Steps<Uint32Array> {
   const { view, chunk, within } = job;
   const { threads } = backend;
   if (view.count === 0) return new Uint32Array();
@@ -49,7 +50,11 @@ export function* orderSteps(job: OrderJob, backend: OrderBackend): Steps<Uint32A
     yield* tighten(threads, { ...args, order: order.subarray(chunk * Math.ceil(body / chunk), valid) });
     if (!args.isWalked) sortWithinRuns(order.subarray(0, valid), view.count, chunk);
   }
-  return yield* unshare(order);
+  return order;
+}
+
+export function* orderSteps(job: OrderJob, backend: OrderBackend): Steps<Uint32Array> {
+  return yield* unshare(yield* findOrder(job, backend));
 }
 
 /**
@@ -60,5 +65,5 @@ export function* orderSteps(job: OrderJob, backend: OrderBackend): Steps<Uint32A
  */
 export function spatialOrder(points: Points, options: SpatialOrderOptions = {}): Uint32Array {
   const job = orderJob('spatialOrder', points, options);
-  return finishSteps(orderSteps(job, THIS_THREAD), job.view.count, options);
+  return finishSteps(findOrder(job, THIS_THREAD), job.view.count, options);
 }

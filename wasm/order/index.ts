@@ -36,15 +36,23 @@ function squares(a: v128, b: v128): v128 {
   return i32x4.dot_i16x8_s(step, step);
 }
 
+function lengthOf(square: u32): f64 {
+  return sqrt(f64(i32(square >> 8)));
+}
+
 export function walk(dims: i32, start: usize, count: i32, shift: i32): void {
   const mask = v128.and(i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(dims)), i32x4.splat(0x7ff0));
   const size: usize = 4 * count;
-  const from = narrowed(v128.load(FROM), mask, shift);
-  let a = v128.shuffle<i32>(from, from, 0, 0, 0, 0);
-  let b = v128.shuffle<i32>(from, from, 1, 1, 1, 1);
+  let last = narrowed(v128.load(FROM), mask, shift);
+  let a = v128.shuffle<i32>(last, last, 0, 0, 0, 0);
+  let b = v128.shuffle<i32>(last, last, 1, 1, 1, 1);
+  let gain: f64 = 0;
   for (let at: usize = 0; at < size; at += 4) {
     const point = load<i32>(4 * start + at);
     const pairs = narrowed(v128.load(4 * dims * point, CELLS), mask, shift);
+    const step = squares(pairs, last);
+    gain += lengthOf(i32x4.extract_lane(step, 0) + i32x4.extract_lane(step, 1));
+    last = pairs;
     v128.store_lane<i32>(at, pairs, 0, PAIR_A);
     v128.store_lane<i32>(at, pairs, 1, PAIR_B);
     store<usize>(at, at >> 2, TAGS);
@@ -62,6 +70,7 @@ export function walk(dims: i32, start: usize, count: i32, shift: i32): void {
     }
     best = i32x4.min_u(best, v128.shuffle<i32>(best, best, 2, 3, 0, 1));
     best = i32x4.min_u(best, v128.shuffle<i32>(best, best, 1, 0, 3, 2));
+    gain -= lengthOf(i32x4.extract_lane(best, 0));
     const tag: usize = 4 * (i32x4.extract_lane(best, 0) & 255);
     const next = load<usize>(tag, SLOTS);
     a = v128.load_splat<i32>(next, PAIR_A);
@@ -75,6 +84,9 @@ export function walk(dims: i32, start: usize, count: i32, shift: i32): void {
     store<usize>(4 * moved, next, SLOTS);
     store<i32>(left, -1, TAGS);
   }
+  const exit = squares(v128.shuffle<i32>(a, b, 0, 4, 0, 4), last);
+  if (gain <= lengthOf(i32x4.extract_lane(exit, 0) + i32x4.extract_lane(exit, 1)))
+    memory.copy(4 * start, POINTS, size);
 }
 
 function count(bin: i32): void {

@@ -1,7 +1,9 @@
 // A piece of the order, copied as cells of up to 30 bits to the kernels' memory, and a list that reorders it.
 import { instantiate } from '../../base/wasm.js';
 import { findBounds } from '../../cpu/bounds.js';
-import { decodeRange } from '../../cpu/decode.js';
+import { scalarDecode } from '../../cpu/scalar.js';
+import { simdDecode } from '../../cpu/simd.js';
+import { loadWasm } from '../../cpu/wasm.js';
 import type { CurveShape } from '../../curve/shape.js';
 import { axes64 } from '../../points/grid.js';
 import type { PointView } from '../../points/layout.js';
@@ -89,7 +91,11 @@ export class CellList {
   loadKeys(curve: CurveShape, keys: Uint32Array): void {
     const { count } = this;
     const out = new Uint32Array(this.#kernels.words.buffer, 4 * CELLS);
-    decodeRange({ curve, keys, count, kernel: 'auto', out }, 0, count);
+    const job = { curve, keys, count, kernel: 'auto', out } as const;
+    // Not `decodeRange`: these keys come from the sort, and need none of its checks.
+    const wasm = loadWasm();
+    if (wasm) simdDecode(wasm, job, 0, count, () => {});
+    else scalarDecode(job, 0, count);
   }
 
   /** Gives the points from `start` to `end` cells on their own bounds. Returns false if they coincide. */

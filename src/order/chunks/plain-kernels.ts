@@ -7,7 +7,9 @@ export interface Kernels {
   measure(dims: number, start: number, end: number): void;
   /**
    * Orders a list of up to 256 points, just measured, by going from `FROM` to the nearest, and so on; of equally
-   * near ones, to the first. A coordinate, less the minimum, has 11 bits after `shift`.
+   * near ones, to the first. If that path, with a step on to the list's last point, is no shorter, the list stays as it
+   * was: that takes a third off the steps in a sparse corridor. A coordinate, less the minimum, has 11 bits after
+   * `shift`.
    */
   walk(dims: number, start: number, count: number, shift: number): void;
   /**
@@ -55,24 +57,32 @@ export function plainKernels(words: Int32Array): Kernels {
         const first = i < dims * count ? CELLS + dims * points[Math.floor(i / dims)] : FROM;
         return (words[first + (i % dims)] - words[i % dims]) >> shift;
       });
+      const square = (a: number, b: number, limit = 2 ** 30): number => {
+        let sum = 0;
+        for (let axis = 0; axis < dims && sum < limit; axis++) {
+          const step = cells[dims * a + axis] - cells[dims * b + axis];
+          sum += step * step;
+        }
+        return sum;
+      };
       const left = Array.from(points.keys());
-      for (let place = start, last = count; left.length; place++) {
+      let gain = left.reduce((sum, i) => sum + Math.sqrt(square(i, i ? i - 1 : count)), 0);
+      let last = count;
+      for (let place = start; left.length; place++) {
         let next = 0;
         let best = 2 ** 30;
         for (let i = 0; i < left.length; i++) {
-          let square = 0;
-          for (let axis = 0; axis < dims && square < best; axis++) {
-            const step = cells[dims * left[i] + axis] - cells[dims * last + axis];
-            square += step * step;
-          }
-          if (square < best) {
-            best = square;
+          const own = square(left[i], last, best);
+          if (own < best) {
+            best = own;
             next = i;
           }
         }
+        gain -= Math.sqrt(best);
         [last] = left.splice(next, 1);
         words[place] = points[last];
       }
+      if (gain <= Math.sqrt(square(last, count - 1))) words.set(points, start);
     },
     partition(dims, axis, start, middle, end, spare, low, flip, shift) {
       counts.fill(0);
