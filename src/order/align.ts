@@ -6,13 +6,13 @@ import { coordinate, type PointView } from '../points/layout.js';
 import { ONE_THREAD, runSync, type Steps, type Threads } from '../threads/steps.js';
 import { pick, sampleIndices, viewColumns } from './pick.js';
 import { inBlocks, type PassTask, pass } from './steps.js';
-import { extentsOf, norm } from './vectors.js';
+import { extentsOf, norm, sum } from './vectors.js';
 
 /** Fewer points than this are not worth aligning, and as many tell their direction. */
 const SAMPLE = 256;
 
 function dot(a: number[], b: number[]): number {
-  return a.reduce((sum, value, axis) => sum + value * b[axis], 0);
+  return a.reduce((total, value, axis) => total + value * b[axis], 0);
 }
 
 function secondExtent(bounds: Bounds): number {
@@ -23,12 +23,12 @@ function secondExtent(bounds: Bounds): number {
 function mainDirection(points: number[][]): number[] {
   let direction = points.reduce((far, point) => (dot(point, point) > dot(far, far) ? point : far));
   for (let round = 0; round < 3; round++) {
-    const sum = direction.map(() => 0);
+    const pull = direction.map(() => 0);
     for (const point of points) {
       const along = dot(point, direction);
-      for (let axis = 0; axis < sum.length; axis++) sum[axis] += along * point[axis];
+      for (let axis = 0; axis < pull.length; axis++) pull[axis] += along * point[axis];
     }
-    direction = sum.map((value) => value / norm(sum));
+    direction = pull.map((value) => value / norm(pull));
   }
   return direction;
 }
@@ -77,7 +77,7 @@ export function* aligned(threads: Threads, view: PointView, bounds: Bounds): Ste
   const scale = 1 / Math.max(...extentsOf(bounds));
   const rows = Array.from({ length: sample.count }, (_, i) => sample.arrays.map((column) => column[i]));
   if (rows.length < 2) return undefined;
-  const center = sample.arrays.map((_, axis) => rows.reduce((sum, row) => sum + row[axis] / rows.length, 0));
+  const center = sample.arrays.map((_, axis) => sum(rows.map((row) => row[axis] / rows.length)));
   const direction = mainDirection(
     rows.map((row) => row.map((value, axis) => (value - center[axis]) * scale)),
   );

@@ -173,9 +173,9 @@ function* finishSort(
   const { method, threads } = context;
   const { order } = region;
   const span = spanOf({ order, keys: sort.out.keys, keyWords: sort.curve.keyWords }, 0, order.length);
-  yield* part(0, 0.5, method.finish(threads, region, span, sort, bounds));
+  yield* method.finish(threads, region, span, sort, bounds);
   const args = { region, span, stalls };
-  const blocks = yield* part(0.5, 1, pass(threads, method.crowdTask, args, order.length));
+  const blocks = yield* pass(threads, method.crowdTask, args, order.length);
   let isCrowded = blocks.some(({ isSorted }) => isSorted);
   for (const { large } of blocks)
     if (large !== undefined && (yield* sortCrowd(context, args, large))) isCrowded = true;

@@ -5,7 +5,7 @@ import type { Steps, Threads } from '../threads/steps.js';
 import { partition } from './partition.js';
 import { pick, sampleIndices } from './pick.js';
 import { inBlocks, type PassTask, pass } from './steps.js';
-import { extentsOf, indexOfLargest } from './vectors.js';
+import { extentsOf } from './vectors.js';
 
 const SAMPLE = 1024;
 /**
@@ -86,10 +86,10 @@ export function* splitByBox(
 
 /** The part of `bounds` on one side of the median of the longest axis. It holds some of the points, but not all. */
 export function halfBox(view: PointView, bounds: Bounds): Bounds {
-  const axis = indexOfLargest(extentsOf(bounds));
+  const extents = extentsOf(bounds);
+  const axis = extents.indexOf(Math.max(...extents));
   const median = innerBoxes(view)(0.5).min[axis];
   const [min, max] = [[...bounds.min], [...bounds.max]];
-  if (median < max[axis]) max[axis] = median;
-  else min[axis] = median;
+  (median < max[axis] ? max : min)[axis] = median;
   return { min, max };
 }

@@ -56,20 +56,18 @@ export function filledGrid(view: PointView, bounds: Bounds): GridChoice {
   };
 }
 
-function sortOn(threads: Threads, source: CellSource): SortJob {
-  const { count } = source.view;
-  const out = {
-    order: threads.allocate(Uint32Array, count),
-    keys: threads.allocate(Uint32Array, count * source.curve.keyWords),
-  };
-  return { ...source, count, kernel: 'auto', invalid: 'last', out };
+function sortOn(threads: Threads, view: PointView, { curve, grid }: ReturnType<GridChoice>): SortJob {
+  const { count } = view;
+  const order = threads.allocate(Uint32Array, count);
+  const keys = threads.allocate(Uint32Array, count * curve.keyWords);
+  return { curve, view, grid, count, kernel: 'auto', invalid: 'last', out: { order, keys } };
 }
 
 /** With how many others a point would share its 32-bit key. As with birthdays, a sample of some √n tells. */
-function crowding(view: PointView, keying: GridChoice): number {
+function crowding(view: PointView, gridOf: GridChoice): number {
   if (view.count < FEW || view.dims > 4) return Infinity;
   const indices = sampleIndices(view, Math.ceil(10 * Math.sqrt(view.count)));
-  const job = sortOn(ONE_THREAD, { ...keying(32), view: pick(view, indices) });
+  const job = sortOn(ONE_THREAD, pick(view, indices), gridOf(32));
   runSync(THIS_THREAD.sort(job));
   const { keys, order } = job.out;
   let pairs = 0;
@@ -80,6 +78,6 @@ function crowding(view: PointView, keying: GridChoice): number {
 }
 
 /** A sort of the points, with keys as short as they allow. */
-export function curveSort(threads: Threads, view: PointView, keying: GridChoice): SortJob {
-  return sortOn(threads, { ...keying(crowding(view, keying) <= MAX_CROWDING ? 32 : 64), view });
+export function curveSort(threads: Threads, view: PointView, gridOf: GridChoice): SortJob {
+  return sortOn(threads, view, gridOf(crowding(view, gridOf) <= MAX_CROWDING ? 32 : 64));
 }

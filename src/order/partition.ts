@@ -1,5 +1,5 @@
 // A stable counting sort, by classes that are small numbers.
-import { part, type Steps, type Threads } from '../threads/steps.js';
+import type { Steps, Threads } from '../threads/steps.js';
 import { BLOCK, inBlocks, type PassTask, pass } from './steps.js';
 
 interface PartitionArgs {
@@ -38,7 +38,7 @@ export function* partition(threads: Threads, arrays: Omit<PartitionArgs, 'places
   const { classes, classCount } = arrays;
   const places = threads.allocate(Uint32Array, classCount * Math.ceil(classes.length / BLOCK));
   const args = { ...arrays, places };
-  yield* part(0, 0.5, pass(threads, histogramTask, args, classes.length));
+  yield* pass(threads, histogramTask, args, classes.length);
   const ends = new Uint32Array(classCount);
   for (let own = 0, place = 0; own < classCount; own++) {
     for (let at = own; at < places.length; at += classCount) {
@@ -48,6 +48,6 @@ export function* partition(threads: Threads, arrays: Omit<PartitionArgs, 'places
     }
     ends[own] = place;
   }
-  yield* part(0.5, 1, pass(threads, partitionTask, args, classes.length));
+  yield* pass(threads, partitionTask, args, classes.length);
   return ends;
 }

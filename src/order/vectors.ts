@@ -4,10 +4,6 @@ export function extentsOf({ min, max }: Bounds): number[] {
   return max.map((high, axis) => high - min[axis]);
 }
 
-export function indexOfLargest(values: number[]): number {
-  return values.indexOf(Math.max(...values));
-}
-
 /** Not `Math.hypot`, whose rounding differs between hosts. */
 export function norm(vector: number[]): number {
   return Math.sqrt(sum(vector.map((value) => value * value)));

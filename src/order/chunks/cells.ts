@@ -76,15 +76,9 @@ export class CellList {
     this.#indices.set(this.#indicesAt(0, this.count));
   }
 
-  /** In the spare room, until a kernel runs again. */
   #indicesAt(start: number, end: number): Uint32Array {
-    const [list, indices] = [this.#list, this.#indices];
-    const found = new Uint32Array(
-      list.buffer,
-      list.byteOffset + 4 * (this.sampleStart + SAMPLE),
-      end - start,
-    );
-    for (let i = start; i < end; i++) found[i - start] = indices[list[i]];
+    const found = new Uint32Array(end - start);
+    for (let i = start; i < end; i++) found[i - start] = this.#indices[this.#list[i]];
     return found;
   }
 
@@ -114,22 +108,23 @@ export class CellList {
     return true;
   }
 
+  #read(first: number, length: number): number[] {
+    const { words } = this.#kernels;
+    const values: number[] = new Array(length);
+    for (let i = 0; i < length; i++) values[i] = words[first + i];
+    return values;
+  }
+
   /** The cell of the point at a place. */
   cell(place: number): number[] {
-    const { words } = this.#kernels;
     const { dims } = this.#view;
-    const first = CELLS + dims * this.#list[place];
-    const cell: number[] = new Array(dims);
-    for (let axis = 0; axis < dims; axis++) cell[axis] = words[first + axis];
-    return cell;
+    return this.#read(CELLS + dims * this.#list[place], dims);
   }
 
   box(start: number, end: number): CellBox {
-    const { words, measure } = this.#kernels;
-    measure(this.#view.dims, this.#first + start, this.#first + end);
-    const box: CellBox = new Array(2 * this.#view.dims);
-    for (let i = 0; i < box.length; i++) box[i] = words[i];
-    return box;
+    const { dims } = this.#view;
+    this.#kernels.measure(dims, this.#first + start, this.#first + end);
+    return this.#read(0, 2 * dims);
   }
 
   /** Copies `SAMPLE` of the points, evenly spread along the curve, to `sampleStart`. Returns their box. */

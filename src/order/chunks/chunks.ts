@@ -44,6 +44,7 @@ function splitPiece(cells: CellList, chunk: number): void {
   const { count } = cells;
   const box = cells.box(0, count);
   const isMap = cells.cell(0).filter((_, axis) => sideOf(box, axis) > 0).length < 3;
+  // All are found first, since a split may give its points finer cells.
   const joins: number[] = [];
   for (let start = 0; !isMap && start + chunk < count; start += chunk) {
     if (joinsClusters(cells, start, chunk)) joins.push(start);
