@@ -1,11 +1,11 @@
 // The index as users hold it: checks around the searches of one tree.
 import { checkChoice, checkInteger, isList, show } from '../base/checks.js';
 import { checkOptions, warnOfSlips, warnOnce } from '../base/options.js';
-import { spatialOrder } from '../order/spatial-order.js';
 import type { Points } from '../points/layout.js';
 import { ONE_THREAD, runSync } from '../threads/steps.js';
 import { HEADER_BYTES, seal, unseal } from './bytes.js';
 import { checkDistance, checkFloats, INDEX_OPTIONS, type IndexOptions, viewPositions } from './checks.js';
+import { curveOrder } from './curve-order.js';
 import type { Hits } from './hits.js';
 import type { PointFilter } from './nearest.js';
 import { Searcher } from './searcher.js';
@@ -185,7 +185,7 @@ export function createIndex(positions: Points, options: IndexOptions = {}): Poin
   checkOptions('createIndex', options, INDEX_OPTIONS);
   const invalid = checkChoice('invalid', options.invalid, ['throw', 'last'] as const);
   const view = viewPositions(positions, options);
-  const order = finitePart(view, spatialOrder(positions, { ...options, invalid: 'last' }), invalid);
+  const order = finitePart(view, runSync(curveOrder(view, ONE_THREAD)), invalid);
   const [dims, count, size] = [view.dims, order.length, floatSize(view)];
   const buffer = new ArrayBuffer(HEADER_BYTES + count * (dims * size + 4));
   const sorted = viewSorted(buffer, HEADER_BYTES, { dims, count }, size);

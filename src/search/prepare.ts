@@ -1,11 +1,10 @@
 // What a batch needs before it is searched on the CPU: a tree, its queries in order, and an idea of their rows.
-import { sortOnThreads } from '../cpu/threaded.js';
 import { shareView } from '../cpu/views.js';
-import { orderSteps } from '../order/spatial-order.js';
 import { coordinate, type PointView } from '../points/layout.js';
 import { share } from '../threads/memory.js';
 import { ONE_THREAD, part, type Steps, type Threads } from '../threads/steps.js';
 import type { SearchBatch } from './batch.js';
+import { curveOrder } from './curve-order.js';
 import { aboutQueries, type SearchJob } from './job.js';
 import { TreeIndex } from './point-index.js';
 import { Searcher } from './searcher.js';
@@ -17,20 +16,14 @@ export interface PreparedSearch extends Pick<SearchBatch, 'tree' | 'queries' | '
   threads: Threads;
 }
 
+/** So many points and queries take some milliseconds at most. */
+const FEW_POINTS = 2 ** 11;
 /** The queries that tell what the rest are like. */
 const SAMPLES = 32;
 /** Fewer queries than this are sorted sooner than they are sampled. */
 const FEW_QUERIES = 2 ** 13;
 /** The most queries that a block takes for coinciding. More save searches, but their rows take long to write out. */
 const MAX_REPEATS = 2 ** 16;
-
-/** The curve's order, with the points that are not finite last. */
-function orderOf(view: PointView, threads: Threads): Steps<Uint32Array> {
-  return orderSteps(
-    { view, within: 'path', invalid: 'last' },
-    { threads, sort: (job) => sortOnThreads(job, threads) },
-  );
-}
 
 /** Whether nearly every query lies among the 16 nearest points of the one before, as those of a sweep do. */
 function isInOrder(tree: Tree, queries: PointView): boolean {
@@ -71,15 +64,19 @@ function* treeOf({ points, invalid }: SearchJob, threads: Threads): Steps<Tree> 
     return tree;
   }
   const view = yield* shareView(threads, floatView(points));
-  const order = yield* share(threads, finitePart(points, yield* orderOf(view, threads), invalid));
+  const order = yield* share(threads, finitePart(points, yield* curveOrder(view, threads), invalid));
   const { dims } = view;
   const copy = threads.allocate<Coordinates>(floatType(floatSize(view)), order.length * dims);
   return yield* treeSteps({ dims, count: order.length, points: copy, order }, threads, view);
 }
 
+/** Whether this thread is done sooner than others could start, or copy a large index. */
+function isSmall({ points, rows }: SearchJob): boolean {
+  return rows + points.count < FEW_POINTS || (points instanceof TreeIndex && rows < points.count / 64);
+}
+
 export function* prepare(job: SearchJob, offered: Threads): Steps<PreparedSearch> {
-  // A few queries are answered sooner than other threads could copy a large index.
-  const threads = job.points instanceof TreeIndex && job.rows < job.points.count / 64 ? ONE_THREAD : offered;
+  const threads = isSmall(job) ? ONE_THREAD : offered;
   const tree = yield* treeOf(job, threads);
   if (!job.queries) return { tree, order: tree.order, threads };
   const queries = yield* shareView(threads, floatView(job.queries));
@@ -88,7 +85,7 @@ export function* prepare(job: SearchJob, offered: Threads): Steps<PreparedSearch
     for (let i = 0; i < order.length; i++) order[i] = i;
     return { tree, queries, order, threads };
   }
-  const sorted = yield* orderOf(queries, threads);
+  const sorted = yield* curveOrder(queries, threads);
   const order = aboutQueries(() => finitePart(queries, sorted, job.invalid));
   return { tree, queries, order: yield* share(threads, order), threads };
 }
