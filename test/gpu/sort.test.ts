@@ -13,7 +13,7 @@ import {
   sortSync,
 } from '../../src/node.js';
 import { assertSame, expectedSort } from '../support/expected.js';
-import { gpuEngine } from '../support/gpu-engine.js';
+import { driver, gpuEngine } from '../support/gpu-engine.js';
 import { SMALL_LIMITS, spiedEngine } from '../support/gpu-spy.js';
 import { columnsOf } from '../support/layouts.js';
 import { randomCells, randomPositions, randomWords } from '../support/random.js';
@@ -29,6 +29,10 @@ const CURVES = {
   '2 words': createCurve({ dims: 3, bits: 21 }),
   '4 full words': createCurve({ dims: 4, bits: 32 }),
 };
+/** SwiftShader is slow to compile and to run a sort, so it takes fewer cases. */
+const isQuick = driver !== 'swiftshader';
+const WIDTHS = isQuick ? Object.keys(CURVES) : ['1 word', '2 words'];
+
 const lastCellOf = (curve) => curve.point(2n ** BigInt(curve.keyBits) - 1n);
 
 async function checkSort(sorting, curve, points, options = {}) {
@@ -41,7 +45,8 @@ async function readShared(context, name, options) {
   return readPoints(readFileSync(sharedPoints(context, name)), name, options);
 }
 
-describe.each(Object.entries(CURVES))('keys of %s', (_, curve) => {
+describe.each(WIDTHS)('keys of %s', (width) => {
+  const curve = CURVES[width];
   const { dims } = curve;
 
   test('equal the CPU and a stable sort by reference keys, on both sides of each tile boundary', async () => {
@@ -122,12 +127,13 @@ test('an invalid point in a later run is named by its index in the input', async
   await expect(small.sort(CURVES['5 bits'], positions)).rejects.toThrow('point 29001, axis 1: got NaN');
 });
 
-test('keys of 1,024 bits sort', async () => {
-  const curve = createCurve({ dims: 32, bits: 32 });
-  // Points that differ only in the low bits, or only in the high ones.
-  const cells = randomCells(curve, 150).map((cell, i) => (i < 32 * 75 ? cell & 1 : cell));
-  assertSameSort(await engine.sort(curve, cells), expectedSort(curve, cells));
-});
+if (isQuick)
+  test('keys of 1,024 bits sort', async () => {
+    const curve = createCurve({ dims: 32, bits: 32 });
+    // Points that differ only in the low bits, or only in the high ones.
+    const cells = randomCells(curve, 150).map((cell, i) => (i < 32 * 75 ? cell & 1 : cell));
+    assertSameSort(await engine.sort(curve, cells), expectedSort(curve, cells));
+  });
 
 test('a sort with more tiles than workgroups is right, in at most three times the memory of its output', async () => {
   const { engine: watched, spy } = await spiedEngine(engine.device);

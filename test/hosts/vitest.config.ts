@@ -14,6 +14,7 @@ export default defineConfig({
     ...base.test,
     // Firefox mostly waits for its read-backs.
     maxWorkers: 3,
+    globalSetup: 'test/hosts/wine.ts',
     testTimeout: 900_000,
     hookTimeout: 900_000,
     projects: [

@@ -8,7 +8,6 @@ import { fileURLToPath } from 'node:url';
 
 const CACHE = fileURLToPath(new URL('../../.cache/', import.meta.url));
 const WINDOWS_NODE = join(CACHE, 'windows-node/node.exe');
-/** Wine makes it at the first run. */
 export const WINE_PREFIX = join(CACHE, 'wine');
 
 /** Keeps Wine from downloading Mono and Gecko, and from adding menu entries to the user's desktop. */
@@ -36,6 +35,12 @@ export async function runInWine(args, { cwd, env, nativeDlls = [] } = {}) {
     for (const file of files) closeSync(file);
     rmSync(folder, { recursive: true });
   }
+}
+
+/** Vitest calls this once, before any test, so that no two tests set up the prefix at once. */
+export async function setup() {
+  const { status, stderr } = await runInWine(['cmd', '/c', 'exit']);
+  if (status !== 0) throw new Error(`Wine does not start: ${stderr}`);
 }
 
 /** As `runInWine`, with the arguments of Node for Windows. */

@@ -32,11 +32,9 @@ const inFolder = (compile) => async (shaders) => {
 };
 
 /** Dawn takes Direct3D from the system's folder alone. */
-async function installMock(folder) {
+function installMock(folder) {
   const mock = join(folder, 'mock.dll');
   buildForWindows('mock-d3d12.c', mock, '-shared');
-  // Any program makes Wine set up its prefix, which would otherwise overwrite the mock.
-  await succeeding(runInWine(['cmd', '/c', 'exit']));
   for (const name of MOCKED) {
     const target = join(WINE_PREFIX, `drive_c/windows/system32/${name}.dll`);
     // It may be a link to Wine's own.
@@ -47,7 +45,7 @@ async function installMock(folder) {
 
 const byDawn = (flag) =>
   inFolder(async (shaders, cwd) => {
-    await installMock(cwd);
+    installMock(cwd);
     writeFileSync(join(cwd, 'shaders.json'), JSON.stringify(shaders));
     // Wine has an FXC of its own, which is not Microsoft's.
     const nativeDlls = [...MOCKED, 'd3dcompiler_47'];
