@@ -44,7 +44,7 @@ export function copyArray<T extends NumberArray>(target: T, source: T, at: numbe
 }
 
 /** Copies `source` to the front of `target`, which it returns. */
-export function* copySteps<T extends NumberArray>(target: T, source: T): Steps<T> {
+function* copySteps<T extends NumberArray>(target: T, source: T): Steps<T> {
   const size = STEP_BYTES / source.BYTES_PER_ELEMENT;
   for (let at = 0; at < source.length; at += size) {
     copyArray(target, source.subarray(at, at + size) as T, at);

@@ -3,7 +3,7 @@
 import { warnOnce } from '../base/options.js';
 import { VERSION } from '../base/version.js';
 import type { Greeting, Reply, Thread } from './host.js';
-import { Scratch } from './scratch.js';
+import { SharedScratch } from './scratch.js';
 
 /** A file that is not our worker may load and never answer. */
 const START_MS = 30_000;
@@ -27,7 +27,7 @@ export interface PoolWorker {
 }
 
 export class Pool {
-  readonly scratch: Scratch = new Scratch();
+  readonly scratch: SharedScratch = new SharedScratch();
   readonly #start: () => Thread;
   readonly #isOptional: boolean;
   /** Each with the function that ends its wait to start. */

@@ -4,7 +4,7 @@ const MIN_BYTES = 2 ** 12;
 /** Sizes are powers of two up to here, so that calls of like sizes share buffers. Untouched pages cost nothing. */
 const MAX_ROUNDED = 2 ** 30;
 
-export class Scratch {
+export class SharedScratch {
   #idle: SharedArrayBuffer[] = [];
 
   get idleBytes(): number {
