@@ -1,5 +1,5 @@
 // Each thread's CPU time, on Linux. Cores that come and go cannot disturb it, as they do the clock.
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 
 /** Milliseconds. */
@@ -23,10 +23,17 @@ export async function threadTimes(run: () => unknown): Promise<ThreadTimes> {
   return { busiest: Math.max(...spent), total: spent.reduce((sum, ms) => sum + ms) };
 }
 
+function pin(cores: string): void {
+  // It fails if a thread ends meanwhile, as the workers of an engine just destroyed do.
+  for (let tries = 0; tries < 10; tries++) {
+    if (spawnSync('taskset', ['-apc', cores, String(process.pid)]).status === 0) return;
+  }
+  throw new Error(`taskset could not move this process to cores ${cores}`);
+}
+
 /** With the process on one core, its threads take even turns, as if each had a core of its own. */
 export async function onOneCore<Result>(work: () => Promise<Result>): Promise<Result> {
   const cores = /Cpus_allowed_list:\s*(\S+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1] as string;
-  const pin = (list: string): unknown => execFileSync('taskset', ['-apc', list, String(process.pid)]);
   pin(String(Number.parseInt(cores, 10)));
   try {
     return await work();
