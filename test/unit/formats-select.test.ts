@@ -236,6 +236,13 @@ describe('text', () => {
     ['a count is corrected', '3\r\n1 1 1\r\n2 2 2\r\n3 3 3\r\n', [2, 0], '2\r\n3 3 3\r\n1 1 1\r\n'],
     ['scans become one', '0\n1\n1 1 1\n2\n2 2 2\n3 3 3\n0\n', [1, 0], '2\n2 2 2\n1 1 1\n'],
     ['a molecule keeps its comment', '2\n7\nO 1 1 1\nH 2 2 2\n', [1], '1\n7\nH 2 2 2\n'],
+    [
+      'a count above the header is corrected',
+      '2\natom x y z\nO 1 1 1\nH 2 2 2\n',
+      [1],
+      '1\natom x y z\nH 2 2 2\n',
+    ],
+    ['a title that is no count stays', '2024\nx,y\n1,2\n3,4\n', [1], '2024\nx,y\n3,4\n'],
     ['a footer is corrected', 'x|y\n1|2\n3|4\n(2 rows)\n', [], 'x|y\n(0 rows)\n'],
     ['totals go', 'n,x,y\na,1,2\n# b\nb,3,4\nTotal,4,6\n# end\n', [1], 'n,x,y\nb,3,4\n# end\n'],
     ['an open last row is closed', 'x,y\r\n1,2\r\n3,4', [1, 0], 'x,y\r\n3,4\r\n1,2'],

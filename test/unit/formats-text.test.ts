@@ -175,12 +175,20 @@ test('in CSV, quotes that join rows hold, with a note', async () => {
 test('a first row of 0,1,2 always has a note', async () => {
   expect(await read('0,1,2\n5.5,6.5,7\n8.5,9,1\n')).toMatchObject({
     count: 2,
-    notes: [expect.stringMatching(/kept as the header/)],
+    notes: [expect.stringMatching(/kept as the header; .* 0\.0$/)],
   });
+  expect(await read('0.0,1,2\n5.5,6.5,7\n8.5,9,1\n')).toMatchObject({ count: 3, notes: [] });
   expect(await read('0,1,2\n5,6,7\n8,9,1\n')).toMatchObject({
     count: 3,
     notes: [expect.stringMatching(/may be a header/)],
   });
+});
+
+test('a header under a count is found when columns are given by number', async () => {
+  const file = await readPoints(Buffer.from('2\natom x y z\nO 1 2 3\nH 4 5 6\n'), 'a.xyz', {
+    columns: [2, 4],
+  });
+  expect([...file.positions]).toEqual([1, 3, 4, 6]);
 });
 
 test("R's row numbers are found without quotes, in any order", async () => {

@@ -9,8 +9,6 @@ import { findTable, isSound, namesOf, pointRows, type Table } from './table.js';
 
 const FRACTION = /\d[.,e]|[.,]\d/i;
 
-const wordsOf = (line: string = ''): string[] => line.match(/\S+/g) ?? [];
-
 function isAtom([element, ...rest]: string[]): boolean {
   const position = rest.slice(0, 3);
   if (position.length < 3 || !position.every((field) => isNumber(field) || MISSING.test(field))) return false;
@@ -26,7 +24,7 @@ function moleculeTable(
   wanted: WantedColumns,
 ): Table | undefined {
   const lines = text.trimStart().split(newline, 4);
-  const [count, comment, atom, next] = [0, 1, 2, 3].map((line) => wordsOf(lines[line]));
+  const [count, comment, atom, next] = [0, 1, 2, 3].map((line) => lines[line]?.match(/\S+/g) ?? []);
   if (!isCount(count) || (isAtom(comment) && comment.some(isNumber)) || !isAtom(atom)) return undefined;
   // A PTS file whose first x is a whole number: its second line is a point too, or every other line is blank.
   const isPoint = comment.length === atom.length && comment.every(isNumber);

@@ -32,6 +32,8 @@ export interface TextLayout extends Dialect {
   start: number;
   /** A line that holds only a number says how many rows follow, as in PTS. */
   isCounted: boolean;
+  /** A whole number alone on a line above the header, which may count the rows. */
+  countRow?: Row;
   /** The rows start with a count and a comment, and must have no second count. */
   isMolecule: boolean;
   /** A row may have any number of fields after `width`. */
@@ -87,7 +89,7 @@ function widthsOf(
 
 function numberedNote(place: string, isHeader: boolean): string {
   return isHeader
-    ? `${place} numbers the columns, as pandas does: kept as the header, and not read as a point`
+    ? `${place} numbers the columns, as pandas does: kept as the header; if it is a point, write its 0 as 0.0`
     : `${place} is read as a point, but may be a header that numbers the columns, as pandas writes; if so, start it with #`;
 }
 
@@ -142,6 +144,7 @@ export function detectLayout(
     width,
     start: isMolecule ? 0 : header ? rows[first - 1].end : rows[first].start,
     isCounted,
+    countRow: rows.slice(0, table.header ?? 0).find(({ fields }) => isCount(fields)),
     isMolecule,
     isOpenEnded: table.isOpenEnded ?? false,
     sample,

@@ -2,7 +2,6 @@ import { ACCEPT_INVALID, plural, quote } from '../error.js';
 import { Growing, Spans } from '../growing.js';
 import type { ScanOptions } from '../scan.js';
 import type { Source } from '../source.js';
-import type { Units } from '../units.js';
 import type { Encoding } from './encoding.js';
 import { MISSING } from './labels.js';
 import type { TextLayout } from './layout.js';
@@ -42,20 +41,19 @@ function adviceOn(field: string, { fields }: Row): string {
 /** Reads the rows of one file, window by window. */
 export class RowReader {
   readonly axes: string[];
-  readonly units?: Units;
   readonly positions = new Growing<Float64Array>(Float64Array);
   /** The rows of points in the window, in bytes. */
   readonly spans = new Spans();
   /** For a file that is held. */
   readonly tallies: Tally[] = [];
+  /** The points so far. */
+  count = 0;
   scans = 0;
-  readonly notes: string[];
 
   private readonly numbers: NumberReader;
   private readonly dialect: Dialect;
   /** Of each axis, over the rows so far. */
   private readonly sums: Float64Array;
-  private count = 0;
   /** With `withAttributes`: the fields of each point in the window. */
   private rows: string[][] = [];
   private text = '';
@@ -77,8 +75,6 @@ export class RowReader {
   ) {
     const { columns, names, sample, delimiter, newline } = layout;
     this.axes = columns.map((column) => names[column] || `column ${column + 1}`);
-    this.units = layout.units;
-    this.notes = layout.notes;
     const coordinates = sample.flatMap(({ fields }) => columns.map((column) => fields[column] ?? ''));
     this.numbers = new NumberReader(coordinates, delimiter, options.decimal, encoding.readable);
     this.dialect = { delimiter, newline, fits: (fields) => this.fits(fields) && fields.some(isNumber) };
@@ -164,7 +160,7 @@ export class RowReader {
       this.dialect.fits?.(plainRow(this.text, at, this.dialect).fields),
     );
     if (!this.hidesRows) return;
-    this.notes.push(
+    this.layout.notes.push(
       `${this.place(start)}: a quoted field runs on over lines that look like rows, which are not read as points; if the quote is stray, remove it`,
     );
   }
@@ -216,7 +212,7 @@ export class RowReader {
       );
     }
     if (this.isTotal(fields)) {
-      this.notes.push(
+      this.layout.notes.push(
         `${this.place(row.start)} holds the totals of the rows above: kept, but not read as a point`,
       );
       this.tally(row, false);

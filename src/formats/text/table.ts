@@ -101,7 +101,10 @@ function unnamedTable(reading: Reading): Table | undefined {
   const wide = numeric.filter(({ fields }) => !isCount(fields));
   const usual = wide[wide.length >> 1] ?? numeric[0];
   // A damaged first row must fail as a row, and not pass for a title.
-  const first = rows.findIndex((row) => {
+  const first = rows.findIndex((row, index) => {
+    const next = rows[index + 1];
+    const isOverNames = isCount(row.fields) && next && !isRemark(next.fields);
+    if (isOverNames && hasPlainAxes(namesOf(next, reading.delimiter))) return false;
     const numbers = isRemark(row.fields) ? 0 : countNumbers(row);
     const isAsWide = row.fields.length === usual.fields.length;
     const isMostlyNumbers = 2 * numbers > row.fields.filter((field) => !isEmpty(field)).length;

@@ -30,7 +30,7 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
   const head = source.bytes.slice(0, markLength + layout.start * unit);
   source.pass(head.length);
   const lines = encoding.lines(layout.newline.charCodeAt(0));
-  const { notes } = reader;
+  const { units, notes, countRow } = layout;
 
   const { newColumn } = options;
   const newHead = newColumn === undefined ? head : widenedHead(head, layout, encoding, newColumn);
@@ -69,6 +69,11 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
       reader.pass(length);
     }
     reader.endScan();
+    if (countRow && Number(countRow.fields[0]) === reader.count) {
+      const { start, end } = countRow;
+      const [from, to] = [start, end].map((at) => markLength + at * unit);
+      reader.tallies.unshift({ start: from, end: to, text: sample.slice(start, end) });
+    }
     if (reader.scans > 1)
       notes.push(`it holds ${reader.scans} scans; a sort mixes their points and keeps their counts`);
   }
@@ -77,7 +82,7 @@ export async function openText(source: Source, options: ScanOptions): Promise<Sc
     format: 'text',
     axes: reader.axes,
     attributes: attributesOf(layout, options),
-    units: reader.units,
+    units,
     notes,
     batches: batches(),
     storage: { lines, suffix, edits },
