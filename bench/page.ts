@@ -43,7 +43,7 @@ function tablesOf(all: Results[]): string {
     speeds('The GPU sort', `${gpu?.description}.`, rowsOf(all, GPU_PEERS)),
     section(
       'How good the order is',
-      'A step joins two consecutive points, and a diagonal spans the box of a run. Lower is better.',
+      'Lower is better: 0.8 means 20% shorter.',
       ['Distance', 'Against', 'Ours over theirs'],
       plain(QUALITY),
     ),

@@ -85,7 +85,7 @@ export interface Engine extends Disposable {
   sort(curve: Curve, points: Points, options?: SortOptions): Promise<SortResult>;
   /** The order that `spatialOrder` gives, with the keying and sorting on this engine's backend. */
   spatialOrder(points: Points, options?: SpatialOrderOptions): Promise<Uint32Array>;
-  /** The indices that `thin` keeps, found on this engine's backend and threads. */
+  /** The indices that `thin` keeps, found on this engine's CPU threads. */
   thin(points: Points, options: ThinOptions): Promise<Uint32Array>;
   /** The result of `detailOrder`, found on this engine's backend and threads. */
   detailOrder(points: Points, options?: PositionOptions): Promise<DetailOrder>;
