@@ -35,7 +35,7 @@ fn tree_nearest(position: tree_Position) -> tree_Found {
     top[word] = key[word];
   }
   var found: tree_Found;
-  found.cutShort = !tree_walkAll(tree_Query(point, tree_NONE), tree_homeOf(top));
+  found.cutShort = !tree_walkAll(tree_Query(point, 0u, tree_NONE), tree_homeOf(top));
   for (var slot = 0u; slot < tree_K; slot++) { // unroll
     let rank = select(tree_best[slot], tree_LAST, found.cutShort);
     found.count += u32(rank.y != tree_NONE);

@@ -2,7 +2,8 @@
 //
 // The squares of f32 gaps span twice the exponents of an f32. So a search measures in a unit of its own, a power of
 // two that follows its bound. In that unit plain f32 arithmetic tells what is within the bound, whatever the data:
-// what overflows is far outside it, and what underflows is far inside.
+// what overflows is far outside it, and what underflows is far inside. measure-narrow.wgsl or measure-wide.wgsl
+// sums the squares, and takes the axes in one order, so that a box around one position ranks just as a point there does.
 
 // A squared distance and an index, ordered by the first and then the second. The square is in eighths, and packed
 // like an f32 with no sign and nine bits of exponent. `packSquare` in src/search/gpu/task.ts packs the same.
@@ -16,9 +17,18 @@ fn tree_isBefore(rank: tree_Rank, other: tree_Rank) -> bool {
   return (rank.x < other.x) | ((rank.x == other.x) & (rank.y < other.y));
 }
 
+struct tree_Query {
+  // Its index is that of a point to leave out, or tree_NONE.
+  point: tree_Record,
+  // Its place in a kernel's input.
+  row: u32,
+  // The largest packed square that counts.
+  limit: u32,
+}
+
 // A query and the square of its bound, in the search's unit. Squares in that unit are the bits of an f32.
 struct tree_Scaled {
-  origin: tree_Record,
+  origin: tree_Origin,
   scale: f32,
   bound: u32,
 }
@@ -29,74 +39,41 @@ fn tree_toPacked(scale: f32) -> u32 {
 }
 
 // `bound` is a packed square. It comes to about 2^100, unless the query itself would then overflow.
-fn tree_scaledFor(query: tree_Record, bound: u32) -> tree_Scaled {
-  let most = min(94, 255 - i32(tree_exponentOf(query) >> 23u));
+fn tree_scaledFor(query: tree_Query, bound: u32) -> tree_Scaled {
+  let most = min(94, 255 - i32(tree_exponentOf(query.point) >> 23u));
   let isBounded = bound != tree_NONE;
   let power = bitcast<u32>(select(0, min(177 - i32(bound >> 24u), most), isBounded));
   var scaled: tree_Scaled;
   scaled.scale = bitcast<f32>(bitcast<u32>(tree_EIGHTH) + (power << 23u));
-  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
-    scaled.origin.at[axis] = tree_originFor(query.at[axis], scaled.scale);
-  }
+  scaled.origin = tree_originOf(query, scaled.scale);
   // A bound that is too small to be exact is widened.
   let moved = bitcast<u32>(max(bitcast<i32>(bound - tree_toPacked(scaled.scale)), i32(tree_LEAST_EXACT)));
   scaled.bound = select(bound, moved, isBounded & (bound != 0u));
   return scaled;
 }
 
-// Every sum takes the axes in this one way, so that a box around one position ranks just as a point there does.
-fn tree_sumOfSquares(gaps: array<f32, tree_DIMS>) -> u32 {
-  var sum = gaps[0] * gaps[0];
-  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
-    if (axis > 0u) {
-      sum = fma(gaps[axis], gaps[axis], sum);
-    }
-  }
-  return bitcast<u32>(sum);
-}
-
-fn tree_squareTo(point: tree_Record, scaled: tree_Scaled) -> u32 {
-  var gaps: array<f32, tree_DIMS>;
-  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
-    gaps[axis] = tree_gap(scaled.origin.at[axis], point.at[axis], scaled.scale);
-  }
-  return tree_sumOfSquares(gaps);
-}
-
 // In the search's unit. No point in the box ranks before it. The index lets a search pass over coincident points.
 fn tree_rankOfBox(at: u32, scaled: tree_Scaled) -> tree_Rank {
-  let low = tree_read(at);
-  let high = tree_read(at + tree_RECORD);
-  var gaps: array<f32, tree_DIMS>;
-  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
-    let toLow = tree_gap(scaled.origin.at[axis], low.at[axis], scaled.scale);
-    let toHigh = tree_gap(scaled.origin.at[axis], high.at[axis], scaled.scale);
-    gaps[axis] = max(max(toLow, -toHigh), 0f);
-  }
-  return tree_Rank(tree_sumOfSquares(gaps), low.index);
+  let low = tree_fetch(at);
+  return tree_Rank(tree_squareToBox(low, tree_fetch(at + tree_RECORD), scaled), low.index);
 }
 
-// The packed square of any distance, measured in the unit of its largest gap.
-fn tree_wideSquareTo(point: tree_Record, query: tree_Record) -> u32 {
-  var gaps: array<f32, tree_DIMS>;
-  var largest = 0f;
-  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
-    gaps[axis] = tree_eighthsFrom(query.at[axis], point.at[axis]);
-    largest = max(largest, abs(gaps[axis]));
-  }
-  let exponent = bitcast<u32>(largest) & tree_INFINITY;
-  for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll
-    gaps[axis] = tree_opaque(gaps[axis] * bitcast<f32>((254u << 23u) - exponent));
-  }
-  return select(tree_sumOfSquares(gaps) + 2u * exponent - (127u << 23u), 0u, exponent == 0u);
+// A gap in the unit of `exponent`, which is that of the largest gap, as it stands in an f32.
+fn tree_inUnitOf(gap: f32, exponent: u32) -> f32 {
+  return tree_opaque(gap * bitcast<f32>((254u << 23u) - exponent));
 }
 
-fn tree_rankOfPoint(point: tree_Record, query: tree_Record, scaled: tree_Scaled) -> tree_Rank {
+// Packs a sum of the squares of such gaps.
+fn tree_packedFrom(square: u32, exponent: u32) -> u32 {
+  return select(square + 2u * exponent - (127u << 23u), 0u, exponent == 0u);
+}
+
+fn tree_rankOfPoint(point: tree_Fetched, query: tree_Query, scaled: tree_Scaled) -> tree_Rank {
   let square = tree_squareTo(point, scaled);
   var packed = square + tree_toPacked(scaled.scale);
   // In ordinary data, only a point at the query itself.
   if (square - tree_LEAST_EXACT >= (254u << 23u) - tree_LEAST_EXACT) {
-    packed = tree_wideSquareTo(point, query);
+    packed = tree_packedSquareTo(point, query);
   }
   return tree_Rank(packed, point.index);
 }

@@ -23,7 +23,7 @@ struct Task {
 @group(0) @binding(7) var<storage, read_write> distances: array<u32>;
 
 fn queryOf(point: tree_Record, row: u32) -> tree_Query {
-  var query = tree_Query(point, task.limit);
+  var query = tree_Query(point, row, task.limit);
   query.point.index = select(task.firstSelf + row, tree_NONE, task.firstSelf == tree_NONE);
   return query;
 }

@@ -5,13 +5,6 @@
 //   tree_collect(rank)    takes such a point
 //   tree_COLLECT_TURNS    the most turns of loops that this takes
 
-struct tree_Query {
-  // Its index is that of a point to leave out, or tree_NONE.
-  point: tree_Record,
-  // The largest packed square that counts.
-  limit: u32,
-}
-
 struct tree_Walk {
   // In place of a stack: bit 4l + c is set if child c of the ancestor on level l + 1 is still to be seen.
   trail: vec2u,
@@ -99,7 +92,7 @@ fn tree_pointsOf(leaf: u32, scaled: tree_Scaled) -> u32 {
       if (first + block * tree_BLOCK < tested) {
         for (var lane = 0u; lane < tree_BLOCK; lane++) { // unroll
           let point = first + block * tree_BLOCK + lane;
-          let square = tree_squareTo(tree_read(tree_pointAt(leaf * tree_LEAF + point)), scaled);
+          let square = tree_squareTo(tree_fetch(tree_pointAt(leaf * tree_LEAF + point)), scaled);
           beyond |= select(0u, 1u << point, square > scaled.bound);
         }
       }
@@ -112,10 +105,11 @@ fn tree_pointsOf(leaf: u32, scaled: tree_Scaled) -> u32 {
 // so that threads which run in step then collect their few together.
 fn tree_readLeaf(leaf: u32, query: tree_Query, scaled: tree_Scaled) -> u32 {
   var within = tree_pointsOf(leaf, scaled);
-  let turns = tree_LEAF / (tree_BLOCKS * tree_BLOCK) + countOneBits(within) * tree_COLLECT_TURNS;
+  const testTurns = tree_LEAF / (tree_BLOCKS * tree_BLOCK) + tree_LEAF * tree_SUM_TURNS;
+  let turns = testTurns + countOneBits(within) * (3u * tree_SUM_TURNS + tree_COLLECT_TURNS);
   for (; within != 0u; within &= within - 1u) {
-    let point = tree_read(tree_pointAt(leaf * tree_LEAF + tree_lowestBit(within)));
-    let rank = tree_rankOfPoint(point, query.point, scaled);
+    let point = tree_fetch(tree_pointAt(leaf * tree_LEAF + tree_lowestBit(within)));
+    let rank = tree_rankOfPoint(point, query, scaled);
     if (tree_isBefore(rank, tree_boundOf(query)) & (rank.y != query.point.index)) {
       tree_collect(rank);
     }
@@ -126,12 +120,12 @@ fn tree_readLeaf(leaf: u32, query: tree_Query, scaled: tree_Scaled) -> u32 {
 // Walks on to the end, or until its loops have taken `budget` turns. A budget of tree_NONE never runs out.
 fn tree_walk(start: tree_Walk, query: tree_Query, budget: u32) -> tree_Walk {
   var walk = start;
-  var scaled = tree_scaledFor(query.point, tree_boundOf(query).x);
+  var scaled = tree_scaledFor(query, tree_boundOf(query).x);
   var turns = 0u;
   while ((walk.level != tree_NONE) & (turns <= budget)) {
     if (walk.level == 0u) {
       turns += tree_readLeaf(walk.leaf, query, scaled);
-      scaled = tree_scaledFor(query.point, tree_boundOf(query).x);
+      scaled = tree_scaledFor(query, tree_boundOf(query).x);
     }
     // Threads that run in step wait here for each other, and then read their leaves together.
     loop {
@@ -140,7 +134,7 @@ fn tree_walk(start: tree_Walk, query: tree_Query, budget: u32) -> tree_Walk {
         children = tree_childrenOf(walk, scaled);
       }
       walk = tree_advance(walk, children);
-      turns++;
+      turns += 1u + 4u * tree_SUM_TURNS;
       if ((walk.level == 0u) | (walk.level == tree_NONE) | (turns > budget)) {
         break;
       }

@@ -4,7 +4,7 @@ import { bind, computePass } from '../../gpu/passes/dispatch.js';
 import { PARAMS_BYTES, packParams } from '../../gpu/passes/params.js';
 import { packTask, TASK_BYTES } from './task.js';
 import { compileTreeKernel, packedInput, type TreeKernel } from './tree-code.js';
-import { pointBytes, recordVectors } from './tree-layout.js';
+import { pointBytes } from './tree-layout.js';
 import { type CreateCurveSorter, compileCurveSorter } from './tree-sort.js';
 import type { GpuCloud } from './upload.js';
 
@@ -126,7 +126,7 @@ class QueryLane {
   ): void {
     const { start, rows, entries } = chunk;
     const { cloud, maxDistance, excludeSelf } = this.#stream;
-    const turns = SUBMISSION_TURNS / (Math.min(rows, WAVE * left) * recordVectors(cloud.encoding));
+    const turns = SUBMISSION_TURNS / (Math.min(rows, WAVE * left) * cloud.encoding.words);
     const budget = Math.floor(Math.min(turns, MAX_BUDGET));
     const repeats = Math.min(Math.floor(turns / budget), 4 ** round, MAX_DISPATCHES);
     const task = packTask({

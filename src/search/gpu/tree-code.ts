@@ -13,6 +13,8 @@ import input from '../../../shaders/search/tree/input.wgsl?raw';
 import key from '../../../shaders/search/tree/key.wgsl?raw';
 import layout from '../../../shaders/search/tree/layout.wgsl?raw';
 import list from '../../../shaders/search/tree/list.wgsl?raw';
+import measureNarrow from '../../../shaders/search/tree/measure-narrow.wgsl?raw';
+import measureWide from '../../../shaders/search/tree/measure-wide.wgsl?raw';
 import nearest from '../../../shaders/search/tree/nearest.wgsl?raw';
 import rank from '../../../shaders/search/tree/rank.wgsl?raw';
 import rowsHeap from '../../../shaders/search/tree/rows-heap.wgsl?raw';
@@ -45,14 +47,20 @@ export const packedInput = ({ dims, words }: TreeFormat): TreeInput => ({
   offset: 0,
 });
 
-/** Stands for the code of the tree's curve, which depends on its dimensions. */
-const CURVE = 'curve';
-const WALK = [buffer, input, sorted, home, rank, walk, task];
+/** Points of more words are measured in a loop. That loads the query again, and saves registers and compile time. */
+const MAX_NARROW_WORDS = 16;
+
+/** Code, or a function for code that depends on the points. */
+type TreeFile = string | ((format: TreeFormat) => string);
+
+const measureFile: TreeFile = ({ dims, words }) =>
+  dims * words > MAX_NARROW_WORDS ? measureWide : measureNarrow;
+const WALK = [buffer, input, sorted, home, rank, measureFile, walk, task];
 
 const KERNELS = {
   sample: [buffer, input, float, build, buildSample],
   bounds: [input, float, trim, buildBounds],
-  keys: [buffer, input, CURVE, trim, key, sortKeys],
+  keys: [buffer, input, curveFile, trim, key, sortKeys],
   gather: [buffer, input, sorted, float, build, buildGather],
   boxes: [buffer, float, build, buildBoxes],
   nearest: [...WALK, list, searchWhole],
@@ -78,7 +86,7 @@ function curveFile(format: TreeFormat): string {
 }
 
 /** `files` after what every piece of a tree's code needs. */
-function treeCode(format: TreeFormat, header: Header, files: string[]): string {
+function treeCode(format: TreeFormat, header: Header, files: TreeFile[]): string {
   const { dims, words } = format;
   const shape = {
     tree_DIMS: dims,
@@ -95,7 +103,7 @@ function treeCode(format: TreeFormat, header: Header, files: string[]): string {
     // and take registers that cost waves. Written out for wide points, the code would be slow to compile.
     ...(words === 1 && dims <= 4 ? { tree_BLOCKS: 4, tree_BLOCK: 4 } : { tree_BLOCKS: 1, tree_BLOCK: 1 }),
   };
-  const expanded = files.map((file) => (file === CURVE ? curveFile(format) : file));
+  const expanded = files.map((file) => (typeof file === 'string' ? file : file(format)));
   return assemble({ ...shape, ...header }, layout, words === 1 ? f32 : f64, ...expanded);
 }
 
@@ -122,5 +130,16 @@ export async function compileTreeKernel(
 export function nearestWgsl(dims: number, k: number): string {
   const widen = `fn tree_widen(position: tree_Position) -> vec4f { return vec4f(position${', 0f'.repeat(4 - dims)}); }`;
   const header = { tree_K: k, tree_Position: dims === 1 ? 'f32' : `vec${dims}f` };
-  return treeCode({ dims, words: 1 }, header, [CURVE, trim, key, home, rank, walk, list, widen, nearest]);
+  return treeCode({ dims, words: 1 }, header, [
+    curveFile,
+    trim,
+    key,
+    home,
+    rank,
+    measureFile,
+    walk,
+    list,
+    widen,
+    nearest,
+  ]);
 }
