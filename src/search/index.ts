@@ -1,13 +1,14 @@
 // The public surface of `hilbert-gpu/search`.
 export { countWithin, findNearest, findWithin } from './calls.js';
 export type { IndexOptions } from './checks.js';
-export * from './gpu/index.js';
 export {
   createNeighbours,
   type Neighbours,
   type NeighboursOptions,
   type NeighboursRecord,
 } from './gpu/neighbours.js';
+export { createTree, type PointTree, type TreeOptions, type TreeRecord } from './gpu/tree.js';
+export type { TreeNearest, TreeNearestOptions, TreeNearestRecord } from './gpu/tree-nearest.js';
 export type {
   CountOptions,
   NearestOptions,

@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createTree } from '../../src/search/index.js';
 import { cloud, MISSING, SHAPES } from '../support/brute-force.js';
-import { arena, COPY_DST, download, STORAGE, submit, upload } from '../support/gpu-buffers.js';
+import { arena, COPY_DST, COPY_SRC, download, STORAGE, submit, upload } from '../support/gpu-buffers.js';
 import { gpuEngine } from '../support/gpu-engine.js';
 import { randomPositions } from '../support/random.js';
 import { searchOf } from '../support/tree.js';
@@ -99,7 +99,8 @@ describe('bad input', () => {
     refuses(tree, { points, count: 21 }, /above maxCount/);
     refuses(tree, { points, into: upload(device, 4) }, /into is too small/);
     refuses(tree, { points: upload(device, 60, COPY_DST) }, /lacks the usage flag STORAGE/);
-    const into = device.createBuffer({ size: tree.byteLength, usage: STORAGE });
+    const into = device.createBuffer({ size: tree.byteLength, usage: STORAGE | COPY_SRC });
+    refuses(tree, { points, into, count: { buffer: into, offset: 8 } }, /shares bytes 8 to 12 with count/);
     await submit(device, (commands) => tree.record(commands, { points, into }));
     refuses(nearest, {}, /the tree's count is 20, above maxQueries, 10/);
     refuses(nearest, { queries: points, excludeSelf: true }, /excludeSelf .* queries/);

@@ -7,7 +7,7 @@ import { invalidPoint } from '../../points/faults.js';
 import type { PointView } from '../../points/layout.js';
 import { TreeIndex } from '../point-index.js';
 import type { Coordinates } from '../sorted.js';
-import { encodingFor, inputViewOf, joinSurveys, packPoints, rangeFault, surveyOf } from './convert.js';
+import { formatFor, inputViewOf, packPoints, rangeFault, surveyOf, valueRangeOf } from './convert.js';
 import { type QueryChunk, type QueryStream, streamQueries, WALK_WORDS } from './stream.js';
 import { pointBytes } from './tree-layout.js';
 import { type GpuCloud, uploadCloud, uploadIndex } from './upload.js';
@@ -18,11 +18,11 @@ const REGISTER_K = 32;
 const MAX_K = 1024;
 /** Enough queries to fill a GPU, and to repay the round trip. */
 const CROSSOVER = 2 ** 15;
-/** The most of a chunk. Larger ones would take more memory, and smaller ones more round trips in series. */
+/** The most rows and bytes of a chunk. Larger ones would take more memory, and smaller ones more round trips in series. */
 const CHUNK_ROWS = 2 ** 17;
 const CHUNK_BYTES = 16 * 2 ** 20;
 
-export interface GpuSearch {
+interface GpuSearch {
   points: PointView | TreeIndex;
   queries?: PointView;
   invalid: 'throw' | 'last';
@@ -58,7 +58,7 @@ function refusalOf(job: GpuSearch & { k?: number }): string | undefined {
   // Only f64 can be out of range, so other types need no pass over their values.
   const mayBeF64 = (source: PointView | TreeIndex): boolean =>
     source instanceof TreeIndex || source.arrays.some((array) => arrayType(array) === 'Float64Array');
-  return sourcesOf(job).some(mayBeF64) ? rangeFault(joinSurveys(...sourcesOf(job).map(surveyOf))) : undefined;
+  return sourcesOf(job).some(mayBeF64) ? rangeFault(valueRangeOf(sourcesOf(job))) : undefined;
 }
 
 /** The least rows for which an `'auto'` engine takes its GPU. */
@@ -75,13 +75,13 @@ function checkFinite(source: PointView | TreeIndex, isQueries: boolean): void {
 
 /** Points that are their own queries are on the GPU already. */
 function queryWriter({ context }: GpuCall, job: GpuSearch, cloud: GpuCloud): QueryStream['writeQueries'] {
-  const { encoding, parts, points } = cloud;
+  const { format, parts, points } = cloud;
   if (!points) {
     const view = job.queries ?? inputViewOf(job.points as TreeIndex);
     return (_, target, start, rows) =>
-      context.device.queue.writeBuffer(target, 0, packPoints(encoding, view, start, rows));
+      context.device.queue.writeBuffer(target, 0, packPoints(format, view, start, rows));
   }
-  const bytes = pointBytes(encoding);
+  const bytes = pointBytes(format);
   return (encoder, target, start, rows) => {
     for (const [i, part] of parts.entries()) {
       const from = Math.max(start, part.start);
@@ -98,7 +98,8 @@ function queryWriter({ context }: GpuCall, job: GpuSearch, cloud: GpuCloud): Que
   };
 }
 
-async function inTurn<Result>(
+/** Checks the points, waits for the call's turn on the GPU, and builds or finds their trees for `work`. */
+async function withTrees<Result>(
   { signal }: Call,
   context: GpuContext,
   job: GpuSearch,
@@ -108,11 +109,11 @@ async function inTurn<Result>(
   if (job.invalid === 'throw') for (const [i, source] of sourcesOf(job).entries()) checkFinite(source, i > 0);
   const refusal = refusalOf(job);
   if (refusal) throw new RangeError(`${refusal}; an 'auto' or a 'cpu' engine does this on the CPU`);
-  const encoding = encodingFor(points.dims, joinSurveys(...sourcesOf(job).map(surveyOf)));
+  const format = formatFor(points.dims, valueRangeOf(sourcesOf(job)));
   return takeTurn(context, signal, async (call) => {
     const cloud = await (points instanceof TreeIndex
-      ? uploadIndex(call, points, encoding)
-      : uploadCloud(call, points, encoding, { keepsPoints: !queries }));
+      ? uploadIndex(call, points, format)
+      : uploadCloud(call, points, format, { keepsPoints: !queries }));
     const writeQueries = queryWriter(call, job, cloud);
     return work({ call, cloud, excludeSelf, writeQueries, rows: (queries ?? points).count });
   });
@@ -120,13 +121,13 @@ async function inTurn<Result>(
 
 /** The rows of a chunk, if each has `entries` entries. */
 function chunkRowsOf({ call, cloud, rows }: OpenSearch, entries: number): number {
-  const words = Math.max(2 * entries, WALK_WORDS, pointBytes(cloud.encoding) / 4);
+  const words = Math.max(2 * entries, WALK_WORDS, pointBytes(cloud.format) / 4);
   return Math.min(rows, CHUNK_ROWS, recordsWithin(call.context.device, words, CHUNK_BYTES));
 }
 
 /** Copies a chunk's entries into `out` from `at` on, with distances in the caller's units. */
 function entryWriter(
-  { encoding: { scale } }: GpuCloud,
+  { format: { scale } }: GpuCloud,
   out: NearestSearch['out'],
   at: number,
 ): QueryChunk['receive'] {
@@ -160,7 +161,7 @@ function* chunksOf(
 
 export function nearestOnGpu(engineCall: Call, context: GpuContext, job: NearestSearch): Promise<void> {
   const { k, maxDistance, out } = job;
-  return inTurn(engineCall, context, job, (search) => {
+  return withTrees(engineCall, context, job, (search) => {
     const maxRows = chunkRowsOf(search, k);
     return streamQueries(search.call, {
       ...search,
@@ -205,14 +206,14 @@ async function countRows(
 }
 
 export function countOnGpu(engineCall: Call, context: GpuContext, job: RadiusSearch): Promise<Uint32Array> {
-  return inTurn(engineCall, context, job, (search) => countRows(search, job.radius, engineCall.report));
+  return withTrees(engineCall, context, job, (search) => countRows(search, job.radius, engineCall.report));
 }
 
 /** Windows on all the entries, each with the rows that reach into it. A long row is in several. */
 function* windowsOf(
   search: OpenSearch,
   result: RaggedRows,
-  [maxRows, size]: number[],
+  { maxRows, maxLength }: Pick<QueryStream, 'maxRows' | 'maxLength'>,
   report: (share: number) => void,
 ): Generator<QueryChunk> {
   const { offsets } = result;
@@ -220,7 +221,7 @@ function* windowsOf(
   let [start, done] = [0, 0];
   for (let at = 0; at < total; ) {
     while (offsets[start + 1] <= at) start++;
-    const length = Math.min(size, offsets[Math.min(start + maxRows, search.rows)] - at);
+    const length = Math.min(maxLength, offsets[Math.min(start + maxRows, search.rows)] - at);
     let rows = 1;
     while (offsets[start + rows] < at + length) rows++;
     const write = entryWriter(search.cloud, result, at);
@@ -242,19 +243,19 @@ export function withinOnGpu<Result extends RaggedRows>(
   job: RadiusSearch,
   allocate: (counts: Uint32Array) => Result,
 ): Promise<Result> {
-  return inTurn(engineCall, context, job, async (search) => {
+  return withTrees(engineCall, context, job, async (search) => {
     const report = (share: number): void => engineCall.report(Math.floor(share * search.rows));
     const result = allocate(await countRows(search, job.radius, (done) => report(done / search.rows / 2)));
     const maxRows = chunkRowsOf(search, 1);
-    const size = Math.min(result.indices.length, recordsWithin(context.device, 2, CHUNK_BYTES));
+    const maxLength = Math.min(result.indices.length, recordsWithin(context.device, 2, CHUNK_BYTES));
     await streamQueries(search.call, {
       ...search,
       kernel: 'resumed within',
       maxDistance: job.radius,
       hasDistances: result.distances !== undefined,
       maxRows,
-      maxLength: size,
-      chunks: windowsOf(search, result, [maxRows, size], (share) => report((1 + share) / 2)),
+      maxLength,
+      chunks: windowsOf(search, result, { maxRows, maxLength }, (share) => report((1 + share) / 2)),
     });
     report(1);
     return result;

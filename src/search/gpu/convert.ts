@@ -18,19 +18,23 @@ export interface CoordinateFormat extends TreeFormat {
   scale: number;
 }
 
-/** What one pass over some points finds. */
-export interface ValueRange {
+/** What decides the format of some coordinates. */
+interface ValueRange {
   /** Among the finite magnitudes: the least but 0, and the largest. */
   least: number;
   largest: number;
   fitsF32: boolean;
+}
+
+/** What one pass over some points finds. */
+interface Survey extends ValueRange {
   /** The first point that is not finite, or Infinity. */
   firstInvalid: number;
 }
 
-const surveys = new WeakMap<PointView | TreeIndex, ValueRange>();
+const surveys = new WeakMap<PointView | TreeIndex, Survey>();
 
-function surveyView({ count, stride, arrays, offsets }: PointView): ValueRange {
+function surveyView({ count, stride, arrays, offsets }: PointView): Survey {
   let [least, largest, fitsF32, firstInvalid] = [Infinity, 0, true, Infinity];
   for (const [axis, array] of arrays.entries()) {
     for (let index = 0, at = offsets[axis]; index < count; index++, at += stride) {
@@ -48,7 +52,7 @@ function surveyView({ count, stride, arrays, offsets }: PointView): ValueRange {
 }
 
 /** It is taken once for a call's view, and once for an index. */
-export function surveyOf(points: PointView | TreeIndex): ValueRange {
+export function surveyOf(points: PointView | TreeIndex): Survey {
   const survey =
     surveys.get(points) ??
     surveyView(
@@ -58,7 +62,8 @@ export function surveyOf(points: PointView | TreeIndex): ValueRange {
   return survey;
 }
 
-export function joinSurveys(...all: ValueRange[]): Omit<ValueRange, 'firstInvalid'> {
+export function valueRangeOf(sources: (PointView | TreeIndex)[]): ValueRange {
+  const all = sources.map(surveyOf);
   return {
     least: Math.min(...all.map(({ least }) => least)),
     largest: Math.max(...all.map(({ largest }) => largest)),
@@ -66,16 +71,13 @@ export function joinSurveys(...all: ValueRange[]): Omit<ValueRange, 'firstInvali
   };
 }
 
-/** Why no encoding holds such coordinates, if that is so. */
-export function rangeFault({ least, largest }: Omit<ValueRange, 'firstInvalid'>): string | undefined {
+/** Why no format holds such coordinates, if that is so. */
+export function rangeFault({ least, largest }: ValueRange): string | undefined {
   if (largest <= LARGEST_F32 || least >= largest * RANGE) return undefined;
   return `a GPU cannot measure coordinates as small as ${least} beside one as large as ${largest}`;
 }
 
-export function encodingFor(
-  dims: number,
-  { least, largest, fitsF32 }: Omit<ValueRange, 'firstInvalid'>,
-): CoordinateFormat {
+export function formatFor(dims: number, { least, largest, fitsF32 }: ValueRange): CoordinateFormat {
   const words = fitsF32 ? 1 : 2;
   if (largest < TOO_LARGE && least >= LEAST_SAFE[words]) return { dims, words, scale: 1 };
   return {

@@ -146,10 +146,7 @@ export async function createNeighbours(engine: Engine, options: NeighboursOption
       const { capacity, source } = checked;
       const [points] = checked.ranges;
       if (points.buffer === sorter.order) throw new RangeError("points must not be the grid's own order");
-      const target = checkInto(check, input.into, buffer, {
-        points,
-        count: source && { ...source, size: 4 },
-      });
+      const target = checkInto(check, input.into, buffer, checked);
       const [first, last] = splitTimestamps(input.timestampWrites);
       setParams(encoder, params, checked);
       const start = (pass: GPUComputePassEncoder): void => {

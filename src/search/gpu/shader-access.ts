@@ -2,7 +2,7 @@
 import { checkInteger, show } from '../../base/checks.js';
 import { checkPrefix } from '../../gpu/code/assemble.js';
 import type { Range } from '../../gpu/passes/ranges.js';
-import { checkApart } from '../../gpu/resident/checks.js';
+import { type Checked, checkApart } from '../../gpu/resident/checks.js';
 import type { Recording } from '../../gpu/resident/recording.js';
 import type { BufferRange } from '../../gpu/resident/types.js';
 
@@ -54,7 +54,7 @@ export const SHADER_OPTIONS = ['group', 'prefix'];
 
 type Kind = 'grid' | 'tree';
 
-export interface ShaderNames extends Required<ShaderOptions> {
+interface ShaderNames extends Required<ShaderOptions> {
   kind: Kind;
 }
 
@@ -69,20 +69,21 @@ export function checkShaderOptions(device: GPUDevice, kind: Kind, options: Shade
 }
 
 /**
- * The `own.size` bytes that a `record` call builds in. `inputs` are the call's other ranges, by name. A kernel that
- * writes the result must declare those `read_write` too, since they may be parts of the same buffer.
+ * The `own.size` bytes that a `record` call builds in. They must be apart from its points and its count. A kernel that
+ * writes the result must declare the points `read_write` too, since they may be a part of the same buffer.
  */
 export function checkInto(
   check: Recording['check'],
   into: BufferRange | undefined,
   own: GPUBuffer,
-  inputs: Record<string, Range | undefined>,
+  { ranges: [points], source }: Checked,
 ): Range {
   const [given] = check(0, 0, [{ name: 'into', buffer: into, own, words: 1 }]).ranges;
   if (given.size < own.size)
     throw new RangeError(`into is too small: it has ${given.size} bytes, and byteLength is ${own.size}`);
   const range = { ...given, size: own.size };
-  for (const [name, input] of Object.entries(inputs)) if (input) checkApart('into', range, name, input);
+  checkApart('into', range, 'points', points);
+  if (source) checkApart('into', range, 'count', { ...source, size: 4 });
   return range;
 }
 

@@ -28,7 +28,7 @@ export const WALK_WORDS = 6;
 export interface QueryChunk {
   start: number;
   rows: number;
-  /** As in the task. */
+  /** `entries` of shaders/search/tree/task.wgsl. */
   entries: number;
   /** For a search within a radius: what `indices` starts with. */
   cursors?: Uint32Array<ArrayBuffer>;
@@ -77,7 +77,7 @@ class QueryLane {
     this.#buffers = {
       params: allocate('parameters', 'params', PARAMS_BYTES),
       task: allocate('task', 'params', TASK_BYTES),
-      queries: allocate('queries', 'data', pointBytes(cloud.encoding) * maxRows),
+      queries: allocate('queries', 'data', pointBytes(cloud.format) * maxRows),
       indices: allocate('indices', 'data', 4 * (maxRows + maxLength)),
       distances: allocate('distances', 'data', 4 * (maxRows + maxLength)),
       progress: allocate('progress', 'data', 8 + 4 * WALK_WORDS * maxRows),
@@ -126,11 +126,11 @@ class QueryLane {
   ): void {
     const { start, rows, entries } = chunk;
     const { cloud, maxDistance, excludeSelf } = this.#stream;
-    const turns = SUBMISSION_TURNS / (Math.min(rows, WAVE * left) * cloud.encoding.words);
+    const turns = SUBMISSION_TURNS / (Math.min(rows, WAVE * left) * cloud.format.words);
     const budget = Math.floor(Math.min(turns, MAX_BUDGET));
     const repeats = Math.min(Math.floor(turns / budget), 4 ** round, MAX_DISPATCHES);
     const task = packTask({
-      maxDistance: maxDistance * cloud.encoding.scale,
+      maxDistance: maxDistance * cloud.format.scale,
       firstSelf: excludeSelf ? start : undefined,
       budget,
       isFirstPart: part === 0,
@@ -182,7 +182,7 @@ class QueryLane {
 export async function streamQueries(call: GpuCall, stream: QueryStream): Promise<void> {
   const { context, signal } = call;
   const { cloud, chunks } = stream;
-  const queries = packedInput(cloud.encoding);
+  const queries = packedInput(cloud.format);
   const [pipeline, createSorter] = await context.wait(
     Promise.all([
       compileTreeKernel(context, stream.kernel, queries, stream.k),

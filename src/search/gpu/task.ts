@@ -7,7 +7,8 @@ const [FIELDS, BIAS] = [512, 254];
 
 export const TASK_BYTES = 32;
 
-export interface SearchTask {
+/** The fields without a comment are as in the struct. */
+interface SearchTask {
   /** In the units of the coordinates on the GPU. It may be infinite. */
   maxDistance: number;
   /** The index of the point that row 0 leaves out; row 1 leaves out the next. By default none is left out. */

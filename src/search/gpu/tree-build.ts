@@ -11,7 +11,7 @@ const POINTS_PER_THREAD = 64;
 /** The default alignment of a binding's offset, and the largest. */
 const SLOT_BYTES = 256;
 
-export interface TreeBuilder {
+interface TreeBuilder {
   /** The dispatch takes the most that the count in `params` can be. With no points, `points` may be left out. */
   bind(tree: Resource, points?: Resource): Dispatch;
   /** From the next submission on, point 0 has this index. */

@@ -150,17 +150,17 @@ async function compileRows(state: TreeState, spec: RowsSpec): Promise<(recording
         { name: 'distances', buffer: input.distances, own: distances, words: k },
         ...(isOwn ? [] : [{ ...spec.queries, name: 'queries', buffer: input.queries, words: dims }]),
       ];
-      const countsItself = isOwn && input.count === undefined;
-      const count = countsItself ? built.count : input.count;
+      const takesTreeCount = isOwn && input.count === undefined;
+      const count = takesTreeCount ? built.count : input.count;
       if (typeof count === 'number' && count > maxQueries)
         throw new RangeError(
-          `${countsItself ? "the tree's " : ''}count is ${count}, above maxQueries, ${maxQueries}`,
+          `${takesTreeCount ? "the tree's " : ''}count is ${count}, above maxQueries, ${maxQueries}`,
         );
       const { capacity, source, ranges } = check(count, maxQueries, buffers);
       for (const [i, { name }] of buffers.entries()) checkApart(name, ranges[i], 'the tree', built.tree);
 
       // The tree holds its own count, and the buffer that this came from may have changed since.
-      setParams(encoder, params, { capacity, source: countsItself ? undefined : source });
+      setParams(encoder, params, { capacity, source: takesTreeCount ? undefined : source });
       setWords(encoder, task, taskWords);
       const dispatchAll = (pass: GPUComputePassEncoder): void => {
         if (capacity === 0) return;

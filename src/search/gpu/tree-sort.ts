@@ -7,7 +7,7 @@ import { compileSort, createRadixSort } from '../../gpu/passes/radix-sort.js';
 import { compileTreeKernel, curveOf, type TreeInput } from './tree-code.js';
 import { headOf } from './tree-layout.js';
 
-export interface CurveSorter {
+interface CurveSorter {
   /** The bindings of shaders/search/tree/sorted.wgsl: the keys in ascending order, and the input index of each. */
   sorted: [keys: GPUBuffer, order: GPUBuffer];
   /** The dispatch takes the most that the count in `params` can be. */

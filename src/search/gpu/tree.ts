@@ -66,7 +66,7 @@ export async function createTree(engine: Engine, options: TreeOptions): Promise<
       const checked = check(given.count, maxCount, [{ name: 'points', buffer: given.points, ...layout }]);
       const { capacity, source } = checked;
       const [points] = checked.ranges;
-      const tree = checkInto(check, given.into, buffer, { points });
+      const tree = checkInto(check, given.into, buffer, checked);
       const build = buildOf(capacity > 0 ? [tree, points] : [tree]);
       setParams(encoder, params, checked);
       computePass(encoder, (pass) => build(pass, capacity), given.timestampWrites);

@@ -17,14 +17,14 @@ const KEPT_BYTES = 256 * 2 ** 20;
 const SLICE_BYTES = 16 * 2 ** 20;
 
 /** As many of the points as one binding holds the tree of. */
-export interface CloudPart {
+interface CloudPart {
   start: number;
   count: number;
   tree: GPUBuffer;
 }
 
 export interface GpuCloud {
-  encoding: CoordinateFormat;
+  format: CoordinateFormat;
   /** One at least. */
   parts: CloudPart[];
   /** Each part's packed points, where they were asked for. */
@@ -39,15 +39,15 @@ interface UploadOptions {
 export async function uploadCloud(
   { context, signal, allocate }: GpuCall,
   view: PointView,
-  encoding: CoordinateFormat,
-  { keepsPoints = false, allocateTree = allocate }: UploadOptions,
+  format: CoordinateFormat,
+  { keepsPoints = false, allocateTree = allocate }: UploadOptions = {},
 ): Promise<GpuCloud> {
   const { device } = context;
-  const partSize = Math.min(view.count, pointsWithin(encoding, bindingLimit(device)));
-  const bytes = pointBytes(encoding);
+  const partSize = Math.min(view.count, pointsWithin(format, bindingLimit(device)));
+  const bytes = pointBytes(format);
   const sliceSize = Math.floor(SLICE_BYTES / bytes);
   const createBuilder = await context.wait(
-    compileTreeBuilder(context, packedInput(encoding), partSize),
+    compileTreeBuilder(context, packedInput(format), partSize),
     signal,
   );
   const [params, builder] = await context.checked(() => {
@@ -60,7 +60,7 @@ export async function uploadCloud(
   for (let start = 0; parts.length === 0 || start < view.count; start += partSize) {
     const count = Math.min(partSize, view.count - start);
     for (let done = 0; done < count; done += sliceSize) {
-      const slice = packPoints(encoding, view, start + done, Math.min(sliceSize, count - done));
+      const slice = packPoints(format, view, start + done, Math.min(sliceSize, count - done));
       await context.checked(() => {
         if (done === 0 && (keepsPoints || start === 0))
           inputs.push(allocate('points', 'data', count * bytes));
@@ -68,7 +68,7 @@ export async function uploadCloud(
       }, signal);
     }
     await context.checked(() => {
-      const tree = allocateTree('tree', 'data', treeBytes(encoding, count));
+      const tree = allocateTree('tree', 'data', treeBytes(format, count));
       parts.push({ start, count, tree });
       device.queue.writeBuffer(params, 0, packParams({ count }));
       builder.setFirstIndex(start);
@@ -77,7 +77,7 @@ export async function uploadCloud(
       device.queue.submit([encoder.finish()]);
     }, signal);
   }
-  return { encoding, parts, points: keepsPoints ? inputs : undefined };
+  return { format, parts, points: keepsPoints ? inputs : undefined };
 }
 
 const bytesOfTrees = ({ parts }: GpuCloud): number => parts.reduce((sum, { tree }) => sum + tree.size, 0);
@@ -122,26 +122,24 @@ export class KeptClouds {
 
 const keptByContext = new WeakMap<GpuContext, KeptClouds>();
 
-/** The result may have more words than `encoding`, if an earlier call needed them. */
+/** The result may have more words than `format`, if an earlier call needed them. */
 export async function uploadIndex(
   call: GpuCall,
   index: TreeIndex,
-  encoding: CoordinateFormat,
+  format: CoordinateFormat,
 ): Promise<GpuCloud> {
   const { context } = call;
   const kept = keptByContext.get(context) ?? new KeptClouds(context);
   keptByContext.set(context, kept);
   const found = kept.find(index);
-  if (found && found.encoding.scale === encoding.scale && found.encoding.words >= encoding.words)
-    return found;
+  if (found && found.format.scale === format.scale && found.format.words >= format.words) return found;
   if (found) kept.drop(found);
-  if (treeBytes(encoding, index.count) > KEPT_BYTES)
-    return uploadCloud(call, inputViewOf(index), encoding, {});
+  if (treeBytes(format, index.count) > KEPT_BYTES) return uploadCloud(call, inputViewOf(index), format);
 
   const trees: GPUBuffer[] = [];
   const allocateTree: Allocate = (...request) => trees[trees.push(context.buffers.create(...request)) - 1];
   try {
-    const cloud = await uploadCloud(call, inputViewOf(index), encoding, { allocateTree });
+    const cloud = await uploadCloud(call, inputViewOf(index), format, { allocateTree });
     kept.keep(index, cloud);
     return cloud;
   } catch (error) {
