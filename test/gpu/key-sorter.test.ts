@@ -198,6 +198,7 @@ test('bad options and buffers are refused by name', async () => {
     [{ keys, count: 5 }, 'above maxCount'],
     [{ keys, sortedKeys: keys }, 'sortedKeys is also'],
     [{ keys: sorter.keys }, 'is also'],
+    [{ keys, timestampWrites: {} }, 'timestampWrites.querySet must be a GPUQuerySet'],
     [{ keys, values: keys }, "no option 'values'"],
   ]) {
     expect(() => sorter.record(device.createCommandEncoder(), input)).toThrow(message);

@@ -58,6 +58,12 @@ function checkRange(name: string, value: unknown, usage: keyof typeof USAGE, ste
   return { buffer, offset, size };
 }
 
+/** WebGPU would throw as the pass begins, which is after a call's first commands. */
+export function checkTimestampWrites(writes: RecordOptions['timestampWrites']): void {
+  if (writes && typeof writes.querySet?.destroy !== 'function')
+    throw new TypeError(`timestampWrites.querySet must be a GPUQuerySet, got ${show(writes.querySet)}`);
+}
+
 export function checkBinding(device: GPUDevice, what: string, bytes: number): void {
   if (bytes <= bindingLimit(device)) return;
   throw new RangeError(

@@ -3,7 +3,7 @@ import { show } from '../../base/checks.js';
 import type { Allocate } from '../buffers.js';
 import type { GpuContext } from '../context.js';
 import { type Params, packParams } from '../passes/params.js';
-import { type Checked, type Count, checkBuffers, type RecordBuffer } from './checks.js';
+import { type Checked, type Count, checkBuffers, checkTimestampWrites, type RecordBuffer } from './checks.js';
 import type { Recorder, RecordOptions } from './types.js';
 
 /** Parameters are kept in pages of this size, each for thousands of calls. */
@@ -73,6 +73,7 @@ export async function createRecorder<Input, Buffers>(
       if (typeof encoder?.beginComputePass !== 'function') {
         throw new TypeError(`record takes a GPUCommandEncoder first, got ${show(encoder)}`);
       }
+      checkTimestampWrites((input as RecordOptions | undefined)?.timestampWrites);
       built.record(encoder, input ?? ({} as Input));
     };
     return Object.freeze({ ...built, record, destroy, [DISPOSE]: destroy }) as Buffers & Recorder<Input>;
