@@ -7,15 +7,18 @@ import { allCells, referenceKeys } from '../support/expected.js';
 const folder = new URL('../vectors/', import.meta.url);
 const HILBERT = ['hamilton', 'composable', 'skilling', 'continuous'];
 
-test.each(readdirSync(folder))('the reference equals %s, both ways', (file) => {
-  const { variant, cases } = JSON.parse(readFileSync(new URL(file, folder), 'utf8'));
-  expect(cases.length).toBeGreaterThan(0);
-  for (const { bits, points, keys } of cases) {
-    const curve = createCurve({ bits, variant });
-    expect(points.map((point) => String(curve.index(point)))).toEqual(keys);
-    expect(keys.map((key) => curve.point(BigInt(key)))).toEqual(points);
-  }
-});
+test.each(readdirSync(folder).filter((file) => file.endsWith('.json')))(
+  'the reference equals %s, both ways',
+  (file) => {
+    const { variant, cases } = JSON.parse(readFileSync(new URL(file, folder), 'utf8'));
+    expect(cases.length).toBeGreaterThan(0);
+    for (const { bits, points, keys } of cases) {
+      const curve = createCurve({ bits, variant });
+      expect(points.map((point) => String(curve.index(point)))).toEqual(keys);
+      expect(keys.map((key) => curve.point(BigInt(key)))).toEqual(points);
+    }
+  },
+);
 
 test.each([
   ['hamilton', 14111n],
