@@ -1,7 +1,7 @@
 // The CPU path as plain calls: no engine and no await.
 
 import { checkInteger, show } from './base/checks.js';
-import { warnOfSlips, warnOnce } from './base/options.js';
+import { warnOfTypos, warnOnce } from './base/options.js';
 import { findBounds } from './cpu/bounds.js';
 import { mapSteps } from './cpu/map.js';
 import { sortSteps } from './cpu/steps.js';
@@ -25,7 +25,7 @@ import {
   viewPoints,
 } from './points/layout.js';
 import { finishSteps } from './points/progress.js';
-import { MEANT, warnOfKeySlips, warnOfPointSlips } from './points/slips.js';
+import { MEANT, warnOfKeyTypos, warnOfPointTypos } from './points/typos.js';
 
 /**
  * The key of each point, in input order: `curve.keyWords` words each, least significant first. An integer
@@ -33,7 +33,7 @@ import { MEANT, warnOfKeySlips, warnOfPointSlips } from './points/slips.js';
  * @throws RangeError that names the first point with NaN, infinity or a cell off the grid, unless `invalid` is `'last'`.
  */
 export function encodeSync(curve: Curve, points: Points, options: EncodeOptions = {}): Uint32Array {
-  warnOfPointSlips('encodeSync', options);
+  warnOfPointTypos('encodeSync', options);
   const job = encodeJob(curve, points, options, findBounds);
   finishSteps(mapSteps(job), job.count, options);
   return job.out;
@@ -44,7 +44,7 @@ export function encodeSync(curve: Curve, points: Points, options: EncodeOptions 
  * @throws RangeError that names the first key with more than `curve.keyBits` bits.
  */
 export function decodeSync(curve: Curve, keys: Uint32Array, options: DecodeOptions = {}): Uint32Array {
-  warnOfKeySlips('decodeSync', options);
+  warnOfKeyTypos('decodeSync', options);
   const job = keyJob(curve, 'decode', keys, options);
   finishSteps(mapSteps(job), job.count, options);
   return job.out;
@@ -57,7 +57,7 @@ export function decodeSync(curve: Curve, keys: Uint32Array, options: DecodeOptio
  * @throws RangeError that names the first invalid point, unless `invalid` is `'last'`.
  */
 export function sortSync(curve: Curve, points: Points, options: SortOptions = {}): SortResult {
-  warnOfPointSlips('sortSync', options);
+  warnOfPointTypos('sortSync', options);
   const job = sortJob(curve, points, options, findBounds);
   finishSteps(sortSteps(job), job.count, options);
   return job.out;
@@ -75,7 +75,7 @@ export function boundsOf(
   const options = typeof layout === 'object' && layout !== null ? layout : { dims: layout };
   // A curve, or a copy of one, has the options of createCurve.
   const ofCurve = 'keyWords' in options ? ['bits', 'variant', 'keyBits'] : [];
-  warnOfSlips('boundsOf', options, ['dims', 'stride', 'offset', ...ofCurve], MEANT);
+  warnOfTypos('boundsOf', options, ['dims', 'stride', 'offset', ...ofCurve], MEANT);
   const [third] = extra as LayoutOptions[];
   if (third?.stride || third?.offset)
     warnOnce('boundsOf ignores its third argument; did you mean { dims, stride, offset } as the second?');

@@ -2,7 +2,7 @@
 import cellIndex from '../shaders/curve/cell-index.wgsl?raw';
 import exported from '../shaders/curve/exported.wgsl?raw';
 import { checkObject } from './base/checks.js';
-import { warnOfSlips } from './base/options.js';
+import { warnOfTypos } from './base/options.js';
 import { type Curve, checkCurve } from './curve/curve.js';
 import { assemble, checkPrefix, withPrefix } from './gpu/code/assemble.js';
 import { unboundCurveCode } from './gpu/code/curve-code.js';
@@ -38,7 +38,7 @@ fn fromPublic${type}(value: ${outer}) -> ${type} { return ${wrap}; }`;
 export function curveWgsl(curve: Curve, options: WgslOptions = {}): string {
   checkCurve(curve);
   checkObject(options, "options must be an object such as { prefix: 'hilbert_' }");
-  warnOfSlips('curveWgsl', options, ['prefix']);
+  warnOfTypos('curveWgsl', options, ['prefix']);
   const prefix = checkPrefix(options.prefix, 'hilbert_');
   const { header, files } = unboundCurveCode(curve);
   const types = [publicType('Cell', curve.dims), publicType('Key', curve.keyWords)];

@@ -36,15 +36,15 @@ function isNear(given: string, name: string): boolean {
  * For calls that must accept objects with properties of a program's own. Warns, once, of a property that is a
  * near miss of one of `names`, or an option of another call. `meant` maps other wrong names to right ones.
  */
-export function warnOfSlips(
+export function warnOfTypos(
   call: string,
   options: object,
   names: readonly string[],
   meant: Readonly<Record<string, string>> = {},
 ): void {
-  const warn = (slip: string, likely?: string): void => {
+  const warn = (typo: string, likely?: string): void => {
     const advice = likely ? `did you mean ${likely}?` : `it takes { ${names.join(', ')} }`;
-    warnOnce(`${call} ignores ${slip}; ${advice}`);
+    warnOnce(`${call} ignores ${typo}; ${advice}`);
   };
   if (isList(options)) {
     warn(
@@ -58,7 +58,7 @@ export function warnOfSlips(
     if (names.includes(given)) continue;
     const likely = names.find((name) => meant[given] === name || isNear(given, name));
     // Beside the right name, a like one is the program's own.
-    const isSlip = likely ? values[likely] === undefined : OPTION.test(given);
-    if (isSlip && values[given] !== undefined) warn(show(given), likely && show(likely));
+    const isTypo = likely ? values[likely] === undefined : OPTION.test(given);
+    if (isTypo && values[given] !== undefined) warn(show(given), likely && show(likely));
   }
 }

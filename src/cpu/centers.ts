@@ -1,11 +1,11 @@
 import { outputArray } from '../base/arrays.js';
 import { checkChoice, checkObject } from '../base/checks.js';
-import { warnOfSlips } from '../base/options.js';
+import { warnOfTypos } from '../base/options.js';
 import { type BoundsLike, checkBounds } from '../curve/box.js';
 import { type Curve, checkCurve } from '../curve/curve.js';
 import { axes64, FITS, type Fit } from '../points/grid.js';
 import { coordinate, type Points, viewPoints } from '../points/layout.js';
-import { MEANT } from '../points/slips.js';
+import { MEANT } from '../points/typos.js';
 
 export interface CenterOptions {
   /** Those that the positions were encoded with. */
@@ -23,7 +23,7 @@ export interface CenterOptions {
 export function cellCenters(curve: Curve, cells: Points, options: CenterOptions): Float64Array {
   checkCurve(curve);
   checkObject(options, 'cellCenters takes options such as { bounds }');
-  warnOfSlips('cellCenters', options, ['bounds', 'fit', 'out'], MEANT);
+  warnOfTypos('cellCenters', options, ['bounds', 'fit', 'out'], MEANT);
   const { dims } = curve;
   const bounds = checkBounds(options.bounds, dims);
   const axes = axes64(curve, bounds, checkChoice('fit', options.fit, FITS));

@@ -1,5 +1,5 @@
 import { checkChoice, checkInteger, checkObject, isList, show } from '../base/checks.js';
-import { warnOfSlips } from '../base/options.js';
+import { warnOfTypos } from '../base/options.js';
 import { boxRanges, type RangeOptions } from './ranges/ranges.js';
 import { referenceIndex, referencePoint } from './reference.js';
 import {
@@ -111,7 +111,7 @@ function widthsOf({ dims, bits }: CurveOptions): number[] {
 export function createCurve(options: CurveOptions): Curve {
   checkObject(options, 'createCurve takes options such as { dims: 3, bits: 10 }');
   // A copy of a curve has `keyBits` too.
-  if (!('keyWords' in options)) warnOfSlips('createCurve', options, ['dims', 'bits', 'variant']);
+  if (!('keyWords' in options)) warnOfTypos('createCurve', options, ['dims', 'bits', 'variant']);
   const curve = new Curve(widthsOf(options), checkChoice('variant', options.variant, VARIANTS));
   if (curve.variant === 'skilling' && isCompact(curve)) {
     throw new RangeError(`the skilling variant needs equal bits on every axis, got [${curve.bits}]`);

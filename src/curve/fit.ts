@@ -1,5 +1,5 @@
 import { checkInteger, checkObject } from '../base/checks.js';
-import { warnOfSlips } from '../base/options.js';
+import { warnOfTypos } from '../base/options.js';
 import { type BoundsLike, checkBounds, zoomedExtents } from './box.js';
 import { type Curve, createCurve } from './curve.js';
 import { MAX_BITS, MAX_DIMS, type Variant } from './shape.js';
@@ -20,7 +20,7 @@ export interface FitOptions {
 export function fitCurve(bounds: BoundsLike, options: FitOptions = {}): Curve {
   const { extents } = zoomedExtents(checkBounds(bounds));
   checkObject(options, 'options must be an object such as { keyBits: 32 }');
-  warnOfSlips('fitCurve', options, ['keyBits', 'variant'], { bits: 'keyBits' });
+  warnOfTypos('fitCurve', options, ['keyBits', 'variant'], { bits: 'keyBits' });
   const dims = extents.length;
   const asked = checkInteger('keyBits', options.keyBits ?? 64, dims, MAX_DIMS * MAX_BITS);
   const keyBits = Math.min(asked, dims * MAX_BITS);

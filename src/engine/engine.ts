@@ -1,6 +1,6 @@
 // The methods of an engine. Each checks its arguments, and hands the call to the router.
 import { checkObject } from '../base/checks.js';
-import { warnOfSlips } from '../base/options.js';
+import { warnOfTypos } from '../base/options.js';
 import { shareView } from '../cpu/views.js';
 import { type Curve, checkCurve, mortonOf } from '../curve/curve.js';
 import { checkKernel, type Direction, type Kernel } from '../curve/kernels.js';
@@ -34,7 +34,7 @@ import {
   sortRequest,
 } from '../points/jobs.js';
 import type { Points } from '../points/layout.js';
-import { MEANT, warnOfKeySlips, warnOfPointSlips } from '../points/slips.js';
+import { MEANT, warnOfKeyTypos, warnOfPointTypos } from '../points/typos.js';
 import { ONE_THREAD, part, type Steps } from '../threads/steps.js';
 import { type Call, cores } from './call.js';
 import type { Router } from './router.js';
@@ -65,7 +65,7 @@ export class RoutingEngine implements Engine {
   }
 
   async encode(curve: Curve, points: Points, options: EncodeOptions = {}): Promise<Uint32Array> {
-    warnOfPointSlips('engine.encode', options);
+    warnOfPointTypos('engine.encode', options);
     const job = encodeRequest(curve, points, options);
     await this.#router.run(options, encodeRoute(this.#router, job));
     return job.out;
@@ -84,7 +84,7 @@ export class RoutingEngine implements Engine {
   }
 
   async sort(curve: Curve, points: Points, options: SortOptions = {}): Promise<SortResult> {
-    warnOfPointSlips('engine.sort', options);
+    warnOfPointTypos('engine.sort', options);
     const job = sortRequest(curve, points, options);
     await this.#router.run(options, sortRoute(this.#router, job));
     return job.out;
@@ -138,7 +138,7 @@ export class RoutingEngine implements Engine {
   }
 
   async tune(curve: Curve, options: { signal?: AbortSignal } = {}): Promise<Tuning> {
-    warnOfSlips('engine.tune', options, ['signal'], MEANT);
+    warnOfTypos('engine.tune', options, ['signal'], MEANT);
     checkBatch(curve, 'encode', options);
     return this.#router.tune(curve, options.signal);
   }
@@ -164,7 +164,7 @@ export class RoutingEngine implements Engine {
     keys: Uint32Array,
     options: DecodeOptions = {},
   ): Promise<Uint32Array> {
-    warnOfKeySlips(`engine.${method}`, options);
+    warnOfKeyTypos(`engine.${method}`, options);
     const direction = method === 'mortonToHilbert' ? 'encode' : 'decode';
     const job = keyJob(curve, direction, keys, options, method === 'decode' ? undefined : mortonOf);
     await this.#router.run(options, keyRoute(this.#router, curve, direction, job));

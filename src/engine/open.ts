@@ -1,6 +1,6 @@
 // Chooses an engine's backend.
 import { checkChoice, checkInteger, checkObject, show } from '../base/checks.js';
-import { warnOfSlips } from '../base/options.js';
+import { warnOfTypos } from '../base/options.js';
 import { type AdapterSearch, adapterInfoOf, isSoftware, requestDevice } from '../gpu/adapter.js';
 import type { Thread, ThreadHost } from '../threads/host.js';
 import { Pool } from '../threads/pool.js';
@@ -47,7 +47,7 @@ export async function openEngine(
 ): Promise<Engine> {
   const options = isDevice(given) ? { device: given } : given;
   checkObject(options, "createEngine takes options such as { backend: 'gpu' }");
-  warnOfSlips('createEngine', options, ['backend', 'device', 'threads', 'workerUrl'], MEANT);
+  warnOfTypos('createEngine', options, ['backend', 'device', 'threads', 'workerUrl'], MEANT);
   const backend = checkChoice('backend', options.backend, ['auto', 'gpu', 'cpu'] as const);
   const pool = poolOf(host, options);
   const { device } = options;

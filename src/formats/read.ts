@@ -1,5 +1,6 @@
 import { arrayType, checkAttached, checkWords, type NumberArray } from '../base/arrays.js';
 import { show } from '../base/checks.js';
+import { warnOfTypos } from '../base/options.js';
 import type { Bounds } from '../curve/box.js';
 import { checkOrder, invertOrder } from '../order/reorder.js';
 import { checkCall } from '../points/jobs.js';
@@ -56,6 +57,7 @@ export interface PointFile {
 
 /** Work goes on for this long before other tasks may run. Longer would drop a page's frames, and shorter costs time. */
 const SLICE_MS = 8;
+const OPTIONS = ['columns', 'invalid', 'delimiter', 'decimal', 'attributes', 'signal', 'onProgress'];
 
 /** Reads all batches, and shows each to `visit`. */
 export async function collectPositions(
@@ -140,6 +142,7 @@ export async function readPoints(
   }
   if (typeof name !== 'string') throw new TypeError(`name must be the file's name, got ${show(name)}`);
   checkCall(options);
+  warnOfTypos('readPoints', options, OPTIONS);
   const { source, pause } = pacedSource(checkAttached('data', bytes), name, options);
   const { attributes: wanted = [] } = options;
   const scan = await openScan(source, { ...options, held: true, withAttributes: wanted?.length > 0 });

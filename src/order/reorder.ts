@@ -1,6 +1,6 @@
 import { arrayType, checkAttached, type NumberArray, outputArray } from '../base/arrays.js';
 import { checkInteger, checkObject, isList, show } from '../base/checks.js';
-import { warnOfSlips } from '../base/options.js';
+import { warnOfTypos } from '../base/options.js';
 
 type TypedArray = NumberArray | BigInt64Array | BigUint64Array;
 
@@ -92,7 +92,7 @@ export function reorder<T extends TypedArray | readonly unknown[]>(
   checkList('array', array);
   checkList('order', order);
   checkObject(options, 'options must be an object such as { stride: 3 }');
-  warnOfSlips('reorder', options, ['stride', 'out'], { dims: 'stride', itemSize: 'stride' });
+  warnOfTypos('reorder', options, ['stride', 'out'], { dims: 'stride', itemSize: 'stride' });
   const stride = strideOf(array.length, order.length, options.stride);
   const words = checkOrder(order, array.length / stride);
   if (Array.isArray(array)) return gatherPlain(array, words, stride, options.out) as Reordered<T>;

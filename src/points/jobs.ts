@@ -2,7 +2,7 @@
 
 import { arrayType, outputArray } from '../base/arrays.js';
 import { checkChoice, checkObject, show } from '../base/checks.js';
-import { warnOfSlips } from '../base/options.js';
+import { warnOfTypos } from '../base/options.js';
 import { type Bounds, type BoundsLike, checkBounds } from '../curve/box.js';
 import { type Curve, checkCurve } from '../curve/curve.js';
 import { checkKernel, type Direction, type Kernel } from '../curve/kernels.js';
@@ -184,7 +184,7 @@ export function sortRequest(curve: Curve, points: Points, options: SortOptions):
     const given = options.out;
     const isPair = show(given) === 'Object' && !arrayType(given);
     const out = (isPair ? given : { order: given }) as Partial<SortResult>;
-    if (isPair) warnOfSlips("a sort's out", out, ['order', 'keys'], MEANT_OUT);
+    if (isPair) warnOfTypos("a sort's out", out, ['order', 'keys'], MEANT_OUT);
     const order = outputArray<Uint32Array>(Uint32Array, count, out.order, arrays, 'out.order');
     const length = count * curve.keyWords;
     return {

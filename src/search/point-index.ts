@@ -1,6 +1,6 @@
 // The index as users hold it: checks around the searches of one tree.
 import { checkChoice, checkInteger, isList, show } from '../base/checks.js';
-import { checkOptions, warnOfSlips, warnOnce } from '../base/options.js';
+import { checkOptions, warnOfTypos, warnOnce } from '../base/options.js';
 import type { Points } from '../points/layout.js';
 import { ONE_THREAD, runSync } from '../threads/steps.js';
 import { HEADER_BYTES, seal, unseal } from './bytes.js';
@@ -76,7 +76,7 @@ function warnOfFunction(call: string, argument: unknown): void {
 function filterIn(call: string, options: QueryOptions | undefined): PointFilter | undefined {
   warnOfFunction(call, options);
   if (typeof options !== 'object' || options === null) return undefined;
-  warnOfSlips(call, options, QUERY_OPTIONS);
+  warnOfTypos(call, options, QUERY_OPTIONS);
   return isList(options) ? undefined : checkFilter(options.filter);
 }
 

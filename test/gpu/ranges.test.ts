@@ -248,7 +248,7 @@ test('a bad range is refused with its cause, and leaves the command encoder usab
   assertSame(await download(device, encoder.keys, maxCount), encodeSync(curve, positions));
 });
 
-test("a slip in the options gets one warning, and a program's own property none", async () => {
+test("a typo in the options gets one warning, and a program's own property none", async () => {
   const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
   onTestFinished(() => warn.mockRestore());
   const encoder = await engine.createEncoder(curve, { maxCount, strides: 4, name: 'mine' });

@@ -1,5 +1,5 @@
 import { checkInteger, checkObject } from '../../base/checks.js';
-import { warnOfSlips } from '../../base/options.js';
+import { warnOfTypos } from '../../base/options.js';
 import type { CurveShape } from '../shape.js';
 import { rootBlock } from './blocks.js';
 import { coverRanges } from './cover.js';
@@ -24,7 +24,7 @@ export function boxRanges(
 ): KeyRange[] {
   const root = rootBlock(curve, minCell, maxCell);
   checkObject(options, 'options must be an object such as { maxRanges: 64 }');
-  warnOfSlips('curve.ranges', options, ['maxRanges'], { maxCount: 'maxRanges' });
+  warnOfTypos('curve.ranges', options, ['maxRanges'], { maxCount: 'maxRanges' });
   const maxRanges =
     options.maxRanges === undefined ? Infinity : checkInteger('maxRanges', options.maxRanges, 1);
   const limit = limitOf(curve);

@@ -78,7 +78,7 @@ function markOf(field: string): Mark | undefined {
 
 export class NumberReader {
   private mark?: Mark;
-  /** A value such as 1,234 beside 1.5 may be a thousand or a slip, unless the file is known to group digits. */
+  /** A value such as 1,234 beside 1.5 may be a thousand or a typo, unless the file is known to group digits. */
   private groups: boolean;
 
   /** `sample` holds the coordinates of the first rows, already readable. */

@@ -1,6 +1,6 @@
 // A WebGPU validation error arrives late and names no argument, so a caller's buffers are checked here.
 import { checkInteger, show } from '../../base/checks.js';
-import { warnOfSlips } from '../../base/options.js';
+import { warnOfTypos } from '../../base/options.js';
 import { bindingLimit } from '../buffers.js';
 import { USAGE } from '../flags.js';
 import type { Range } from '../passes/ranges.js';
@@ -45,7 +45,7 @@ function checkRange(name: string, value: unknown, usage: keyof typeof USAGE, ste
   if (typeof buffer?.mapAsync !== 'function')
     throw new TypeError(`${name}${isRange ? '.buffer' : ''} must be a GPUBuffer, got ${show(buffer)}`);
   if (isRange)
-    warnOfSlips(name, given, ['buffer', 'offset', 'size'], { byteOffset: 'offset', byteLength: 'size' });
+    warnOfTypos(name, given, ['buffer', 'offset', 'size'], { byteOffset: 'offset', byteLength: 'size' });
   if (!(buffer.usage & USAGE[usage])) throw new TypeError(`the ${name} buffer lacks the usage flag ${usage}`);
   if (checkInteger(`${name}.offset`, offset, 0, buffer.size) % step !== 0) {
     throw new RangeError(

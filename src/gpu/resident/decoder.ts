@@ -1,4 +1,4 @@
-import { warnOfSlips } from '../../base/options.js';
+import { warnOfTypos } from '../../base/options.js';
 import type { Kernel } from '../../curve/kernels.js';
 import type { CurveShape } from '../../curve/shape.js';
 import { decodeSpec, packedLayout } from '../code/map-code.js';
@@ -16,7 +16,7 @@ export async function createDecoder(
   kernel: Kernel,
   options: DecoderOptions,
 ): Promise<Decoder> {
-  warnOfSlips('createDecoder', options, ['maxCount', 'kernel']);
+  warnOfTypos('createDecoder', options, ['maxCount', 'kernel']);
   const maxCount = checkMaxCount(context.device, options, (count) => recordBytes(count, curve.dims));
   const layout = { ...packedLayout(curve.keyWords), ragged: true };
   const program = await compileMap(context, decodeSpec(curve, kernel, layout));
@@ -25,7 +25,7 @@ export async function createDecoder(
     const own = allocate('cells', 'data', recordBytes(maxCount, curve.dims));
     const dispatchOf = perRanges((keys, cells) => map.bind(keys, cells));
     const record: Decoder['record'] = (encoder, input) => {
-      warnOfSlips('record', input, ['keys', 'cells', ...RECORD_OPTIONS]);
+      warnOfTypos('record', input, ['keys', 'cells', ...RECORD_OPTIONS]);
       const { keys, cells, count, timestampWrites } = input;
       const checked = check(count, maxCount, [
         { name: 'keys', buffer: keys, ...layout },

@@ -1,5 +1,5 @@
 import { show } from '../../base/checks.js';
-import { warnOfSlips } from '../../base/options.js';
+import { warnOfTypos } from '../../base/options.js';
 import { bindingLimit } from '../buffers.js';
 import type { GpuContext } from '../context.js';
 import { computePass, type Dispatch } from '../passes/dispatch.js';
@@ -22,7 +22,7 @@ export async function createGather(context: GpuContext, options: GatherOptions):
       `strides must list the words in a record of each buffer, got ${show(options?.strides)}`,
     );
   }
-  warnOfSlips('createGather', options, ['maxCount', 'strides']);
+  warnOfTypos('createGather', options, ['maxCount', 'strides']);
   const strides = Array.from(options.strides, (stride, i) =>
     checkWordCount(device, `strides[${i}]`, stride, 1),
   );
@@ -91,7 +91,7 @@ export async function createGather(context: GpuContext, options: GatherOptions):
       strides.flatMap((_, i) => bindGather(i, order, rest[i], rest[strides.length + i])),
     );
     const record: Gather['record'] = (encoder, input) => {
-      warnOfSlips('record', input, ['order', 'sources', 'targets', ...RECORD_OPTIONS]);
+      warnOfTypos('record', input, ['order', 'sources', 'targets', ...RECORD_OPTIONS]);
       const { order, sources, targets, count, timestampWrites } = input;
       const checked = check(count, maxCount, [
         { name: 'order', buffer: order, words: 1 },

@@ -1,7 +1,7 @@
 // From a caller's point buffer to keys: the whole of an encoder, and the start of a sorter.
 
 import { checkChoice } from '../../base/checks.js';
-import { warnOfSlips } from '../../base/options.js';
+import { warnOfTypos } from '../../base/options.js';
 import { type BoundsLike, checkBounds } from '../../curve/box.js';
 import type { Kernel } from '../../curve/kernels.js';
 import type { CurveShape } from '../../curve/shape.js';
@@ -52,8 +52,8 @@ export async function compilePointStage(
   forSort: boolean,
 ): Promise<PointStage> {
   const { device } = context;
-  if (forSort) warnOfSlips('createSorter', options, [...OPTIONS, 'cellLevel', 'by']);
-  else warnOfSlips('createEncoder', options, OPTIONS);
+  if (forSort) warnOfTypos('createSorter', options, [...OPTIONS, 'cellLevel', 'by']);
+  else warnOfTypos('createEncoder', options, OPTIONS);
   const positions = checkChoice('format', options.format, ['f32', 'u32'] as const) === 'f32';
   if ((options.fit as string) === 'gis') {
     throw new RangeError("fit 'gis' needs f64, which shaders lack; engine.encode and engine.sort take it");
@@ -90,7 +90,7 @@ export async function compilePointStage(
     });
     const inputs = ['points', 'bounds', ...sink.outputs.map(({ name }) => name), ...RECORD_OPTIONS];
     const record: Sorter['record'] = (encoder, input) => {
-      warnOfSlips('record', input, inputs);
+      warnOfTypos('record', input, inputs);
       const { points, count, bounds, timestampWrites } = input;
       const checked = check(count, maxCount, [
         { name: 'points', buffer: points, ...layout },

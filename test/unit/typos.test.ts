@@ -22,7 +22,7 @@ function callOf(name, input) {
   return (options) => target[method](own.curve, input, options);
 }
 
-test('each batch call names a slip and the likely option, once, and runs as without it', async () => {
+test('each batch call names a typo and the likely option, once, and runs as without it', async () => {
   const ofKeys = { output: 'out', onprogress: 'onProgress', singal: 'signal', kernal: 'kernel' };
   const ofPoints = {
     ...ofKeys,
@@ -40,18 +40,24 @@ test('each batch call names a slip and the likely option, once, and runs as with
       ofKeys,
     ]),
   ];
-  for (const [name, input, slips] of calls) {
+  for (const [name, input, typos] of calls) {
     const call = callOf(name, input);
-    for (const [slip, likely] of Object.entries(slips)) {
+    for (const [typo, likely] of Object.entries(typos)) {
       warn.mockClear();
-      expect(await call({ [slip]: 4 })).toEqual(await call());
-      await call({ [slip]: 5 });
-      expect(warnings()).toEqual([`${name} ignores '${slip}'; did you mean '${likely}'?`]);
+      expect(await call({ [typo]: 4 })).toEqual(await call());
+      await call({ [typo]: 5 });
+      expect(warnings()).toEqual([`${name} ignores '${typo}'; did you mean '${likely}'?`]);
     }
   }
 });
 
-test('other slips each get their own warning', async () => {
+test('readPoints names a typo too', async () => {
+  const { readPoints } = await import('../../src/formats/index.js');
+  await readPoints(Buffer.from('x,y,red\n1,2,3\n'), 'a.csv', { attribute: ['red'] });
+  expect(warnings()).toEqual(["readPoints ignores 'attribute'; did you mean 'attributes'?"]);
+});
+
+test('other typos each get their own warning', async () => {
   const { curve, engine, encodeSync, decodeSync, sortSync, boundsOf, cellCenters, createEngine } = own;
   const { signal } = new AbortController();
   const cases = [

@@ -1,5 +1,5 @@
-// The options that the batch calls take, to tell a slip from a property of the program's own.
-import { warnOfSlips } from '../base/options.js';
+// The options that the batch calls take, to tell a typo from a property of the program's own.
+import { warnOfTypos } from '../base/options.js';
 
 /** Names from other libraries; and properties of a value, such as bounds, passed in place of the options. */
 export const MEANT: Readonly<Record<string, string>> = {
@@ -18,10 +18,10 @@ export const MEANT: Readonly<Record<string, string>> = {
 
 const OF_KEYS = ['out', 'kernel', 'signal', 'onProgress'];
 
-export function warnOfKeySlips(call: string, options: object): void {
-  warnOfSlips(call, options, OF_KEYS, MEANT);
+export function warnOfKeyTypos(call: string, options: object): void {
+  warnOfTypos(call, options, OF_KEYS, MEANT);
 }
 
-export function warnOfPointSlips(call: string, options: object): void {
-  warnOfSlips(call, options, ['bounds', 'fit', 'invalid', 'stride', 'offset', ...OF_KEYS], MEANT);
+export function warnOfPointTypos(call: string, options: object): void {
+  warnOfTypos(call, options, ['bounds', 'fit', 'invalid', 'stride', 'offset', ...OF_KEYS], MEANT);
 }
