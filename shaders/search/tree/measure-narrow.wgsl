@@ -36,6 +36,15 @@ fn tree_squareTo(point: tree_Fetched, scaled: tree_Scaled) -> u32 {
   return tree_sumOfSquares(gaps);
 }
 
+// To the points from `place` on.
+fn tree_squaresOfBlock(place: u32, scaled: tree_Scaled) -> array<u32, tree_BLOCK> {
+  var squares: array<u32, tree_BLOCK>;
+  for (var lane = 0u; lane < tree_BLOCK; lane++) { // unroll
+    squares[lane] = tree_squareTo(tree_fetch(tree_pointAt(place + lane)), scaled);
+  }
+  return squares;
+}
+
 fn tree_squareToBox(low: tree_Fetched, high: tree_Fetched, scaled: tree_Scaled) -> u32 {
   var gaps: array<f32, tree_DIMS>;
   for (var axis = 0u; axis < tree_DIMS; axis++) { // unroll

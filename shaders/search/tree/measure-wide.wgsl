@@ -58,6 +58,19 @@ fn tree_squareTo(point: tree_Fetched, scaled: tree_Scaled) -> u32 {
   return bitcast<u32>(sum);
 }
 
+// A block's points share each load of the query.
+fn tree_squaresOfBlock(place: u32, scaled: tree_Scaled) -> array<u32, tree_BLOCK> {
+  var squares: array<u32, tree_BLOCK>;
+  for (var turn = tree_layout.zero; turn < tree_SUM_TURNS; turn++) {
+    let origin = originAt(scaled.origin, scaled.scale, turn);
+    for (var lane = 0u; lane < tree_BLOCK; lane++) { // unroll
+      let gaps = gapsTo(tree_fetch(tree_pointAt(place + lane)), origin, scaled.scale, turn);
+      squares[lane] = bitcast<u32>(addSquares(bitcast<f32>(squares[lane]), gaps));
+    }
+  }
+  return squares;
+}
+
 fn tree_squareToBox(low: tree_Fetched, high: tree_Fetched, scaled: tree_Scaled) -> u32 {
   var sum = 0f;
   for (var turn = tree_layout.zero; turn < tree_SUM_TURNS; turn++) {

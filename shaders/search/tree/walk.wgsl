@@ -90,10 +90,9 @@ fn tree_pointsOf(leaf: u32, scaled: tree_Scaled) -> u32 {
   for (var first = 0u; first < tree_LEAF; first += tree_BLOCKS * tree_BLOCK) {
     for (var block = 0u; block < tree_BLOCKS; block++) { // unroll
       if (first + block * tree_BLOCK < tested) {
+        let squares = tree_squaresOfBlock(leaf * tree_LEAF + first + block * tree_BLOCK, scaled);
         for (var lane = 0u; lane < tree_BLOCK; lane++) { // unroll
-          let point = first + block * tree_BLOCK + lane;
-          let square = tree_squareTo(tree_fetch(tree_pointAt(leaf * tree_LEAF + point)), scaled);
-          beyond |= select(0u, 1u << point, square > scaled.bound);
+          beyond |= select(0u, 1u << (first + block * tree_BLOCK + lane), squares[lane] > scaled.bound);
         }
       }
     }
@@ -105,7 +104,7 @@ fn tree_pointsOf(leaf: u32, scaled: tree_Scaled) -> u32 {
 // so that threads which run in step then collect their few together.
 fn tree_readLeaf(leaf: u32, query: tree_Query, scaled: tree_Scaled) -> u32 {
   var within = tree_pointsOf(leaf, scaled);
-  const testTurns = tree_LEAF / (tree_BLOCKS * tree_BLOCK) + tree_LEAF * tree_SUM_TURNS;
+  const testTurns = tree_LEAF / (tree_BLOCKS * tree_BLOCK) + tree_LEAF / tree_BLOCK * tree_SUM_TURNS;
   let turns = testTurns + countOneBits(within) * (3u * tree_SUM_TURNS + tree_COLLECT_TURNS);
   for (; within != 0u; within &= within - 1u) {
     let point = tree_fetch(tree_pointAt(leaf * tree_LEAF + tree_lowestBit(within)));

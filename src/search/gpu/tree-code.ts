@@ -53,8 +53,8 @@ const MAX_NARROW_WORDS = 16;
 /** Code, or a function for code that depends on the points. */
 type TreeFile = string | ((format: TreeFormat) => string);
 
-const measureFile: TreeFile = ({ dims, words }) =>
-  dims * words > MAX_NARROW_WORDS ? measureWide : measureNarrow;
+const isWide = ({ dims, words }: TreeFormat): boolean => dims * words > MAX_NARROW_WORDS;
+const measureFile: TreeFile = (format) => (isWide(format) ? measureWide : measureNarrow);
 const WALK = [buffer, input, sorted, home, rank, measureFile, walk, task];
 
 const KERNELS = {
@@ -88,6 +88,7 @@ function curveFile(format: TreeFormat): string {
 /** `files` after what every piece of a tree's code needs. */
 function treeCode(format: TreeFormat, header: Header, files: TreeFile[]): string {
   const { dims, words } = format;
+  const isSmall = words === 1 && dims <= 4;
   const shape = {
     tree_DIMS: dims,
     tree_WORDS: words,
@@ -100,8 +101,9 @@ function treeCode(format: TreeFormat, header: Header, files: TreeFile[]): string
     tree_OUTLIER_SPREADS: 2 ** Math.min(bitsOf(format) - 10, 11),
     tree_TOP_WORDS: Math.min(curveOf(format).keyWords, 4),
     // A turn of a leaf's loop tests this many blocks of this many points. Larger blocks have more loads in flight,
-    // and take registers that cost waves. Written out for wide points, the code would be slow to compile.
-    ...(words === 1 && dims <= 4 ? { tree_BLOCKS: 4, tree_BLOCK: 4 } : { tree_BLOCKS: 1, tree_BLOCK: 1 }),
+    // and take registers that cost waves. Written out for larger points, the code would be slow to compile.
+    tree_BLOCKS: isSmall ? 4 : 1,
+    tree_BLOCK: isSmall || isWide(format) ? 4 : 1,
   };
   const expanded = files.map((file) => (typeof file === 'string' ? file : file(format)));
   return assemble({ ...shape, ...header }, layout, words === 1 ? f32 : f64, ...expanded);
