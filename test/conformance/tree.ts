@@ -32,10 +32,10 @@ export const treeCases = [
     },
   },
   {
-    name: 'a batch finds the points within a radius, on a line',
+    name: 'a batch finds the points within a radius, in too many dimensions for registers',
     async run(engine) {
-      const points = randomPositions(Float32Array, 151, 1, 0, 60).map(Math.floor);
-      const options = { dims: 1, radius: 2, excludeSelf: true };
+      const points = randomPositions(Float32Array, 17 * 71, 1, 0, 2).map(Math.floor);
+      const options = { dims: 17, radius: 2.5, excludeSelf: true };
       assertWithin(await findWithin(engine, points, { ...options, distances: true }), points, options);
     },
   },

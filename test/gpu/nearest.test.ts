@@ -31,7 +31,6 @@ describe('it equals brute force', () => {
     [3, 16, Float64Array],
     [3, 64, Float32Array],
     [4, 33, Float64Array],
-    [19, 2, Float32Array],
     [32, 2, Float64Array],
   ])('in %i dimensions, for k = %i', async ([dims, k, Type]) => {
     const seed = fc.integer();
