@@ -68,7 +68,15 @@ function installPackages(names) {
 /** Debian has no Node for Windows, so it comes from conda-forge. */
 function installWindowsNode() {
   if (existsSync(join(root, WINDOWS_NODE, 'node.exe'))) return;
-  const source = ['--channel', 'conda-forge', '--platform', 'win-64', '--no-deps', 'nodejs=20'];
+  const source = [
+    '--override-channels',
+    '--channel',
+    'conda-forge',
+    '--platform',
+    'win-64',
+    '--no-deps',
+    'nodejs=20',
+  ];
   if (run('micromamba', ['create', '--yes', '--quiet', '--prefix', join(root, WINDOWS_NODE), ...source]))
     return;
   console.error(`Node for Windows is missing. Install micromamba, or put a node.exe in ${WINDOWS_NODE}.`);
