@@ -1,4 +1,4 @@
-// A split of a span on shared memory. Each block is put aside and counted by part; the sums tell each block where
+// A split of a span on shared memory. Each block is put aside, if need be, and counted by part; the sums tell each block where
 // its records go; then each block scatters them there. Blocks keep their order within a part, so it is stable.
 import { copyArray, share } from '../threads/memory.js';
 import { part as partOfWork, runSync, type Steps, type Task, type Threads } from '../threads/steps.js';
@@ -20,6 +20,8 @@ interface Scatter {
   size: number;
   /** The span's records as they were. Its `order` is empty if they have no indices yet. */
   source: Records;
+  /** Whether the records must first be copied to `source`. */
+  isInPlace: boolean;
   /** For each block and part: first the number of its records, and then where they go. */
   places: Uint32Array;
 }
@@ -42,15 +44,16 @@ function countParts(
 export const countTask: Task<Scatter> = {
   name: 'count',
   open:
-    ({ records, span, plan, size, source, places }) =>
+    ({ records, span, plan, size, source, isInPlace, places }) =>
     (block) => {
       const { keyWords, keys, order } = records;
       const start = span.start + block * size;
       const end = Math.min(start + size, span.end);
-      copyArray(source.keys, keys.subarray(start * keyWords, end * keyWords), block * size * keyWords);
+      if (isInPlace)
+        copyArray(source.keys, keys.subarray(start * keyWords, end * keyWords), block * size * keyWords);
       if (source.order.length > 0) copyArray(source.order, order.subarray(start, end), block * size);
       const counts = new Uint32Array(plan.highs.length);
-      countParts(records, start, end, plan, counts);
+      countParts(source, start - span.start, end - span.start, plan, counts);
       places.set(counts, block * counts.length);
     },
 };
@@ -93,24 +96,31 @@ function findPlaces({ span, plan, places }: Scatter): Span[] {
   });
 }
 
-/** As `splitSpan`, on all threads. `first` is 0 for the span of all the records, which have no indices yet. */
-export function* scatterSpan(threads: Threads, records: Records, span: Span, first?: number): Steps<Span[]> {
+/** As `splitSpan`, on all threads. For the span of all the records, which have no indices yet, `unsorted` has the keys. */
+export function* scatterSpan(
+  threads: Threads,
+  records: Records,
+  span: Span,
+  unsorted?: Uint32Array,
+): Steps<Span[]> {
   const { keyWords } = records;
   const count = span.end - span.start;
   const most = Math.min(BLOCK_WORDS / (keyWords + 1), count / (BLOCKS_A_THREAD * threads.count));
   // Even, so that the copies are aligned alike.
   const size = 2 * Math.ceil(most / 2);
   const blocks = Math.ceil(count / size);
-  const planned = planParts(sortKernels(), records, span);
+  const planned = planParts(sortKernels(), { ...records, keys: unsorted ?? records.keys }, span);
   const plan = { ...planned, partOf: yield* partOfWork(0, 0, share(threads, planned.partOf)) };
-  const keys = threads.allocate(Uint32Array, count * keyWords);
-  const order = threads.allocate(Uint32Array, first === undefined ? count : 0);
+  const isInPlace = !unsorted || unsorted === records.keys;
+  const keys = isInPlace ? threads.allocate(Uint32Array, count * keyWords) : unsorted;
+  const order = threads.allocate(Uint32Array, unsorted ? 0 : count);
   const places = threads.allocate(Uint32Array, blocks * plan.highs.length);
-  const args: Scatter = { records, span, plan, size, source: { keyWords, keys, order }, places };
+  const args: Scatter = { records, span, plan, size, source: { keyWords, keys, order }, isInPlace, places };
 
   yield* partOfWork(0, 0.3, threads.run({ task: countTask, args, blocks }));
   const parts = findPlaces(args);
   yield* partOfWork(0.3, 1, threads.run({ task: scatterTask, args, blocks }));
-  for (const array of [keys, order, places, plan.partOf]) threads.free(array);
+  if (isInPlace) threads.free(keys);
+  for (const array of [order, places, plan.partOf]) threads.free(array);
   return parts.filter(({ start, end }) => start < end);
 }

@@ -1,5 +1,5 @@
 // The sort of records on several threads: a large span is split, and then each of its parts is one thread's to sort.
-import { isShared } from '../threads/memory.js';
+import { copyArray, isShared } from '../threads/memory.js';
 import { part, runSync, type Steps, type Task, type Threads } from '../threads/steps.js';
 import { copyRecords, createRecords, differingBits, type Records, type Span } from './records.js';
 import { scatterSpan } from './scatter.js';
@@ -38,6 +38,10 @@ function blockSize({ keyWords }: Records): number {
 
 function isLarge(records: Records, { start, end }: Span): boolean {
   return end - start > FEW_BLOCKS * blockSize(records);
+}
+
+function canScatter({ sharesMemory }: Threads, { keys, order }: Records): boolean {
+  return sharesMemory && isShared(keys) && isShared(order);
 }
 
 function sortParts(threads: Threads, records: Records, parts: Span[], onSorted?: OnSorted): Steps {
@@ -86,11 +90,11 @@ function* sortSpan(
   records: Records,
   span: Span,
   onSorted?: OnSorted,
-  first?: number,
+  unsorted?: Uint32Array,
 ): Steps {
-  const canScatter = threads.sharesMemory && isShared(records.keys) && isShared(records.order);
-  const split = canScatter ? scatterSpan(threads, records, span, first) : splitInSlices(records, span, first);
-  const parts = yield* part(0, canScatter ? SPLIT_SHARE : 0, split);
+  const parts = canScatter(threads, records)
+    ? yield* part(0, SPLIT_SHARE, scatterSpan(threads, records, span, unsorted))
+    : yield* part(0, 0, splitInSlices(records, span, unsorted && 0));
   const shareOf = ({ start, end }: Span): number =>
     ((1 - SPLIT_SHARE) * (end - start)) / (span.end - span.start);
   let done = SPLIT_SHARE;
@@ -107,17 +111,21 @@ function* sortSpan(
 
 /**
  * Sorts `records.keys`, which are in input order, and fills `records.order`. `onSorted` hears of each range of the
- * records once it is final, in any order.
+ * records once it is final, in any order. Keys that come in `unsorted` save the first split a copy.
  */
 export function* sortRecordSteps(
   records: Records,
   keyBits: number,
   threads: Threads,
   onSorted?: OnSorted,
+  unsorted: Uint32Array = records.keys,
 ): Steps {
   const all = { start: 0, end: records.order.length, high: keyBits };
-  const high = threads.count > 1 && isLarge(records, all) ? differingBits(records, all) : 0;
-  if (high > 0) return yield* sortSpan(threads, records, { ...all, high }, onSorted, 0);
+  const high =
+    threads.count > 1 && isLarge(records, all) ? differingBits({ ...records, keys: unsorted }, all) : 0;
+  if (unsorted !== records.keys && !(high > 0 && canScatter(threads, records)))
+    copyArray(records.keys, unsorted);
+  if (high > 0) return yield* sortSpan(threads, records, { ...all, high }, onSorted, unsorted);
   yield* sortRecords(records, keyBits);
   onSorted?.(0, all.end);
 }

@@ -57,15 +57,17 @@ export function* sortOnThreads(request: SortJob | PointRequest<SortResult>, give
   if (threads.count === 1) return yield* sortSteps(job);
 
   const out: Records = { keyWords: job.curve.keyWords, ...job.out };
-  const records = recordsFor(threads, out);
+  const keys = threads.sharesMemory ? threads.allocate(Uint32Array, out.keys.length) : out.keys;
   const { mark, putLast } = invalidPointsOf(job);
-  yield* part(0, ENCODE_SHARE, mapOnThreads({ ...job, view, out: records.keys }, threads, mark));
+  yield* part(0, ENCODE_SHARE, mapOnThreads({ ...job, view, out: keys }, threads, mark));
   for (const [axis, array] of view.arrays.entries()) {
     if (array.buffer !== request.view.arrays[axis].buffer) threads.free(array);
   }
+  const records = recordsFor(threads, out);
   const copyOut = (start: number, end: number): void => copyRecords(records, start, end, out, start);
   const onSorted = records === out ? undefined : copyOut;
-  yield* part(ENCODE_SHARE, 1, sortRecordSteps(records, job.curve.keyBits, threads, onSorted));
+  yield* part(ENCODE_SHARE, 1, sortRecordSteps(records, job.curve.keyBits, threads, onSorted, keys));
+  if (keys !== out.keys) threads.free(keys);
   if (records !== out) for (const array of [records.keys, records.order]) threads.free(array);
   putLast();
 }
