@@ -8,7 +8,7 @@ const CHART = 'docs/images/performance.svg';
 
 const CPU_PEERS = /flatbush|pmtiles|`reorderPoints`|nanoflann|kdbush|three-mesh-bvh/;
 const GPU_PEERS = /PlayCanvas|luma\.gl/;
-const QUALITY = /mean (step|diagonal), autzen/;
+const QUALITY = /mean (step|diagonal), autzen.*meshoptimizer/;
 const THREADS = /threads.* one thread/;
 
 /** Of a row's work and baseline, with a space between. */
