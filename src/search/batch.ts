@@ -2,6 +2,7 @@
 import type { PointView } from '../points/layout.js';
 import type { Task } from '../threads/steps.js';
 import { openKernels } from './kernels.js';
+import { copyToSlot, type RowSlots } from './row-slots.js';
 import { Searcher } from './searcher.js';
 import { type Coordinates, floatSize, floatType, gather } from './sorted.js';
 import type { Tree } from './tree.js';
@@ -24,6 +25,8 @@ export interface SearchBatch {
   blockStarts: Uint32Array;
   /** Whether a block's rows must outlast the search of the next. */
   copiesRows: boolean;
+  /** Where such rows go if they can, in place of new arrays. */
+  slots?: RowSlots;
 }
 
 /** A block's rows. Queries that coincide, which lie side by side in the order, share one. */
@@ -36,6 +39,8 @@ export interface BlockRows {
   /** One row after another. */
   indices: Uint32Array;
   distances: Float64Array;
+  /** The slot that holds the entries, if one does. */
+  slot?: number;
 }
 
 /** Packs a block's distinct queries into `positions`, and returns their `starts`. */
@@ -80,7 +85,7 @@ function searchOne(
 export const SEARCH_BLOCK: Task<SearchBatch, BlockRows> = {
   name: 'searchBlock',
   open(batch) {
-    const { tree, queries, order, hasDistances, maxEntries, blockSize, copiesRows } = batch;
+    const { tree, queries, order, hasDistances, maxEntries, blockSize, copiesRows, slots } = batch;
     const size = Math.max(tree.points.BYTES_PER_ELEMENT, queries ? floatSize(queries) : 0);
     // The kernels' copy of the tree costs about as much as one plain query for every 256 points.
     const kernels = order.length > 64 + tree.count / 256 ? openKernels(batch, size) : undefined;
@@ -100,13 +105,11 @@ export const SEARCH_BLOCK: Task<SearchBatch, BlockRows> = {
         isWhole &&= hits.length <= maxEntries;
         if (!isWhole) hits.length = 0;
       }
-      return {
-        isWhole,
-        starts,
-        lengths: lengths[take](0, rows),
+      const entries = (slots && copyToSlot(slots, hits, hasDistances)) ?? {
         indices: hits.indices[take](0, hits.length),
         distances: hits.distances[take](0, hasDistances ? hits.length : 0),
       };
+      return { isWhole, starts, lengths: lengths[take](0, rows), ...entries };
     };
   },
 };

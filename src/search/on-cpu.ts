@@ -3,6 +3,7 @@ import { part, type Steps, type Threads } from '../threads/steps.js';
 import { type BlockRows, SEARCH_BLOCK, type SearchBatch } from './batch.js';
 import type { NearestJob, WithinJob } from './job.js';
 import { cutBlocks, type PreparedSearch, prepare, sampleLengths } from './prepare.js';
+import { createSlots, freeSlot } from './row-slots.js';
 import { allocateWithin, checkEntries, MISSING, type WithinResult, writeCounts, writeRows } from './rows.js';
 
 /** A block compares about this many coordinates, which takes some milliseconds. */
@@ -26,8 +27,12 @@ function* search(
   const blockSize = Math.min(Math.ceil(BLOCK_WORK / (pointsRead * tree.dims + 32 * length)), order.length);
   const blockStarts = yield* cutBlocks(prepared, blockSize);
   const copiesRows = kind.copiesRows || threads.count > 1;
-  const args = { tree, queries, order, ...kind, blockSize, blockStarts, copiesRows };
-  const finish = (_: number, rows: BlockRows): void => take(rows);
+  const slots = threads.sharesMemory && kind.k > 0 ? createSlots(threads, blockSize * kind.k) : undefined;
+  const args = { tree, queries, order, ...kind, blockSize, blockStarts, copiesRows, slots };
+  const finish = (_: number, rows: BlockRows): void => {
+    take(rows);
+    if (slots && rows.slot !== undefined) freeSlot(slots, rows.slot);
+  };
   const byCopy = { task: SEARCH_BLOCK, args, send: (block: number) => block, receive: finish };
   yield* threads.run({ task: SEARCH_BLOCK, args, blocks: blockStarts.length - 1, finish, byCopy });
 }
