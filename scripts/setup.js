@@ -7,7 +7,8 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-const DAWN_DRIVERS = ['chromium', 'libvulkan1', 'libegl1', 'libgles2', 'libegl-mesa0', 'libgl1-mesa-dri'];
+/** Dawn opens libEGL.so by that name, which only the -dev package has. */
+const DAWN_DRIVERS = ['chromium', 'libvulkan1', 'libegl-dev', 'libgles2', 'libegl-mesa0', 'libgl1-mesa-dri'];
 const ALL_DRIVERS = [...DAWN_DRIVERS, 'mesa-vulkan-drivers'];
 const WINE = ['wine', 'wine64', 'gcc-mingw-w64-x86-64-win32'];
 /** Debian's packages, for each flag. */

@@ -10,7 +10,7 @@ export interface Driver {
 }
 
 export const INSTALL_LINE =
-  'sudo apt-get install chromium libvulkan1 libegl1 libgles2 libegl-mesa0 libgl1-mesa-dri';
+  'sudo apt-get install chromium libvulkan1 libegl-dev libgles2 libegl-mesa0 libgl1-mesa-dri';
 
 /** Mesa's device-select layer complains wherever there is no display. */
 const QUIET_VULKAN = { NODEVICE_SELECT: '1' };
