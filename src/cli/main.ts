@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import manifest from '../../package.json' with { type: 'json' };
+import { VERSION } from '../base/version.js';
 import { bench } from './commands/bench.js';
 import { decode } from './commands/decode.js';
 import { encode } from './commands/encode.js';
@@ -16,7 +16,7 @@ const COMMANDS: Record<Command, (flags: Flags) => Promise<void>> = { encode, dec
 async function main(args: string[]): Promise<void> {
   const request = parseCommandLine(args);
   if (request === 'help') return print(HELP);
-  if (request === 'version') return print(manifest.version);
+  if (request === 'version') return print(VERSION);
   if (request.flags.quiet) hideProgress();
   await COMMANDS[request.command](request.flags);
 }

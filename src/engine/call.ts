@@ -1,12 +1,11 @@
 // How code outside the engine's class runs a call on an engine. No entry exports this.
 import { show } from '../base/checks.js';
-import type { CurveShape } from '../curve/shape.js';
 import type { GpuContext } from '../gpu/context.js';
 import type { CallOptions } from '../points/jobs.js';
 import { nextTask } from '../threads/next-task.js';
 import type { Pool } from '../threads/pool.js';
 import type { Steps, Threads } from '../threads/steps.js';
-import type { Engine, Tuning } from './types.js';
+import type { Engine } from './types.js';
 
 /** Milliseconds of work between two turns of the event loop. */
 const SLICE_MS = 5;
@@ -46,7 +45,6 @@ export interface EngineCore {
   run<Result>(options: CallOptions, route: Route<Result>): Promise<Result>;
   /** For data that stays on the GPU. It throws if the engine is destroyed or runs on the CPU. */
   context(): GpuContext;
-  tuning(curve: CurveShape): Tuning;
   pool: Pool;
 }
 

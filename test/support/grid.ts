@@ -20,7 +20,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   }
 }`;
 
-/** Runs a shader with workgroups of 64, `buffers[n]` at binding n of group 0, and the grid as group 1. */
+/** Runs a shader with workgroups of 64, `buffers[n]` at binding n of group 0, and a grid or a tree's search as group 1. */
 export function dispatchOver(device, encoder, grid, pipeline, buffers, threads) {
   const entries = buffers.map((buffer, binding) => ({ binding, resource: { buffer } }));
   const pass = encoder.beginComputePass();

@@ -1,6 +1,7 @@
 // Runs a tree's searches and reads their rows back, for any host.
 import { createTree } from '../../src/search/index.js';
 import { download, submit, upload } from './gpu-buffers.js';
+import { dispatchOver } from './grid.js';
 import { assertNearest } from './nearest-check.js';
 
 /** The first `rows` rows of a search's two buffers, as `findNearest` gives them. */
@@ -32,13 +33,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   await submit(device, (encoder) => {
     const module = device.createShaderModule({ label: "a user's search", code });
     const pipeline = device.createComputePipeline({ layout: 'auto', compute: { module } });
-    const entries = buffers.map((buffer, binding) => ({ binding, resource: { buffer } }));
-    const pass = encoder.beginComputePass();
-    pass.setPipeline(pipeline);
-    pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
-    pass.setBindGroup(1, nearest.bindGroup(pipeline));
-    pass.dispatchWorkgroups(Math.ceil(rows / 64));
-    pass.end();
+    dispatchOver(device, encoder, nearest, pipeline, buffers, rows);
   });
   const [, indices, distances, counts] = buffers;
   const found = await downloadRows(device, { indices, distances }, rows, k);

@@ -41,7 +41,6 @@ const MAY_IMPORT = {
     'sync.ts',
     'node.ts',
     'node:',
-    'package.json',
   ],
 };
 

@@ -92,7 +92,7 @@ export function bytesOf(count: number, { words, stride = words, offset = 0 }: Wo
   return count === 0 ? 0 : 4 * (offset + (count - 1) * stride + words);
 }
 
-export function recordsIn({ size }: Range, { words, stride = words, offset = 0 }: WordLayout): number {
+function recordsIn({ size }: Range, { words, stride = words, offset = 0 }: WordLayout): number {
   return Math.max(0, Math.floor((size / 4 - offset - words) / stride) + 1);
 }
 

@@ -2,6 +2,7 @@
 import { arrayType } from '../../base/arrays.js';
 import { type PointView, viewPoints } from '../../points/layout.js';
 import { TreeIndex } from '../point-index.js';
+import { floatType } from '../sorted.js';
 import type { TreeFormat } from './tree-layout.js';
 
 /** Coordinates stay below this, so that no distance in 32 dimensions overflows an f32. */
@@ -90,7 +91,7 @@ export function formatFor(dims: number, { least, largest, fitsF32 }: ValueRange)
 /** An index's points in the order of its input, with NaN for those that it left out. */
 export function inputViewOf(index: TreeIndex): PointView {
   const { dims, count, points, order } = TreeIndex.treeOf(index);
-  const input = new (points.BYTES_PER_ELEMENT === 8 ? Float64Array : Float32Array)(index.count * dims);
+  const input = new (floatType(points.BYTES_PER_ELEMENT))(index.count * dims);
   if (count < index.count) input.fill(Number.NaN);
   for (let place = 0; place < count; place++) {
     for (let axis = 0; axis < dims; axis++) input[order[place] * dims + axis] = points[place * dims + axis];
